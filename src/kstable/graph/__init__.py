@@ -1,0 +1,1 @@
+"""Matching and flow kernels on plain arrays. Nothing here knows of preferences."""

@@ -1,0 +1,81 @@
+"""Assignments that weigh their edges, on OR-Tools' network flows."""
+
+import numpy as np
+
+from kstable.graph.arrays import Array, filled, indices
+from kstable.graph.flow import Seats
+
+FORBIDDEN = -1
+
+
+def cheapest_assignment(agent: Array, place: Array, cost: Array, unplaced_cost: Array, seats: Seats) -> Array | None:
+    """Each agent's object, or -1, at least total cost. None if the agents `FORBIDDEN` to go unplaced cannot all fit."""
+    from ortools.graph.python import min_cost_flow
+
+    agents = len(unplaced_cost)
+    optional = np.flatnonzero(unplaced_cost != FORBIDDEN)
+    seat_tail, seat_head, room, sink = _seat_arcs(agents, seats)
+    network = min_cost_flow.SimpleMinCostFlow()
+    arcs = network.add_arcs_with_capacity_and_unit_cost(
+        indices(np.concatenate([agent, optional, seat_tail])),
+        indices(np.concatenate([place + agents, np.full(len(optional), sink), seat_head])),
+        np.concatenate([np.ones(len(agent) + len(optional), np.int64), room]),
+        np.concatenate([cost, unplaced_cost[optional], np.zeros_like(room)]).astype(np.int64),
+    )
+    network.set_nodes_supplies(indices(np.append(np.arange(agents), sink)), np.append(np.ones(agents, int), -agents))
+    status = network.solve()
+    if status == network.INFEASIBLE:
+        return None
+    if status != network.OPTIMAL:
+        raise RuntimeError(f"The minimum-cost flow failed with status {status}")
+    return _assignment(agents, agent, place, network.flows(arcs[: len(agent)]) > 0)
+
+
+def lexicographic_assignment(agents: int, agent: Array, place: Array, level: Array, seats: Seats) -> Array:
+    """Use as many edges of the lowest level as possible, then of the next, and so on.
+
+    After each level's maximum flow the arcs across a minimum cut are frozen, and later edges must cross that cut
+    forwards. Exactly the flows that keep the earlier counts remain.
+    """
+    from ortools.graph.python import max_flow
+
+    seat_tail, seat_head, room, sink = _seat_arcs(agents, seats)
+    source, edges = sink + 1, len(agent)
+    tail = indices(np.concatenate([agent, np.full(agents, source), seat_tail]))
+    head = indices(np.concatenate([place + agents, np.arange(agents), seat_head]))
+    room = np.concatenate([np.ones(edges + agents, np.int64), room])
+    level = np.concatenate([level, np.full(len(tail) - edges, -1)])
+    flow, free = np.zeros_like(room), np.ones(len(tail), np.bool_)
+    for current in np.unique(level[:edges]):
+        if not (free & (level == current)).any():
+            continue
+        arcs = np.flatnonzero(free & (level <= current))
+        network = max_flow.SimpleMaxFlow()
+        added = network.add_arcs_with_capacity(
+            np.concatenate([tail[arcs], head[arcs]]),
+            np.concatenate([head[arcs], tail[arcs]]),
+            np.concatenate([room[arcs] - flow[arcs], flow[arcs]]),
+        )
+        network.add_arc_with_capacity(source, sink, 0)  # Both ends must exist, even when all their arcs are frozen.
+        if (status := network.solve(source, sink)) != network.OPTIMAL:
+            raise RuntimeError(f"The maximum flow failed with status {status}")
+        pushed = network.flows(added)
+        flow[arcs] += pushed[: len(arcs)] - pushed[len(arcs) :]
+        near = np.zeros(source + 1, np.bool_)
+        near[network.get_source_side_min_cut()] = True
+        free &= np.where(level <= current, near[tail] == near[head], near[tail] & ~near[head])
+    return _assignment(agents, agent, place, flow[:edges] > 0)
+
+
+def _seat_arcs(agents: int, seats: Seats) -> tuple[Array, Array, Array, int]:
+    """Arcs from objects to groups to the sink. Nodes are numbered agents, objects, groups, sink."""
+    objects, groups = len(seats.capacity), len(seats.limit)
+    sink = agents + objects + groups
+    head = np.concatenate([seats.group + agents + objects, np.full(groups, sink)])
+    return np.arange(agents, sink), head, np.minimum(np.concatenate([seats.capacity, seats.limit]), agents + 1), sink
+
+
+def _assignment(agents: int, agent: Array, place: Array, used: Array) -> Array:
+    seat = filled(agents, -1)
+    seat[agent[used]] = place[used]
+    return seat
