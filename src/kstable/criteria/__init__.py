@@ -1,0 +1,1 @@
+"""How good a given matching is: improvers, blocking pairs, Pareto optimality, popularity."""

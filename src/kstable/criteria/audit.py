@@ -1,0 +1,174 @@
+"""The audit: an exact figure for one matching, with its proof."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from kstable.criteria.improvers import Improvement, best_improvement, whole_deviation
+from kstable.criteria.result import Result
+from kstable.graph.arrays import Array
+from kstable.market.errors import counted, quoted
+from kstable.market.market import Market, require_market
+from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.settings import Threshold, threshold
+
+
+class Bottleneck(NamedTuple):
+    """An object or group with too few seats for those who would rather have it."""
+
+    name: Hashable
+    is_group: bool
+    seats: int
+    demand: int
+
+
+@dataclass(frozen=True)
+class Audit(Result):
+    """How many voters could all do better at once than in `matching`. `k` and `answer` are None unless asked."""
+
+    KEYS: ClassVar[tuple[str, ...]] = (
+        *("model", "voters", "placed", "improvers", "smallest_k", "majority_stable", "k", "answer"),
+    )
+
+    model: str
+    voters: int
+    placed: int
+    improvers: int
+    smallest_k: int
+    majority_stable: bool
+    k: int | None
+    answer: str | None
+    matching: Matching = field(repr=False, hash=False)
+    notes: tuple[str, ...] = field(repr=False)
+    improvement: Improvement = field(repr=False, compare=False)
+
+    @cached_property
+    def deviation(self) -> Matching:
+        """A matching in which `improvers` voters do better, and the others stay where they can."""
+        data, kept = self.matching.data, self.matching.partner.copy()
+        kept[self.matching.unacceptable] = -1
+        return Matching(data, whole_deviation(data.flat, self.improvement.moves, kept))
+
+    @property
+    def worse_off(self) -> int:
+        """How many voters lose by `deviation`."""
+        return int(np.count_nonzero(self.deviation.held > self.matching.held))
+
+    @property
+    def displaced(self) -> int:
+        """How many of those are left with no partner."""
+        return int(np.count_nonzero((self.deviation.held > self.matching.held) & (self.deviation.partner < 0)))
+
+    @property
+    def cover(self) -> Mapping[str, Any]:
+        """The prices that show that no deviation does better."""
+        return MappingProxyType(self.priced(as_text=False))
+
+    def proof(self) -> dict[str, Any]:
+        """The contents of the proof file, which `kstable.check` takes."""
+        return {
+            "format": "kstable-proof",
+            "version": 1,
+            **self.to_dict(),
+            "matching": _pairs(self.matching),
+            "deviation": _pairs(self.deviation),
+            "cover": self.priced(as_text=True),
+        }
+
+    def priced(self, as_text: bool) -> dict[str, Any]:
+        data, found = self.matching.data, self.improvement
+        agents, objects, groups = (
+            side.texts if as_text else side.values for side in (data.agents, data.objects, data.groups)
+        )
+        return {
+            "agents": _prices(agents, found.voter_price[: len(agents)]),
+            "objects": _prices(
+                objects, found.voter_price[len(agents) :] if data.both_ends_vote else found.object_price
+            ),
+            "groups": _prices(groups, found.group_price),
+            "odd_sets": [[agents[member] for member in members.tolist()] for members in found.odd_sets],
+        }
+
+    def bottlenecks(self, most: int = 10) -> list[Bottleneck]:
+        """What the cover prices, most wanted first; `demand` counts the voters who would rather have it."""
+        data, found, lists = self.matching.data, self.improvement, self.matching.data.flat.lists
+        if data.both_ends_vote:
+            return []
+        wanted, seats = lists.keep(lists.rank < lists.spread(self.matching.held)), data.seats
+        demand = np.bincount(wanted.item, minlength=len(seats.capacity)) * found.object_price
+        in_group = wanted._replace(item=seats.group[wanted.item])
+        if found.group_price.any():
+            asked = in_group.item[~in_group.repeated(len(seats.limit))]
+            demand = np.append(demand, np.bincount(asked, minlength=len(seats.limit)) * found.group_price)
+        room, objects = np.append(seats.capacity, seats.limit)[: len(demand)], len(seats.capacity)
+        short = np.flatnonzero((demand > 0) & (room > 0))
+        return [
+            Bottleneck(
+                data.objects[row] if row < objects else data.groups[row - objects],
+                row >= objects,
+                int(room[row]),
+                int(demand[row]),
+            )
+            for row in short[np.argsort(room[short] - demand[short], kind="stable")[:most]].tolist()
+        ]
+
+
+def audit(market: Market, matching: MatchingLike, k: Threshold = None, *, majority: bool = False) -> Audit:
+    """Find the most voters who all strictly prefer one and the same other matching.
+
+    With one voting side this is a maximum flow, and otherwise a maximum-weight matching with weights 1 and 2
+    (Aziz, Csáji and Cseh, arXiv:2307.03794). `k` is a count, or a share such as "2/3" or "60%".
+
+    >>> market = Market.house({"a": ["x", "y"], "b": ["y", "x"]})
+    >>> audit(market, {"a": "y", "b": "x"}).improvers
+    2
+    """
+    data = require_market(market)
+    return Audit(**audit_fields(as_matching(data, matching), threshold(k, majority, data.voters)))
+
+
+def audit_fields(matching: Matching, k: int | None) -> dict[str, Any]:
+    data = matching.data
+    found = best_improvement(data.flat, matching.held)
+    return {
+        "model": data.model,
+        "voters": data.voters,
+        "placed": int(np.count_nonzero(matching.partner >= 0)),
+        "improvers": found.improvers,
+        "smallest_k": found.improvers + 1,
+        "majority_stable": found.improvers <= data.voters // 2,
+        "k": k,
+        "answer": None if k is None else "yes" if found.improvers < k else "no",
+        "matching": matching,
+        "notes": (*matching.notes, *_unacceptable_note(matching)),
+        "improvement": found,
+    }
+
+
+def _unacceptable_note(matching: Matching) -> list[str]:
+    data, voters = matching.data, matching.unacceptable
+    if not len(voters):
+        return []
+    count = len(voters) // (2 if data.both_ends_vote else 1)
+    partner = quoted(data.objects[matching.partner[voters[0]] - data.object_offset])
+    return [
+        f"The matching holds {counted(count, 'unacceptable pair')}, such as {data.voter_name(voters[0])} with "
+        f"{partner}. The seat is taken, and a voter who did not list its partner ranks it with being unplaced."
+    ]
+
+
+def _pairs(matching: Matching) -> list[list[str]]:
+    data, (agent, place) = matching.data, matching.numbered()
+    if data.model == "roommates":
+        agent, place = agent[agent < place], place[agent < place]
+    agents, objects = data.agents.texts, data.objects.texts
+    return [[agents[first], objects[second]] for first, second in zip(agent.tolist(), place.tolist(), strict=True)]
+
+
+def _prices(names: Sequence[Hashable], price: Array) -> dict[Hashable, int]:
+    priced = np.flatnonzero(price)
+    return dict(zip(map(names.__getitem__, priced.tolist()), price[priced].astype(int).tolist(), strict=True))

@@ -1,0 +1,31 @@
+"""What all results share: their JSON keys, and a table in a notebook."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Any, ClassVar
+
+
+class Result:
+    KEYS: ClassVar[tuple[str, ...]] = ()
+    OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = ("k", "answer")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        values = {key: getattr(self, key) for key in self.KEYS}
+        return {key: value for key, value in values.items() if value is not None or key not in self.OPTIONAL_KEYS}
+
+    def _repr_html_(self) -> str:
+        return html_table([self.to_dict()])
+
+
+def html_table(rows: Sequence[Mapping[str, Any]]) -> str:
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    head = "".join(f"<th>{escape(key.replace('_', ' '))}</th>" for key in keys)
+    body = "".join(f"<tr>{''.join(f'<td>{_cell(row.get(key))}</td>' for key in keys)}</tr>" for row in rows)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else escape(str(value))

@@ -1,0 +1,1 @@
+"""Markets and matchings: names outside, flat integer arrays inside."""

@@ -1,0 +1,124 @@
+"""Everything that a market states, including listings that the other end does not return."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from kstable.graph.arrays import Array, filled, opposite_entries
+from kstable.graph.flow import Seats
+from kstable.market.errors import counted, quoted
+from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse
+from kstable.market.lists import UNPLACED, Lists
+from kstable.market.names import Names
+
+MODELS = ("house", "admissions", "marriage", "roommates")
+MAX_CAPACITY = 10**9
+
+
+@dataclass(frozen=True, eq=False)
+class MarketData:
+    """In `marriage` the objects are the other side; in `roommates` they are the agents again.
+
+    `other_side` has one list for each object and then, if `groups_rank`, one for each group.
+    """
+
+    model: str
+    agents: Names
+    objects: Names
+    preferences: Lists
+    seats: Seats
+    groups: Names
+    other_side: Lists | None = None
+    groups_rank: bool = False
+
+    @property
+    def both_ends_vote(self) -> bool:
+        return self.model in ("marriage", "roommates")
+
+    @property
+    def object_offset(self) -> int:
+        """What turns an object's number into its number in `partner` arrays."""
+        return len(self.agents) if self.model == "marriage" else 0
+
+    @property
+    def voters(self) -> int:
+        return len(self.agents) + (len(self.objects) if self.model == "marriage" else 0)
+
+    @cached_property
+    def stated(self) -> Lists:
+        """Every voter's list as given."""
+        first, second = self.preferences, self.other_side
+        if self.model != "marriage" or second is None:
+            return first
+        return Lists(
+            np.concatenate([first.start, second.start[1:] + first.start[-1]]),
+            np.concatenate([first.item + np.int32(self.object_offset), second.item]),
+            np.concatenate([first.rank, second.rank]),
+        )
+
+    @cached_property
+    def ranker(self) -> Array:
+        """The row of `other_side` that speaks for each object."""
+        own = np.arange(len(self.objects), dtype=np.int32)
+        return np.where(self.seats.grouped, self.seats.group + len(own), own) if self.groups_rank else own
+
+    def priority(self, agent: Array, place: Array) -> Array:
+        """The rank that each object gives each applicant, or `UNPLACED`."""
+        other = self.other_side
+        assert other is not None
+        back = opposite_entries(agent, self.ranker[place], other.start, other.item, len(self.agents))
+        return np.append(other.rank, np.int32(UNPLACED))[back]
+
+    @cached_property
+    def flat(self) -> Flat:
+        lists = self.stated
+        if self.model == "house":
+            return SeatMarket(lists, self.seats)
+        if self.model == "admissions":
+            priority = self.priority(lists.owners(), lists.item)
+            mutual = priority < UNPLACED
+            return SeatMarket(lists.keep(mutual), self.seats, priority[mutual], self.groups_rank)
+        twin = opposite_entries(lists.owners(), lists.item, lists.start, lists.item, lists.size)
+        mutual = twin >= 0
+        if not mutual.all():
+            lists, twin = lists.keep(mutual), inverse(np.flatnonzero(mutual), len(twin))[twin[mutual]]
+        return PairMarket(lists, twin, np.arange(lists.size) >= len(self.agents) if self.model == "marriage" else None)
+
+    def voter_name(self, voter: int) -> str:
+        return quoted(self.agents[voter] if voter < len(self.agents) else self.objects[voter - len(self.agents)])
+
+    def nobody_placed(self) -> Array:
+        return filled(self.voters, -1)
+
+
+def tidy(data: MarketData) -> tuple[MarketData, list[str]]:
+    """Drop repeated choices and self-listings, and say what does not count."""
+    notes = []
+    lists, other = data.preferences, data.other_side
+    dropped = lists.repeated(len(data.objects))
+    repeats = int(np.count_nonzero(dropped))
+    if other is not None:
+        other_dropped = other.repeated(len(data.agents))
+        repeats += int(np.count_nonzero(other_dropped))
+        other = other.tidied(other_dropped)
+    if repeats:
+        notes.append(f"{counted(repeats, 'repeated choice')} counted only at the first place in the list.")
+    if data.model == "roommates" and (own := lists.item == lists.owners()).any():
+        notes.append(f"{counted(int(own.sum()), 'listing')} of oneself left out.")
+        dropped |= own
+    data = replace(data, preferences=lists.tidied(dropped), other_side=other)
+    if unreturned := _unreturned(data):
+        notes.append(f"{counted(unreturned, 'listing')} not returned by the other end; such a pair is unacceptable.")
+    return data, notes
+
+
+def _unreturned(data: MarketData) -> int:
+    mutual = data.flat.lists
+    count = len(data.stated.item) - len(mutual.item)
+    if data.model == "admissions" and data.other_side is not None:
+        returned = len(mutual.item)
+        if data.groups_rank:  # One place in a group's list returns the listings of all its objects.
+            returned = len(np.unique(data.ranker[mutual.item].astype(np.int64) * mutual.size + mutual.owners()))
+        count += len(data.other_side.item) - returned
+    return count

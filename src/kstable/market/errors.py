@@ -1,0 +1,36 @@
+"""The one error for bad input, and the pieces that messages are made of."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import islice
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the place and the cause."""
+
+
+def quoted(name: Hashable) -> str:
+    text = str(name)
+    return f"'{text if len(text) <= 80 else text[:77] + '...'}'"
+
+
+def some(names: Sequence[Hashable], most: int = 5) -> str:
+    shown = ", ".join(map(quoted, names[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def suggestion(name: Hashable, known: Iterable[Hashable]) -> str:
+    """A sentence that offers the nearest known name, or nothing."""
+    from difflib import get_close_matches
+
+    # Comparing is slow, so a huge market is searched only in part.
+    candidates = {str(other)[:80].casefold(): other for other in islice(known, 30_000)}
+    for match in get_close_matches(str(name)[:80].casefold(), candidates, n=1, cutoff=0.5):
+        nearest = candidates[match]
+        if str(nearest) == str(name):
+            return f" Did you mean {nearest!r}, of type {type(nearest).__name__}?"
+        return f" Did you mean {quoted(nearest)}?"
+    return ""

@@ -1,0 +1,98 @@
+"""The two shapes that the algorithms work on: acceptable pairs only, and no names.
+
+A matching is an array `partner` with one entry for each voter: its object or its fellow voter, or -1.
+"""
+
+from typing import NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from kstable.graph.arrays import Array, entries_of, filled, indices
+from kstable.graph.flow import Seats
+from kstable.market.lists import Lists
+
+
+class SeatMarket(NamedTuple):
+    """One side votes: `house` and `admissions`. `priority` is the other side's rank of each entry's applicant."""
+
+    lists: Lists
+    seats: Seats
+    priority: Array | None = None
+    groups_rank: bool = False
+
+    def select(self, voters: Array, start: Array, entries: Array) -> "SeatMarket":
+        lists = Lists(start, self.lists.item[entries], self.lists.rank[entries])
+        return self._replace(lists=lists, priority=None if self.priority is None else self.priority[entries])
+
+    def carried_back(self, partner: Array, voters: Array) -> Array:
+        """The partners of a matching of `take(self, voters)`, in this market's numbers."""
+        return partner
+
+
+class PairMarket(NamedTuple):
+    """Both ends vote: `marriage` and `roommates`. `twin` is the same pair's entry in the partner's list."""
+
+    lists: Lists
+    twin: Array
+    side: Array | None = None
+
+    def select(self, voters: Array, start: Array, entries: Array) -> "PairMarket":
+        item = inverse(voters, self.lists.size)[self.lists.item[entries]]
+        twin = inverse(entries, len(self.twin))[self.twin[entries]]
+        side = None if self.side is None else self.side[voters]
+        return PairMarket(Lists(start, item, self.lists.rank[entries]), twin, side)
+
+    def carried_back(self, partner: Array, voters: Array) -> Array:
+        return indices(np.where(partner >= 0, voters[partner], -1))
+
+    def pair_entries(self) -> Array:
+        """One entry for each acceptable pair."""
+        return np.flatnonzero(np.arange(len(self.twin), dtype=np.int32) < self.twin)
+
+
+Flat: TypeAlias = SeatMarket | PairMarket
+F = TypeVar("F", SeatMarket, PairMarket, Flat)
+
+
+def inverse(chosen: Array, size: int) -> Array:
+    """The position of each number in `chosen`, or -1."""
+    position = filled(size, -1)
+    position[chosen] = np.arange(len(chosen), dtype=np.int32)
+    return position
+
+
+def take(market: F, voters: Array) -> F:
+    """The market of these voters, in this order. In a `PairMarket` they must list only each other."""
+    return market.select(voters, *entries_of(market.lists.start, voters))
+
+
+def keep(market: F, kept: Array) -> F:
+    """The market of the entries marked. In a `PairMarket`, twins must be marked alike."""
+    entries = np.flatnonzero(kept)
+    return market.select(np.arange(market.lists.size), np.searchsorted(entries, market.lists.start), entries)
+
+
+class Lottery:
+    """A market with its voters and each tie in seeded random order, so that "first" means "drawn first"."""
+
+    def __init__(self, market: Flat, seed: int, keep_order: bool = False) -> None:
+        random, size = np.random.default_rng(seed), market.lists.size
+        self._original = market
+        self._voters = np.arange(size) if keep_order else random.permutation(size)
+        drawn = take(market, self._voters)
+        if drawn.lists.has_ties():
+            item = drawn.lists.item
+            # Ties between voters follow the one draw, as a single lottery number would.
+            ticket = item if isinstance(drawn, PairMarket) else random.integers(1 << 31, size=len(item))
+            entries = np.argsort((np.cumsum(drawn.lists.tier_starts()) << 31) + ticket, kind="stable")
+            drawn = drawn.select(np.arange(size), drawn.lists.start, entries)
+        self.market = drawn
+
+    def drawn(self, partner: Array) -> Array:
+        """A matching of the original market, in the drawn numbers."""
+        return self.market.carried_back(partner[self._voters], inverse(self._voters, len(partner)))
+
+    def undrawn(self, partner: Array) -> Array:
+        result = filled(len(partner), -1)
+        result[self._voters] = self._original.carried_back(partner, self._voters)
+        return result

@@ -1,0 +1,133 @@
+"""The public face of a market."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from kstable.graph.arrays import bucket
+from kstable.market.build import Capacities, Groups, Preferences, from_dictionaries, named_lists
+from kstable.market.data import MarketData, tidy
+from kstable.market.errors import InputError, counted
+
+
+class Market:
+    """Who ranks whom. Make one with `house`, `admissions`, `marriage`, `roommates` or `kstable.read`.
+
+    A list runs from best to worst, and an inner list is a tie:
+
+    >>> market = Market.house({"s1": ["p1", ["p2", "p3"]], "s2": ["p2"]}, capacities={"p2": 2})
+    >>> market.voters, market.objects
+    (2, ('p2', 'p1', 'p3'))
+    """
+
+    def __init__(self, data: MarketData, notes: Iterable[str] = ()) -> None:
+        self.data, more = tidy(data)
+        self.notes = (*notes, *more)
+
+    @classmethod
+    def house(cls, preferences: Preferences, capacities: Capacities = None, groups: Groups = None) -> "Market":
+        """Agents rank objects. A group is `{"capacity": 2, "members": ["p1", "p2"]}`."""
+        return cls(from_dictionaries("house", preferences, None, capacities, groups))
+
+    @classmethod
+    def admissions(
+        cls,
+        preferences: Preferences,
+        other_side: Preferences,
+        capacities: Capacities = None,
+        groups: Groups = None,
+        *,
+        ranked_by: str | None = None,
+    ) -> "Market":
+        """Both sides rank, and only the applicants vote.
+
+        `other_side` holds the lists of the objects or of their groups. `ranked_by` ("objects" or "groups") says which,
+        where the names leave it open.
+        """
+        return cls(from_dictionaries("admissions", preferences, other_side, capacities, groups, ranked_by))
+
+    @classmethod
+    def student_projects(
+        cls,
+        student_prefs: Preferences,
+        supervisor_prefs: Preferences,
+        project_supervisors: dict[Any, Any],
+        project_capacities: Capacities,
+        supervisor_capacities: dict[Any, int],
+    ) -> "Market":
+        """An `admissions` market from the five dictionaries that the `matching` package takes."""
+        members: dict[Hashable, list[Hashable]] = {name: [] for name in supervisor_capacities}
+        for project, supervisor in project_supervisors.items():
+            if supervisor not in members:
+                raise InputError(f"Supervisor {supervisor!r} of project {project!r} has no capacity.")
+            members[supervisor].append(project)
+        groups = {name: {"capacity": limit, "members": members[name]} for name, limit in supervisor_capacities.items()}
+        return cls.admissions(student_prefs, supervisor_prefs, project_capacities, groups, ranked_by="groups")
+
+    @classmethod
+    def marriage(cls, preferences: Preferences, other_side: Preferences) -> "Market":
+        """Two sides rank each other, and both vote."""
+        return cls(from_dictionaries("marriage", preferences, other_side))
+
+    @classmethod
+    def roommates(cls, preferences: Preferences) -> "Market":
+        """Everyone ranks everyone, and votes."""
+        return cls(from_dictionaries("roommates", preferences))
+
+    @property
+    def model(self) -> str:
+        return self.data.model
+
+    @property
+    def voters(self) -> int:
+        return self.data.voters
+
+    @property
+    def agents(self) -> tuple[Hashable, ...]:
+        return tuple(self.data.agents.values)
+
+    @property
+    def objects(self) -> tuple[Hashable, ...]:
+        """What the agents rank: objects, the other side, or in `roommates` the agents."""
+        return tuple(self.data.objects.values)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The market in the shape of its JSON file."""
+        return market_dictionary(self.data, as_text=False)
+
+    def __repr__(self) -> str:
+        data = self.data
+        objects = "" if self.model == "roommates" else f", {counted(len(data.objects), 'object')}"
+        return f"<Market: {self.model}, {counted(len(data.agents), 'agent')}{objects}>"
+
+
+def market_dictionary(data: MarketData, as_text: bool) -> dict[str, Any]:
+    sides = (data.agents, data.objects, data.groups)
+    agents, objects, groups = (side.texts if as_text else side.values for side in sides)
+    result: dict[str, Any] = {"model": data.model}
+    result["preferences"] = dict(zip(agents, named_lists(data.preferences, objects), strict=True))
+    if data.other_side is not None:
+        lists = list(named_lists(data.other_side, agents))
+        own = {objects[place]: lists[place] for place, row in enumerate(data.ranker.tolist()) if row == place}
+        shared = dict(zip(groups, lists[len(objects) :], strict=False))
+        if clash := own.keys() & shared.keys():
+            raise InputError(f"{clash.pop()!r} is the name of a group and of an object outside the groups. Rename one.")
+        result["other_side"] = own | shared
+        if groups:
+            result["ranked_by"] = "groups" if data.groups_rank else "objects"
+    if not data.both_ends_vote:
+        result["capacities"] = dict(zip(objects, data.seats.capacity.tolist(), strict=True))
+    if groups:
+        start, member = bucket(data.seats.group, len(groups) + 1)
+        result["groups"] = {
+            name: {"capacity": limit, "members": [objects[place] for place in member[start[row] : start[row + 1]]]}
+            for row, (name, limit) in enumerate(zip(groups, data.seats.limit.tolist(), strict=False))
+        }
+    return result
+
+
+def require_market(market: Any) -> MarketData:
+    if not isinstance(market, Market):
+        raise InputError(
+            f"Expected a Market, not a {type(market).__name__}. Make one with kstable.read or Market.house."
+        )
+    return market.data

@@ -1,0 +1,44 @@
+"""The names of one side of a market."""
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+
+from kstable.market.errors import InputError, quoted, suggestion
+
+
+class Names:
+    """Distinct names in order. The index is built on first use, which a large audit never reaches."""
+
+    def __init__(self, values: Sequence[Hashable]) -> None:
+        self.values = values
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, number: int) -> Hashable:
+        return self.values[number]
+
+    def at(self, numbers: Sequence[int]) -> list[Hashable]:
+        return list(map(self.values.__getitem__, numbers))
+
+    @cached_property
+    def index(self) -> dict[Hashable, int]:
+        return dict(zip(self.values, range(len(self.values)), strict=True))
+
+    def number(self, name: Hashable, where: str, kind: str) -> int:
+        try:
+            return self.index[name]
+        except (KeyError, TypeError):
+            hint = suggestion(name, self.values)
+            raise InputError(f"{where} names {quoted(name)}, which is not a known {kind}.{hint}") from None
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """The names as files hold them."""
+        if set(map(type, self.values)) <= {str}:
+            return list(self.values)  # type: ignore[arg-type]
+        first: dict[str, Hashable] = {}
+        for name in self.values:
+            if first.setdefault(str(name), name) is not name:
+                raise InputError(f"The names {first[str(name)]!r} and {name!r} would be the same text in a file.")
+        return list(first)
