@@ -1,0 +1,5 @@
+"""How a mechanism says that it has no matching to offer."""
+
+
+class NoMatching(Exception):
+    """The mechanism does not apply or found nothing. The message says why, in one line."""

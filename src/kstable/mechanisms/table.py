@@ -1,0 +1,78 @@
+"""Which mechanisms there are, and how to run one by name."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from kstable.criteria.improvers import acceptable_part, extend
+from kstable.graph.arrays import Array
+from kstable.market.data import MarketData
+from kstable.market.errors import InputError
+from kstable.market.flat import Lottery
+from kstable.market.market import Market, require_market
+from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.settings import one_of, whole_number
+from kstable.mechanisms.boston import boston
+from kstable.mechanisms.deferred import applicants_propose, other_side_proposes
+from kstable.mechanisms.largest import least_total_rank, maximum_size, rank_maximal
+from kstable.mechanisms.outcome import NoMatching
+from kstable.mechanisms.partition import partition_matching, stable_roommates
+from kstable.mechanisms.popular import largest_popular, popular_assignment
+from kstable.mechanisms.trading import trade_holdings, trade_priorities
+
+
+class Mechanism(NamedTuple):
+    name: str
+    models: tuple[str, ...]
+    run: Callable[..., Array]
+    linear: bool = True  # Quick on a market of any size.
+    file_order: bool = False
+    needs_start: bool = False
+
+
+MECHANISMS = (
+    Mechanism("serial-dictatorship", ("house",), extend, file_order=True),
+    Mechanism("random-serial-dictatorship", ("house",), extend),
+    Mechanism("deferred-acceptance", ("admissions", "marriage"), applicants_propose),
+    Mechanism("deferred-acceptance-other-side", ("admissions", "marriage"), other_side_proposes),
+    Mechanism("boston", ("house", "admissions"), boston),
+    Mechanism("top-trading-cycles", ("house",), trade_holdings, needs_start=True),
+    Mechanism("top-trading-cycles", ("admissions",), trade_priorities),
+    Mechanism("irving", ("roommates",), stable_roommates),
+    Mechanism("stable-partition", ("roommates",), partition_matching),
+    Mechanism("maximum-size", ("house", "admissions"), least_total_rank, linear=False),
+    Mechanism("maximum-size", ("marriage", "roommates"), maximum_size),
+    Mechanism("rank-maximal", ("house",), rank_maximal, linear=False),
+    Mechanism("popular", ("house",), popular_assignment, linear=False),
+    Mechanism("popular", ("marriage",), largest_popular),
+)
+NAMES = tuple(dict.fromkeys(mechanism.name for mechanism in MECHANISMS))
+
+
+def mechanisms_for(model: str) -> list[Mechanism]:
+    return [mechanism for mechanism in MECHANISMS if model in mechanism.models]
+
+
+def run_mechanism(mechanism: Mechanism, data: MarketData, seed: int, start: Array | None = None) -> Array:
+    """Raises `NoMatching` if there is none to offer."""
+    lottery = Lottery(data.flat, seed, keep_order=mechanism.file_order)
+    arguments: list[Any] = [lottery.market]
+    if mechanism.needs_start:
+        if start is None:
+            raise NoMatching("it trades from a matching of yours, and none was given")
+        arguments.append(lottery.drawn(acceptable_part(data.flat, start)))
+    return lottery.undrawn(mechanism.run(*arguments))
+
+
+def allocate(market: Market, mechanism: str, seed: int = 0, *, start: MatchingLike | None = None) -> Matching:
+    """Run one mechanism. The seed draws its lottery and breaks ties; `start` is what top trading cycles trades from.
+
+    Raises `InputError`, with the reason, if the mechanism does not apply or finds nothing.
+    """
+    data = require_market(market)
+    offered = {known.name: known for known in mechanisms_for(data.model)}
+    chosen = offered[one_of(mechanism, offered, f"mechanism for this {data.model} market")]
+    owned = None if start is None else as_matching(data, start).partner
+    try:
+        return Matching(data, run_mechanism(chosen, data, whole_number(seed, "seed"), owned))
+    except NoMatching as reason:
+        raise InputError(f"The mechanism {mechanism} gives no matching: {reason}.") from None
