@@ -1,10 +1,77 @@
-from kstable.market.market import Market
-from kstable.market.errors import InputError
-from kstable.criteria.audit import audit
-from kstable.criteria.assess import assess
-from kstable.mechanisms.table import allocate
-from kstable.checker import verify
+"""Audit a matching exactly, with a proof, and find the one that the fewest could improve on.
+
+What `__all__` does not list is private. Names load on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from kstable.version import __version__
+
+if TYPE_CHECKING:
+    from kstable.criteria.assess import assess
+    from kstable.criteria.audit import audit
+    from kstable.formats.read import read, read_matching
+    from kstable.formats.write import write
+    from kstable.market.errors import InputError
+    from kstable.market.market import Market
+    from kstable.market.matching import Matching
+    from kstable.mechanisms.table import allocate
+    from kstable.report.page import write_report
+    from kstable.research.complexity import classify
+    from kstable.research.generate import generate
+    from kstable.research.reduce import reduce
+    from kstable.research.simulate import simulate
+    from kstable.search.check import check
+    from kstable.search.compare import compare
+    from kstable.search.solve import solve
+
+_HOMES = {
+    "InputError": "market.errors",
+    "Market": "market.market",
+    "Matching": "market.matching",
+    "allocate": "mechanisms.table",
+    "assess": "criteria.assess",
+    "audit": "criteria.audit",
+    "check": "search.check",
+    "classify": "research.complexity",
+    "compare": "search.compare",
+    "generate": "research.generate",
+    "read": "formats.read",
+    "read_matching": "formats.read",
+    "reduce": "research.reduce",
+    "simulate": "research.simulate",
+    "solve": "search.solve",
+    "write": "formats.write",
+    "write_report": "report.page",
+}
+__all__ = [
+    "InputError",
+    "Market",
+    "Matching",
+    "__version__",
+    "allocate",
+    "assess",
+    "audit",
+    "check",
+    "classify",
+    "compare",
+    "generate",
+    "read",
+    "read_matching",
+    "reduce",
+    "simulate",
+    "solve",
+    "write",
+    "write_report",
+]
 
 
-def check(m, p):
-    return verify(m.data, p)
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'kstable' has no attribute {name!r}")
+    return getattr(import_module(f"kstable.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

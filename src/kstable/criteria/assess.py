@@ -10,8 +10,8 @@ from kstable.criteria.blocking import blocking_pairs
 from kstable.criteria.pareto import dominating
 from kstable.criteria.popularity import unpopularity_margin
 from kstable.market.lists import UNPLACED
-from kstable.market.market import Market, require_market
-from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.market import Market, given_matching
+from kstable.market.matching import Matching, MatchingLike
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,9 @@ class Assessment(Audit):
     dominated_by: Matching | None = field(repr=False, hash=False)
 
 
-def assess(market: Market, matching: MatchingLike, name: str = "matching") -> Assessment:
+def assess(market: Market, matching: MatchingLike | None = None, name: str = "matching") -> Assessment:
     """Audit a matching, and find its blocking pairs, Pareto optimality, unpopularity margin and rank profile."""
-    return Assessment(name=name, **assessment_fields(as_matching(require_market(market), matching)))
+    return Assessment(name=name, **assessment_fields(given_matching(market, matching)))
 
 
 def assessment_fields(matching: Matching) -> dict[str, Any]:

@@ -12,8 +12,8 @@ from kstable.criteria.improvers import Improvement, best_improvement, whole_devi
 from kstable.criteria.result import Result
 from kstable.graph.arrays import Array
 from kstable.market.errors import counted, quoted
-from kstable.market.market import Market, require_market
-from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.market import Market, given_matching
+from kstable.market.matching import Matching, MatchingLike, named_pairs
 from kstable.market.settings import Threshold, threshold
 
 
@@ -74,8 +74,8 @@ class Audit(Result):
             "format": "kstable-proof",
             "version": 1,
             **self.to_dict(),
-            "matching": _pairs(self.matching),
-            "deviation": _pairs(self.deviation),
+            "matching": named_pairs(self.matching),
+            "deviation": named_pairs(self.deviation),
             "cover": self.priced(as_text=True),
         }
 
@@ -117,18 +117,20 @@ class Audit(Result):
         ]
 
 
-def audit(market: Market, matching: MatchingLike, k: Threshold = None, *, majority: bool = False) -> Audit:
+def audit(
+    market: Market, matching: MatchingLike | None = None, k: Threshold = None, *, majority: bool = False
+) -> Audit:
     """Find the most voters who all strictly prefer one and the same other matching.
 
     With one voting side this is a maximum flow, and otherwise a maximum-weight matching with weights 1 and 2
-    (Aziz, Csáji and Cseh, arXiv:2307.03794). `k` is a count, or a share such as "2/3" or "60%".
+    (Aziz, Csáji and Cseh, arXiv:2307.03794). `k` is a count, or a share such as "2/3" or "60%". Without a matching,
+    the one that was read with the market is audited.
 
     >>> market = Market.house({"a": ["x", "y"], "b": ["y", "x"]})
     >>> audit(market, {"a": "y", "b": "x"}).improvers
     2
     """
-    data = require_market(market)
-    return Audit(**audit_fields(as_matching(data, matching), threshold(k, majority, data.voters)))
+    return Audit(**audit_fields(given_matching(market, matching), threshold(k, majority, market.voters)))
 
 
 def audit_fields(matching: Matching, k: int | None) -> dict[str, Any]:
@@ -159,14 +161,6 @@ def _unacceptable_note(matching: Matching) -> list[str]:
         f"The matching holds {counted(count, 'unacceptable pair')}, such as {data.voter_name(voters[0])} with "
         f"{partner}. The seat is taken, and a voter who did not list its partner ranks it with being unplaced."
     ]
-
-
-def _pairs(matching: Matching) -> list[list[str]]:
-    data, (agent, place) = matching.data, matching.numbered()
-    if data.model == "roommates":
-        agent, place = agent[agent < place], place[agent < place]
-    agents, objects = data.agents.texts, data.objects.texts
-    return [[agents[first], objects[second]] for first, second in zip(agent.tolist(), place.tolist(), strict=True)]
 
 
 def _prices(names: Sequence[Hashable], price: Array) -> dict[Hashable, int]:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,14 @@ from kstable.market.names import Names
 
 MODELS = ("house", "admissions", "marriage", "roommates")
 MAX_CAPACITY = 10**9
+
+
+class Origin(NamedTuple):
+    """A file that was read."""
+
+    name: str
+    sha256: str
+    path: Path | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +41,7 @@ class MarketData:
     groups: Names
     other_side: Lists | None = None
     groups_rank: bool = False
+    origins: tuple[Origin, ...] = ()
 
     @property
     def both_ends_vote(self) -> bool:

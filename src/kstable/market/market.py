@@ -7,6 +7,7 @@ from kstable.graph.arrays import bucket
 from kstable.market.build import Capacities, Groups, Preferences, from_dictionaries, named_lists
 from kstable.market.data import MarketData, tidy
 from kstable.market.errors import InputError, counted
+from kstable.market.matching import Matching, MatchingLike, as_matching
 
 
 class Market:
@@ -22,6 +23,7 @@ class Market:
     def __init__(self, data: MarketData, notes: Iterable[str] = ()) -> None:
         self.data, more = tidy(data)
         self.notes = (*notes, *more)
+        self.assigned: Matching | None = None
 
     @classmethod
     def house(cls, preferences: Preferences, capacities: Capacities = None, groups: Groups = None) -> "Market":
@@ -131,3 +133,11 @@ def require_market(market: Any) -> MarketData:
             f"Expected a Market, not a {type(market).__name__}. Make one with kstable.read or Market.house."
         )
     return market.data
+
+
+def given_matching(market: Market, matching: MatchingLike | None) -> Matching:
+    """This matching, or else the one that was read with the market."""
+    data = require_market(market)
+    if matching is None and (matching := market.assigned) is None:
+        raise InputError("A matching is needed: give one, or name the column that holds it with --assigned.")
+    return as_matching(data, matching)

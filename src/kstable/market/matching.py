@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from kstable.graph.arrays import Array, indices
-from kstable.market.data import MarketData
+from kstable.market.data import MarketData, Origin
 from kstable.market.errors import InputError, counted, quoted, some
 from kstable.market.lists import UNPLACED
 
@@ -19,6 +19,7 @@ class Matching(Mapping[Any, Any]):
 
     def __init__(self, data: MarketData, partner: Array, notes: Iterable[str] = ()) -> None:
         self.data, self.partner, self.notes = data, partner, tuple(notes)
+        self.origins: tuple[Origin, ...] = ()
 
     def numbered(self) -> tuple[Array, Array]:
         """The numbers of the placed agents, and of their objects."""
@@ -53,6 +54,15 @@ class Matching(Mapping[Any, Any]):
 
     def __repr__(self) -> str:
         return repr(self._by_name) if len(self) <= 50 else f"<Matching of {len(self):,} agents>"
+
+
+def named_pairs(matching: Matching) -> list[list[str]]:
+    """The pairs as files hold them; in `roommates`, each once."""
+    data, (agent, place) = matching.data, matching.numbered()
+    if data.model == "roommates":
+        agent, place = agent[agent < place], place[agent < place]
+    agents, objects = data.agents.texts, data.objects.texts
+    return [[agents[first], objects[second]] for first, second in zip(agent.tolist(), place.tolist(), strict=True)]
 
 
 def as_matching(data: MarketData, given: MatchingLike) -> Matching:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from functools import cached_property
+from numbers import Integral
 
 from kstable.market.errors import InputError, quoted, suggestion
 
@@ -29,6 +30,8 @@ class Names:
         try:
             return self.index[name]
         except (KeyError, TypeError):
+            if isinstance(name, Integral) and str(name) in self.index:  # Files hold every name as text.
+                return self.index[str(name)]
             hint = suggestion(name, self.values)
             raise InputError(f"{where} names {quoted(name)}, which is not a known {kind}.{hint}") from None
 

@@ -1,0 +1,1 @@
+"""Files in and out: bytes, then a table, then a layout, then a market."""

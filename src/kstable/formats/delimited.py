@@ -1,0 +1,95 @@
+"""CSV, TSV and text parted by spaces."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from kstable.formats.scanner import scan
+from kstable.formats.table import Table, make_table, numbered_cells, table_of_rows
+from kstable.market.errors import InputError
+from kstable.market.settings import one_of
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
+SCANNED_BYTES = 3_000_000
+"""From this size on, the compiled scanner repays the time that Numba takes to load."""
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def escaped(cell: str) -> str:
+    """A leading apostrophe stops a spreadsheet from running the cell as a formula."""
+    return "'" + cell if _FORMULA.match(cell) else cell
+
+
+def unescaped(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def delimited_table(name: str, content: bytes, delimiter: str | None) -> Table:
+    if stated := re.match(rb'"?sep=([,;\t|])"?[,;\t]*(?=[\r\n])', content):
+        content, mark = content[stated.end() :], stated[1].decode()
+    elif delimiter is None:
+        mark = _find_delimiter(name, content)
+    else:
+        mark = delimiter if delimiter in DELIMITERS.values() else DELIMITERS[one_of(delimiter, DELIMITERS, "delimiter")]
+    if mark == " ":
+        return replace(table_of_rows(name, map(str.split, content.decode().splitlines())), spaced=True)
+    scanned = scan(content, mark) if len(content) >= SCANNED_BYTES else None
+    lengths, codes, words = scanned or numbered_cells(_checked_rows(name, content.decode(), mark))
+    if b"'" in content:
+        _, merged, words = numbered_cells([list(map(unescaped, words))])
+        codes = merged[codes]
+    return make_table(name, lengths, codes, words)
+
+
+def _rows(text: str, mark: str, strict: bool = False) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=mark, skipinitialspace=True, strict=strict)
+
+
+def _checked_rows(name: str, text: str, mark: str) -> Iterator[list[str]]:
+    """A stray quote mark within a line does no harm. One that swallows line ends would hide rows, so it is refused."""
+    number = 0
+    try:
+        for number, row in enumerate(_rows(text, mark, strict=True), 1):  # noqa: B007
+            yield row
+    except csv.Error:
+        passed = number
+        try:
+            for number, row in enumerate(_rows(re.sub(r'" +(?=[,;\t|\r\n])', '"', text), mark), 1):
+                if number > passed:
+                    if any("\n" in cell or "\r" in cell for cell in row):
+                        raise InputError(
+                            f"{name}, row {number}: a quote mark opens a cell, and is not closed."
+                        ) from None
+                    yield row
+        except csv.Error:
+            raise InputError(f"{name}, row {number + 1}: a cell is too long. Is a quote mark left open?") from None
+
+
+def _find_delimiter(name: str, content: bytes) -> str:
+    sample = content[:200_000].decode(errors="ignore")
+    fits = {mark: _fit(sample, mark) for mark in "\t;,|" if mark in sample}
+    best = max(fits, key=fits.__getitem__, default=",")
+    lines = [line for line in sample.splitlines()[:200] if line.strip()]
+    is_sheet = name.lower().endswith((".csv", ".tsv"))
+    if not is_sheet and 2 * fits.get(best, (0,))[0] < sum(" " in line.strip() for line in lines):
+        return " "
+    # Commas before a space or between digits belong to the text.
+    if best == ";" and fits[";"] == fits.get(",") and re.search(r"\D,\S|,[^\d\s]", "\n".join(lines)):
+        raise InputError(f"{name}: commas or semicolons could part the columns. Set --delimiter comma or semicolon.")
+    return best
+
+
+def _fit(sample: str, mark: str) -> tuple[int, int]:
+    """How many rows this mark parts without cutting into quotes, and how many of them are equally long."""
+    widths: Counter[int] = Counter()
+    try:
+        for _, row in zip(range(200), _rows(sample, mark), strict=False):
+            if len(row) > 1 and not any(re.search(r'[,;\t|]\s*"', cell) for cell in row):
+                widths[len(row)] += 1
+    except csv.Error:
+        pass
+    return widths.total(), max(widths.values(), default=0)

@@ -1,0 +1,41 @@
+"""The note that says how a market was read."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from kstable.market.data import MarketData
+from kstable.market.errors import counted, quoted
+from kstable.market.lists import Lists
+
+_SHOWN = 6
+
+
+def reading_note(data: MarketData, how: str) -> str:
+    counts = [counted(len(data.agents), "applicant" if data.model == "admissions" else "agent")]
+    if data.model == "marriage":
+        counts.append(f"{len(data.objects):,} on the other side")
+    elif data.model != "roommates":
+        counts.append(f"{counted(len(data.objects), 'object')} with {counted(int(data.seats.capacity.sum()), 'seat')}")
+    if len(data.groups):
+        counts.append(counted(len(data.groups), "group"))
+    sentences = [
+        f"Read {how}: {data.model}, {', '.join(counts)}.",
+        _example(data.preferences, data.agents.values, data.objects.values),
+    ]
+    if data.other_side is not None:
+        rankers = [*data.objects.values, *data.groups.values] if data.groups_rank else data.objects.values
+        sentences.append(_example(data.other_side, rankers, data.agents.values))
+    return " ".join(filter(None, sentences))
+
+
+def _example(lists: Lists, owners: Sequence[Hashable], items: Sequence[Hashable]) -> str:
+    if not len(lists.item):
+        return ""
+    owner = int(np.argmax(np.minimum(lists.lengths, 2)))
+    low, high = lists.start[owner : owner + 2].tolist()
+    text = quoted(items[lists.item[low]])
+    for entry in range(low + 1, min(high, low + _SHOWN)):
+        text += f" {'=' if lists.rank[entry] == lists.rank[entry - 1] else '>'} {quoted(items[lists.item[entry]])}"
+    more = f", and {high - low - _SHOWN:,} more" if high - low > _SHOWN else ""
+    return f"{quoted(owners[owner])} lists {text}{more}."

@@ -1,0 +1,62 @@
+"""Write files whole or not at all, and never over an input."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from kstable.market.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def refuse_unsafe(outputs: Iterable[PathLike], inputs: Iterable[PathLike | None] = ()) -> None:
+    """Call this before a long run too, so that its result has somewhere to go."""
+    sources, seen = [Path(path) for path in inputs if path is not None], set()
+    for output in map(Path, outputs):
+        try:
+            target = output.resolve()
+            if target.exists() and any(source.exists() and target.samefile(source) for source in sources):
+                fault = "it is also an input, and would be lost. Choose another name"
+            elif target in seen:
+                fault = "it is named for two outputs"
+            elif target.is_dir():
+                fault = "it is a folder"
+            elif not target.parent.is_dir():
+                fault = f"the folder {output.parent} does not exist"
+            elif not os.access(target if target.exists() else target.parent, os.W_OK):
+                fault = "permission denied"
+            else:
+                seen.add(target)
+                continue
+        except (OSError, RuntimeError) as error:
+            fault = str(getattr(error, "strerror", error))
+        raise InputError(f"{output}: cannot be written: {fault}.")
+
+
+def save(files: Mapping[PathLike, bytes], inputs: Iterable[PathLike | None] = ()) -> None:
+    """Each file takes its name only once all are on the disk."""
+    refuse_unsafe(files, inputs)
+    drafts: dict[Path, Path] = {}
+    try:
+        for name, content in files.items():
+            target = Path(name)
+            if target.exists() and not target.is_file():  # A pipe or a device cannot be replaced.
+                target.write_bytes(content)
+                continue
+            target = target.resolve()
+            drafts[target] = target.with_name(f".kstable-{secrets.token_hex(6)}")
+            with drafts[target].open("xb") as draft:
+                draft.write(content)
+                draft.flush()
+                os.fsync(draft.fileno())
+            if target.exists():
+                shutil.copymode(target, drafts[target])
+        for target, path in drafts.items():
+            path.replace(target)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {error.strerror}.") from None
+    finally:
+        for path in drafts.values():
+            path.unlink(missing_ok=True)

@@ -1,0 +1,102 @@
+"""Markets and matchings as rows of cells, and the way back from a workbook of such sheets."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from kstable.formats.json_files import VERSION, require_format
+from kstable.formats.workbook import Workbook
+from kstable.market.data import MarketData
+from kstable.market.lists import UNPLACED, Lists
+from kstable.market.matching import Matching
+
+Rows: TypeAlias = list[Sequence[Any]]
+ABOUT = "kstable"
+_WIDEST = 1000
+
+
+def market_sheets(data: MarketData) -> dict[str, Rows]:
+    agents, objects, groups = data.agents.texts, data.objects.texts, data.groups.texts
+    sheets = {"preferences": list_rows(data.preferences, agents, objects, "agent", "object")}
+    about: Rows = [("format", "kstable-market"), ("version", VERSION), ("model", data.model)]
+    if data.other_side is not None:
+        rankers = [*objects, *groups][: data.other_side.size]
+        speaks = np.ones(len(rankers), np.bool_)
+        speaks[: len(objects)] = data.ranker < len(objects)
+        lists = data.other_side._replace(start=np.append(data.other_side.start[:-1][speaks], len(data.other_side.item)))
+        sheets["other side"] = list_rows(
+            lists, [rankers[row] for row in np.flatnonzero(speaks)], agents, "object", "agent"
+        )
+        about += [("ranked_by", "groups" if data.groups_rank else "objects")] * bool(groups)
+    if not data.both_ends_vote and objects:
+        named = [*groups, ""]
+        rows = zip(
+            objects, data.seats.capacity.tolist(), map(named.__getitem__, data.seats.group.tolist()), strict=True
+        )
+        sheets["capacities"] = [row[: 3 if groups else 2] for row in (("object", "capacity", "group"), *rows)]
+    if groups:
+        sheets["groups"] = [("group", "limit"), *zip(groups, data.seats.limit.tolist(), strict=False)]
+    return sheets | {ABOUT: about}
+
+
+def list_rows(lists: Lists, owners: list[str], items: list[str], owner_title: str, item_title: str) -> Rows:
+    """Choices across columns, or long rows where there are ties or very long lists."""
+    width, start = int(lists.lengths.max(initial=1)), lists.start.tolist()
+    names = list(map(items.__getitem__, lists.item.tolist()))
+    if not lists.has_ties() and width <= _WIDEST:
+        heading, blanks = (
+            [owner_title, *(f"choice {place + 1}" for place in range(max(width, 2)))],
+            [""] * max(width, 2),
+        )
+        return [
+            heading,
+            *(
+                [owner, *names[low:high], *blanks[high - low :]]
+                for owner, low, high in zip(owners, start, start[1:], strict=False)
+            ),
+        ]
+    ranks = (lists.rank + 1).tolist()
+
+    def rows() -> Iterator[Sequence[Any]]:
+        for owner, low, high in zip(owners, start, start[1:], strict=False):
+            yield from (
+                ((owner, names[entry], ranks[entry]) for entry in range(low, high)) if high > low else [(owner, "", "")]
+            )
+
+    return [(owner_title, item_title, "rank"), *rows()]
+
+
+def matching_rows(matching: Matching) -> Rows:
+    """A row for each agent, with its rank of its partner; 1 is a first choice."""
+    data = matching.data
+    size, places = len(data.agents), [*data.objects.texts, ""]
+    partner = np.where(matching.partner[:size] >= 0, matching.partner[:size] - data.object_offset, -1).tolist()
+    ranks = ["" if rank == UNPLACED else rank + 1 for rank in matching.held[:size].tolist()]
+    return [("agent", "partner", "rank"), *zip(data.agents.texts, map(places.__getitem__, partner), ranks, strict=True)]
+
+
+def own_workbook(book: Workbook) -> dict[str, Any] | None:
+    """The arguments of `read` for a workbook that `write` made."""
+    if ABOUT not in book or "preferences" not in book:
+        return None
+    table = book.table(ABOUT)
+    about: dict[str, Any] = {table.cell(row, 0): table.cell(row, table.width - 1) for row in range(table.height)}
+    version = about.get("version", "1")
+    require_format(
+        about | {"version": int(version) if version.isdecimal() and len(version) < 9 else version},
+        "kstable-market",
+        book.name,
+    )
+    sheets = {
+        name.replace(" ", "_"): book.table(name)
+        for name in ("preferences", "other side", "capacities", "groups")
+        if name in book
+    }
+    return {
+        **sheets,
+        "model": about.get("model"),
+        "ranked_by": about.get("ranked_by"),
+        "unacceptable": "none",
+        "header": 1,
+    }

@@ -1,0 +1,100 @@
+"""One side's lists from any content, and a whole market taken apart into such sides."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kstable.formats.assemble import Parts
+from kstable.formats.frames import cell_text
+from kstable.formats.json_files import is_whole_market, text_lists
+from kstable.formats.layouts.recognise import table_rankings
+from kstable.formats.loading import Content, Json, Text
+from kstable.formats.preflib import preflib_rankings
+from kstable.formats.rankings import Hints, Rankings
+from kstable.formats.seats import Limits
+from kstable.formats.spelling import LARGE, folded
+from kstable.graph.arrays import entries_of
+from kstable.market.build import from_dictionaries
+from kstable.market.data import MarketData
+from kstable.market.errors import InputError, quoted
+from kstable.market.lists import Lists
+
+
+def read_side(content: Content, hints: Hints) -> Rankings:
+    if isinstance(content, Text):
+        return preflib_rankings(content.name, content.content, hints)
+    if isinstance(content, Json):
+        return _dictionary_side(content)
+    side = table_rankings(content, hints)
+    if len(side.owners) < LARGE and len(set(keys := folded(side.owners))) < len(keys):
+        first: dict[str, str] = {}
+        one, other = next(
+            (first[key], name)
+            for key, name in zip(keys, side.owners, strict=True)
+            if first.setdefault(key, name) != name
+        )
+        hints.notes.append(f"{side.source} has lists for both {quoted(one)} and {quoted(other)}, so they count as two.")
+    return side
+
+
+def read_other_side(content: Content, hints: Hints, market_layout: str | None) -> Rankings:
+    """The market's --layout is tried here too: first if it tells ranks from scores, and otherwise last."""
+    layouts = [hints.layout] if hints.layout or not market_layout else [None, market_layout]
+    if market_layout in ("ranks", "scores"):
+        layouts.reverse()
+    errors = []
+    for layout in layouts:
+        notes: list[str] = []
+        try:
+            side = read_side(content, replace(hints, layout=layout, notes=notes))
+        except InputError as error:
+            errors.append(str(error).replace("--layout", "--other-layout"))
+            continue
+        hints.notes.extend(notes)
+        if (
+            side.anonymous
+            and hints.market
+            and hints.market.declared
+            and len(side.owners) == len(hints.market.items)
+            and hints.owners
+            and hints.owners.share(side.owners) < 1
+        ):
+            return replace(side, owners=hints.market.items)
+        return side
+    raise InputError(errors[0])
+
+
+def _dictionary_side(content: Json) -> Rankings:
+    if is_whole_market(content.value):
+        raise InputError(f"{content.name}: one side's lists are needed here, as an object from each name to a list.")
+    try:
+        data = from_dictionaries("house", text_lists(content.value) if content.from_file else content.value)
+    except InputError as error:
+        raise InputError(f"{content.name}: {error}") from None
+    owners, items = (list(map(cell_text, names.values)) for names in (data.agents, data.objects))
+    if len(set(owners)) < len(owners):
+        raise InputError(f"{content.name}: two names are the same text.")
+    return _side(content.name, owners, items, data.preferences, declared=False)
+
+
+def _side(source: str, owners: list[str], items: list[str], lists: Lists, declared: bool = True) -> Rankings:
+    return Rankings(source, "a dictionary of lists", owners, items, lists, lambda _: source, lambda _: source, declared)
+
+
+def taken_apart(data: MarketData, source: str, layout: str, notes: list[str]) -> Parts:
+    """So that other files can add to a market that came whole, or replace a part of it."""
+    agents, objects, groups = data.agents.texts, data.objects.texts, data.groups.texts
+    parts = Parts(data.model, replace(_side(source, agents, objects, data.preferences), layout=layout), notes)
+    if data.other_side is not None:
+        rows = np.unique(data.ranker)
+        start, entries = entries_of(data.other_side.start, rows)
+        rankers = [*objects, *groups]
+        lists = Lists(start, data.other_side.item[entries], data.other_side.rank[entries])
+        parts.other_side = _side(source, [rankers[row] for row in rows], agents, lists)
+        parts.ranked_by = "groups" if data.groups_rank else "objects"
+    if groups or (data.seats.capacity != 1).any():
+        group = np.where(data.seats.grouped, data.seats.group, -1)
+        parts.capacities = Limits(source, objects, data.seats.capacity, lambda _: source, groups, group)
+    if groups:
+        parts.groups = Limits(source, groups, data.seats.limit[:-1], lambda _: source, [], np.full(len(groups), -1))
+    return parts

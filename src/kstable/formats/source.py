@@ -1,0 +1,51 @@
+"""Where bytes come from: a path, standard input or an open file."""
+
+import hashlib
+import os
+import sys
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from kstable.formats.limits import MAX_FILE_BYTES, within
+from kstable.market.errors import InputError
+from kstable.market.data import Origin
+
+
+class Source(NamedTuple):
+    name: str
+    content: bytes
+    path: Path | None = None
+    sheet: str | None = None
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.name).suffix.lower()
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(Path(self.name).name, hashlib.sha256(self.content).hexdigest(), self.path)
+
+
+def is_file(given: Any) -> bool:
+    return isinstance(given, str | os.PathLike) or callable(getattr(type(given), "read", None))
+
+
+def open_source(given: Any) -> Source:
+    """`-` is standard input, and `book.xlsx#Name` is one sheet of a workbook."""
+    if isinstance(given, str) and given == "-":
+        return Source("standard input", sys.stdin.buffer.read())
+    if not isinstance(given, str | os.PathLike):
+        content = given.read()
+        name = str(getattr(given, "name", "the input"))
+        return Source(name, content.encode(errors="surrogatepass") if isinstance(content, str) else bytes(content))
+    name, sheet = os.fsdecode(given), None
+    try:
+        for mark in (position for position, letter in enumerate(name) if letter == "#"):
+            if Path(name[:mark]).is_file() and not Path(name).exists():
+                name, sheet = name[:mark], name[mark + 1 :]
+                break
+        path = Path(name)
+        within(path.stat().st_size, MAX_FILE_BYTES, name, "bytes")
+        return Source(name, path.read_bytes(), path.resolve(), sheet)
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror}.") from None

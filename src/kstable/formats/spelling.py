@@ -1,0 +1,135 @@
+"""When two spellings are one name."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from kstable.formats.vocabulary import Vocabulary
+from kstable.graph.arrays import Array, filled, indices
+from kstable.market.errors import InputError, counted, quoted, suggestion
+
+LARGE = 150_000
+UNKNOWN, AMBIGUOUS = -1, -2
+
+_INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
+_TYPOGRAPHY = str.maketrans("‘’“”‐–—", "''\"\"---", _INVISIBLE)
+_WHOLE_FLOAT = re.compile(r"(?<=\0)(-?(?:0|[1-9][0-9]*))[.,]0{1,2}(?=\0)")
+
+
+def folded(words: Sequence[str]) -> list[str]:
+    """Without differences of case, spacing or Unicode form, and with `1.0` as `1`."""
+    text = "\0".join(["", *words, ""])  # One long string, because a million short calls are slow.
+    if text.count("\0") != len(words) + 1:
+        return folded([word.replace("\0", "\ufffd") for word in words])
+    before = text
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text).casefold()).translate(_TYPOGRAPHY)
+    text = text.lower()
+    if len(pieces := text.split()) > 1:
+        text = re.sub(r" (?:(?<![0-9] )|(?![0-9]))", "", " ".join(pieces))  # A space between digits stays.
+    if ".0" in text or ",0" in text:
+        text = _WHOLE_FLOAT.sub(r"\1", text)
+    if "\0'" in text:
+        text = re.sub(r"\0'+(?=[=+\-@])", "\0", text)
+    return list(words) if text == before else text.split("\0")[1:-1]
+
+
+def without_float_marks(names: list[str]) -> list[str]:
+    """A column of whole numbers that a program saved as 1.0, 2.0 and so on is named 1, 2 and so on."""
+    if all(_WHOLE_FLOAT.match(f"\0{name}\0", 1) for name in names) and len(set(short := folded(names))) == len(names):
+        return short
+    return names
+
+
+class _Exact:
+    """Finds words among names, in compiled code when there are many. A name held twice is `AMBIGUOUS`."""
+
+    def __init__(self, names: list[str]) -> None:
+        self._vocabulary: Vocabulary | None = None
+        self._names = names
+        if len(names) >= LARGE:
+            vocabulary = Vocabulary()
+            if len(codes := vocabulary.numbers_of(names)) == len(names):
+                self._vocabulary, self._place = vocabulary, filled(vocabulary.size + 1, UNKNOWN)
+                self._place[codes] = np.arange(len(names))
+                self._place[np.flatnonzero(np.bincount(codes) > 1)] = AMBIGUOUS
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        index: dict[str, int] = {}
+        for number, name in enumerate(self._names):
+            index[name] = AMBIGUOUS if name in index else number
+        return index
+
+    def find(self, words: list[str]) -> Array:
+        if self._vocabulary and len(codes := self._vocabulary.numbers_of(words, learn=False)) == len(words):
+            return indices(self._place[codes])
+        return indices([self._index.get(word, UNKNOWN) for word in words])
+
+
+class Known:
+    """The names that one file defines, which other files may spell loosely."""
+
+    def __init__(self, names: list[str]) -> None:
+        self.names = names
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def exact(self) -> _Exact:
+        return _Exact(self.names)
+
+    @cached_property
+    def _loose(self) -> _Exact:
+        return _Exact(folded(self.names))
+
+    def find(self, words: list[str], notes: list[str] | None = None) -> Array:
+        """Each word's number, `UNKNOWN` or `AMBIGUOUS`."""
+        found = self.exact.find(words)
+        if len(missed := np.flatnonzero(found < 0)):
+            found[missed] = self._loose.find(folded([words[position] for position in missed.tolist()]))
+            if notes is not None and len(loose := missed[found[missed] >= 0]):
+                notes.append(_respelled(len(loose), words[loose[0]], self.names[found[loose[0]]]))
+        return found
+
+    def share(self, words: Sequence[str]) -> float:
+        return float(np.mean(self.find(list(words)) != UNKNOWN)) if words and self.names else 0.0
+
+    def require(
+        self, words: list[str], where: Callable[[int], str], what: str, notes: list[str], tip: str = ""
+    ) -> Array:
+        found = self.find(words, notes)
+        for position in np.flatnonzero(found < 0)[:1].tolist():
+            word, others = words[position], int(np.count_nonzero(found < 0)) - 1
+            if found[position] == AMBIGUOUS:
+                raise InputError(f"{where(position)}: {quoted(word)} fits more than one name {what}. Spell it exactly.")
+            more = f" {counted(others, 'other name is', 'other names are')} unknown too." if others else ""
+            raise InputError(
+                f"{where(position)}: {quoted(word)} is not {what}.{suggestion(word, self.names)}{more}{tip}"
+            )
+        return found
+
+
+def merged_spellings(words: list[str], uses: Array, notes: list[str]) -> tuple[list[str], Array]:
+    """Where no file defines the names: each name in its commonest spelling, and each word's name."""
+    keys = folded(words)
+    if keys == words or len(set(keys)) == len(words):
+        return without_float_marks(words), np.arange(len(words), dtype=np.int32)
+    commonest: dict[str, str] = {}
+    for position in np.argsort(-uses, kind="stable").tolist():
+        commonest.setdefault(keys[position], words[position])
+    number = {key: place for place, key in enumerate(dict.fromkeys(keys))}
+    word, key = next((word, key) for word, key in zip(words, keys, strict=True) if commonest[key] != word)
+    notes.append(_respelled(len(words) - len(number), word, commonest[key]))
+    return without_float_marks([commonest[key] for key in number]), indices([number[key] for key in keys])
+
+
+def _respelled(count: int, word: str, name: str) -> str:
+    return (
+        f"{counted(count, 'spelling')} differed from a name only in case, spacing or form, and counted as that name: "
+        f"{quoted(word)} is {quoted(name)}."
+    )

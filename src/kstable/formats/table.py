@@ -1,0 +1,117 @@
+"""A rectangle of text cells, whatever container it came from."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from kstable.formats.limits import MAX_CELLS, within
+from kstable.graph.arrays import Array, filled, indices
+from kstable.market.errors import InputError
+
+
+@dataclass(frozen=True)
+class Table:
+    """`cells` holds numbers into `words`; 0 is a blank. The row and column numbers are those that the user sees."""
+
+    name: str
+    cells: Array
+    words: list[str]
+    row_numbers: Array
+    column_numbers: Array
+    turned: bool = False
+    header_row: int | None = None  # Set where the container itself tells; 0 is no header.
+    spaced: bool = False  # Cells were parted by spaces.
+
+    @property
+    def height(self) -> int:
+        return len(self.row_numbers)
+
+    @property
+    def width(self) -> int:
+        return len(self.column_numbers)
+
+    def text(self, codes: Array) -> list[str]:
+        return list(map(self.words.__getitem__, codes.tolist()))
+
+    def row(self, row: int) -> list[str]:
+        return self.text(self.cells[row])
+
+    def cell(self, row: int, column: int) -> str:
+        return self.words[self.cells[row, column]]
+
+    def rows(self, chosen: Any) -> "Table":
+        return replace(self, cells=self.cells[chosen], row_numbers=self.row_numbers[chosen])
+
+    def transposed(self) -> "Table":
+        return Table(self.name, self.cells.T, self.words, self.column_numbers, self.row_numbers, not self.turned)
+
+    def distinct(self, codes: Array) -> tuple[list[str], Array]:
+        """The words among `codes`, and each code's place among them; -1 for a blank."""
+        used = np.zeros(len(self.words), np.bool_)
+        used[codes] = True
+        used[0] = False
+        present, number = np.flatnonzero(used), filled(len(used), -1)
+        number[present] = np.arange(len(present))
+        return self.text(present), number[codes]
+
+    def row_name(self, row: int) -> str:
+        return _place(int(self.row_numbers[row]), is_row=not self.turned)
+
+    def column_name(self, column: int) -> str:
+        return _place(int(self.column_numbers[column]), is_row=self.turned)
+
+    def where(self, row: int, column: int | None = None) -> str:
+        return f"{self.name}, {self.row_name(row)}" + ("" if column is None else f", {self.column_name(column)}")
+
+
+def _place(number: int, is_row: bool) -> str:
+    if is_row:
+        return f"row {number}"
+    letters = ""
+    while number > 0:
+        number, letter = divmod(number - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return f"column {letters}"
+
+
+def numbered_cells(rows: Iterable[Sequence[str]]) -> tuple[Array, Array, list[str]]:
+    """Each row's length, every cell's word number, and the words."""
+    number: defaultdict[str, int] = defaultdict(count(1).__next__, {"": 0})
+    lengths, codes = [], []  # type: list[int], list[int]
+    for row in rows:
+        lengths.append(len(row))
+        codes.extend(map(number.__getitem__, row))
+    return np.array(lengths, np.int64), indices(codes), list(number)
+
+
+def make_table(name: str, lengths: Array, codes: Array, words: list[str]) -> Table:
+    """Trim the cells, and leave out empty rows and columns."""
+    trimmed = list(map(str.strip, words))
+    if trimmed != words or len(words) < 100_000:  # Small tables may also hold words that unescaping made equal.
+        _, merged, words = numbered_cells([trimmed])
+        codes = merged[codes]
+    if not codes.any():
+        raise InputError(f"{name}: there is nothing in it.")
+    ends = np.cumsum(lengths)
+    rows = np.flatnonzero(lengths)
+    has_text = np.logical_or.reduceat(codes != 0, (ends - lengths)[rows])
+    if not has_text.all():
+        codes, rows = codes[np.repeat(has_text, lengths[rows])], rows[has_text]
+    width = int(lengths[rows].max())
+    within(len(rows) * width, MAX_CELLS, name, "cells, blank ones included,")
+    if len(codes) == len(rows) * width:
+        cells = codes.reshape(-1, width)
+    else:
+        cells = np.zeros((len(rows), width), np.int32)
+        cells[np.arange(width) < lengths[rows, None]] = codes
+    used = cells[:100].any(axis=0)
+    columns = np.flatnonzero(used if used.all() else cells.any(axis=0))
+    return Table(name, cells if len(columns) == width else cells[:, columns], words, rows + 1, columns + 1)
+
+
+def table_of_rows(name: str, rows: Iterable[Sequence[str]]) -> Table:
+    return make_table(name, *numbered_cells(rows))

@@ -1,0 +1,49 @@
+"""Which of two form responses came later."""
+
+import re
+from datetime import datetime, timedelta
+
+from kstable.formats.values import number
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_CLOCK = re.compile(
+    r"t?([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:\.[0-9]+)?))?\s*(?:([ap])\.?m\.?)?\s*(?:gmt|utc|z)?"
+    r"(?:([+-])([0-9]{1,2}):?([0-9]{2})?)?"
+)
+
+
+def readings(stamps: list[str]) -> list[list[datetime]]:
+    """The ways to read all these stamps: day first, month first, both or neither.
+
+    A form appends its responses, so if only one way puts them in order, that is the way.
+    """
+    found = []
+    for day_first in (True, False):
+        try:
+            found.append([_moment(stamp, day_first) for stamp in stamps])
+        except (ValueError, OverflowError):
+            continue
+    return [moments for moments in found if moments == sorted(moments)] or found
+
+
+def _moment(stamp: str, day_first: bool) -> datetime:
+    if (serial := number(stamp)) is not None:  # Days in a spreadsheet, or a count of seconds or less.
+        return datetime(1899, 12, 30) + (timedelta(days=serial) if serial < 1e6 else timedelta(milliseconds=serial))
+    stamp, time = stamp.lower(), timedelta()
+    if clock := _CLOCK.search(stamp):
+        hour, minute, second, half, sign, zone_hours, zone_minutes = clock.groups(default="0")
+        hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half == "p")
+        zone = timedelta(hours=int(zone_hours), minutes=int(zone_minutes)) * (-1 if sign == "-" else 1)
+        time = timedelta(hours=hours, minutes=int(minute), seconds=float(second)) - zone
+        stamp = stamp[: clock.start()] + " " + stamp[clock.end() :]
+    parts = [int(part) for part in re.findall(r"[0-9]{1,9}", stamp)]
+    if clock and not parts:
+        return datetime(2000, 1, 1) + time
+    if named := [month for month, name in enumerate(_MONTHS, 1) if name in stamp]:
+        parts.insert(1, named[0])
+        day_first = True
+    first, second_part, third = parts
+    if first > 31:
+        return datetime(first, second_part, third) + time
+    day, month = (first, second_part) if day_first else (second_part, first)
+    return datetime(third + 2000 * (third < 100), month, day) + time

@@ -1,0 +1,114 @@
+"""Workbooks: .xlsx, .xls and .ods."""
+
+import io
+import json
+import os
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from kstable.formats.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_MEMORY, within
+from kstable.formats.source import Source
+from kstable.formats.spelling import folded
+from kstable.formats.table import Table, table_of_rows
+from kstable.market.errors import InputError, quoted, some
+
+_SECONDS = 300
+
+
+class Workbook:
+    def __init__(self, source: Source, notes: list[str]) -> None:
+        self.name, self._notes = source.name, notes
+        self._sheets: dict[str, list[bytes]] = {}
+        self._visible: list[str] = []
+        if source.content.startswith(b"PK") and _holds_error_cells(source):
+            notes.append(f"{source.name} has cells that show an error, such as #N/A. They were read as blank.")
+        for line in _parsed(source).splitlines():
+            if line.startswith(b"{"):
+                about = json.loads(line)
+                rows = self._sheets[about["name"]] = []
+                self._visible += [about["name"]] * about["visible"]
+            else:
+                rows.append(line)
+
+    def __contains__(self, sheet: str) -> bool:
+        return sheet in self._sheets
+
+    def table(self, sheet: str | int | None, usual_names: str = "$^") -> Table:
+        """The sheet of this name or number. Without one: the only sheet, or the only one with a usual name."""
+        chosen = self._usual(usual_names) if sheet is None else self._named(str(sheet))
+        name = self.name if len(self._sheets) == 1 else f"{self.name}#{chosen}"
+        return table_of_rows(name, map(json.loads, self._sheets[chosen]))
+
+    def _named(self, sheet: str) -> str:
+        names = list(self._sheets)
+        by_number = {str(number): name for number, name in enumerate(names, 1)}
+        found = (
+            sheet
+            if sheet in names
+            else (by_number | dict(zip(folded(names), names, strict=True))).get(folded([sheet])[0])
+        )
+        if found is None:
+            raise InputError(f"{self.name}: no sheet {quoted(sheet)} holds anything. It has {some(names, 20)}.")
+        return found
+
+    def _usual(self, usual_names: str) -> str:
+        names = self._visible or list(self._sheets)
+        if not names:
+            raise InputError(f"{self.name}: the workbook is empty.")
+        fitting = [name for name in names if len(names) == 1 or re.search(usual_names, name, re.IGNORECASE)]
+        if len(fitting) != 1:
+            raise InputError(
+                f"{self.name} has the sheets {some(names, 20)}. Choose the market's with --sheet NAME, "
+                f"or any file's as {quoted(f'{Path(self.name).name}#{names[0]}')}."
+            )
+        return fitting[0]
+
+
+def is_workbook(source: Source) -> bool:
+    return source.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def _holds_error_cells(source: Source) -> bool:
+    """Also unpacks every part once, which shows that the stated sizes are true."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(source.content))
+        within(sum(part.file_size for part in archive.infolist()), MAX_WORKBOOK_BYTES, source.name, "unpacked bytes")
+        found = False
+        for part in archive.infolist():
+            with archive.open(part) as stream:
+                while block := stream.read(1 << 22):
+                    found |= b' t="e"' in block or b'value-type="error"' in block
+        return found
+    except InputError:
+        raise
+    except Exception:  # Each decompressor has errors of its own.
+        raise InputError(f"{source.name}: the workbook is damaged. Open it, and save it again.") from None
+
+
+def _parsed(source: Source) -> bytes:
+    script = Path(__file__).with_name("workbook_process.py")
+    limits = (MAX_WORKBOOK_MEMORY, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_BYTES // 2)
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", str(script), *map(str, limits)],
+            input=source.content,
+            capture_output=True,
+            timeout=_SECONDS,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "RUST_BACKTRACE": "0"},
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"{source.name}: the workbook could not be read in {_SECONDS} s. Save it as CSV.") from None
+    if done.returncode == 0:
+        return done.stdout
+    if b"ModuleNotFoundError" in done.stderr:
+        raise ImportError("python-calamine is not installed")
+    if re.search(rb"(?i)memory|capacity overflow|exceeds", done.stderr):
+        raise InputError(
+            f"{source.name}: the workbook is past the limit of {MAX_WORKBOOK_CELLS:,} cells or "
+            f"{MAX_WORKBOOK_MEMORY >> 20:,} MB of memory. Look for a stray cell far from the data, or save it as CSV."
+        )
+    cause = "has a password" if b"assword" in done.stderr else "is damaged, or is not .xlsx, .xls or .ods"
+    raise InputError(f"{source.name}: the workbook {cause}. Open it, and save a plain copy.")

@@ -1,0 +1,202 @@
+"""`write`: a market or a matching, in the format that the file's extension names."""
+
+import csv
+import io
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kstable.formats.delimited import escaped
+from kstable.formats.json_files import VERSION, collector_paused
+from kstable.formats.output import PathLike, save
+from kstable.formats.preflib import ORDER_SUFFIXES, preflib_text
+from kstable.formats.read import read, read_matching
+from kstable.formats.sheets import Rows, market_sheets, matching_rows
+from kstable.formats.spelling import Known
+from kstable.market.data import MarketData
+from kstable.market.errors import InputError, counted, quoted
+from kstable.market.lists import Lists
+from kstable.market.market import Market, market_dictionary
+from kstable.market.matching import Matching, named_pairs
+
+MATCHING_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
+MARKET_SUFFIXES = (*MATCHING_SUFFIXES, *ORDER_SUFFIXES)
+_SHEET_ROWS, _CELL_LETTERS = 1 << 20, 32_767
+_LOSSLESS = "Write .json, which keeps everything."
+
+
+def write(what: Market | Matching, path: PathLike) -> tuple[str, ...]:
+    """Write a market or a matching, atomically. Refuses a format that would change it. Returns notes, if any."""
+    notes: list[str] = []
+    if not isinstance(what, Market | Matching):
+        raise InputError(f"Expected a Market or a Matching, not a {type(what).__name__}. Results have .matching.")
+    content = market_bytes(what.data, path, notes) if isinstance(what, Market) else matching_bytes(what, path)
+    origins = (*what.data.origins, *(what.origins if isinstance(what, Matching) else ()))
+    save({path: content}, [origin.path for origin in origins])
+    return tuple(notes)
+
+
+def suffix_of(path: PathLike, allowed: tuple[str, ...]) -> str:
+    if (suffix := Path(path).suffix.lower()) not in allowed:
+        raise InputError(f"{path}: the extension chooses the format, and must be one of {', '.join(allowed)}.")
+    return suffix
+
+
+def matching_bytes(matching: Matching, path: PathLike) -> bytes:
+    suffix, data = suffix_of(path, MATCHING_SUFFIXES), matching.data
+    with collector_paused():
+        if suffix == ".json":
+            ranks = dict(row[::2] for row in matching_rows(matching)[1:] if row[2])
+            return json_bytes(
+                {"format": "kstable-matching", "version": VERSION, "matching": named_pairs(matching), "ranks": ranks}
+            )
+        content = _sheet_bytes({"matching": matching_rows(matching)}, path)
+    try:
+        if np.array_equal(read_matching(Market(data), _as_file(content, path)).partner, matching.partner):
+            return content
+    except InputError:
+        pass
+    raise InputError(f"{path}: some names would not read back from a sheet, such as a blank one. {_LOSSLESS}")
+
+
+def market_bytes(data: MarketData, path: PathLike, notes: list[str]) -> bytes:
+    suffix = suffix_of(path, MARKET_SUFFIXES)
+    if lost := _losses(data, suffix):
+        raise InputError(
+            f"{path}: this format would lose {' and '.join(lost)}. Write .json or .xlsx, which keep everything."
+        )
+    with collector_paused():
+        if suffix == ".json":
+            return json_bytes({"format": "kstable-market", "version": VERSION, **market_dictionary(data, as_text=True)})
+        if suffix in ORDER_SUFFIXES:
+            content = preflib_text(data, Path(path).name).encode()
+        else:
+            content = _sheet_bytes(market_sheets(data), path)
+    try:
+        copy = read(_as_file(content, path), model=data.model, unacceptable="none").data
+    except InputError:
+        copy = None
+    if copy is None or not _same_market(data, copy, named=suffix not in ORDER_SUFFIXES):
+        raise InputError(
+            f"{path}: some names would not read back from this format, such as two that differ only in case. {_LOSSLESS}"
+        )
+    if copy.agents.texts != data.agents.texts and suffix in ORDER_SUFFIXES:
+        notes.append(f"PrefLib has no voters' names: {quoted(data.agents[0])} is now voter 1, and so on in order.")
+    if unlisted := len(data.objects) - len(copy.objects):
+        notes.append(f"{counted(unlisted, 'object')} that nobody lists will not be in {path}.")
+    if data.model == "roommates" and suffix != ".xlsx":
+        notes.append(f"Read {path} with --model roommates.")
+    return content
+
+
+def _losses(data: MarketData, suffix: str) -> list[str]:
+    if suffix in (".json", ".xlsx"):
+        return []
+    lists = data.preferences
+    losses = {
+        "the other side's lists": data.other_side is not None,
+        "the capacities": (data.seats.capacity != 1).any(),
+        "the groups": len(data.groups) > 0,
+        "the roommates' names": data.model == "roommates" and suffix in ORDER_SUFFIXES,
+        "the ties (.toi keeps them)": suffix in (".soc", ".soi") and lists.has_ties(),
+        "the fact that lists are incomplete (.soi and .toi keep it)": suffix in (".soc", ".toc")
+        and (lists.lengths < len(data.objects)).any(),
+    }
+    return [what for what, is_lost in losses.items() if is_lost]
+
+
+def _as_file(content: bytes, path: PathLike) -> io.BytesIO:
+    file = io.BytesIO(content)
+    file.name = str(path)
+    return file
+
+
+def _same_market(data: MarketData, copy: MarketData, named: bool) -> bool:
+    place = Known(data.objects.texts).find(copy.objects.texts)
+    agents = Known(data.agents.texts).find(copy.agents.texts) if named else np.arange(len(copy.agents))
+    if (
+        (place < 0).any()
+        or len(np.unique(place)) < len(place)
+        or not np.array_equal(agents, np.arange(len(data.agents)))
+    ):
+        return False
+    if not (
+        _same_lists(data.preferences, copy.preferences._replace(item=place[copy.preferences.item]))
+        and len(data.groups) == len(copy.groups)
+    ):
+        return False
+    same_seats = np.array_equal(data.seats.capacity[place], copy.seats.capacity) and np.array_equal(
+        data.seats.group[place], copy.seats.group
+    )
+    return (
+        same_seats
+        and np.array_equal(data.seats.limit, copy.seats.limit)
+        and len(data.flat.lists.item) == len(copy.flat.lists.item)
+    )
+
+
+def _same_lists(one: Lists, other: Lists) -> bool:
+    if not (np.array_equal(one.start, other.start) and np.array_equal(one.rank, other.rank)):
+        return False
+    tier = np.cumsum(one.tier_starts()) << 32
+    return np.array_equal(one.item, other.item) or np.array_equal(np.sort(tier + one.item), np.sort(tier + other.item))
+
+
+def json_bytes(document: dict[str, Any]) -> bytes:
+    """One line for each key, and for each agent unless there are very many."""
+
+    def text(value: Any) -> str:
+        if (
+            isinstance(value, dict)
+            and 0 < len(value) <= 20_000
+            and all(isinstance(part, list | dict) for part in value.values())
+        ):
+            return "{\n" + ",\n".join(f"    {encode(key)}: {encode(part)}" for key, part in value.items()) + "\n  }"
+        return encode(value)
+
+    encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
+    return ("{\n" + ",\n".join(f"  {encode(key)}: {text(value)}" for key, value in document.items()) + "\n}\n").encode()
+
+
+def csv_bytes(rows: Rows, delimiter: str = ",") -> bytes:
+    """Text beyond ASCII gets a byte-order mark, without which Excel garbles it."""
+    stream = io.StringIO()
+    safe = {cell: escaped(cell) if isinstance(cell, str) else cell for cell in {cell for row in rows for cell in row}}
+    if any(cell is not safe[cell] for cell in safe):
+        rows = [[safe[cell] for cell in row] for row in rows]
+    # A spreadsheet that parts cells at semicolons must not find a formula after one.
+    risky = any(mark in cell for cell in safe if isinstance(cell, str) for mark in ";\t\r")
+    quoting = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
+    csv.writer(stream, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
+    text = stream.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _sheet_bytes(sheets: dict[str, Rows], path: PathLike) -> bytes:
+    suffix = Path(path).suffix.lower()
+    if suffix != ".xlsx":
+        return csv_bytes(next(iter(sheets.values())), "\t" if suffix == ".tsv" else ",")
+    import xlsxwriter
+
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True})
+        for name, rows in sheets.items():
+            if len(rows) > _SHEET_ROWS:
+                raise InputError(
+                    f"{path}: a sheet holds {_SHEET_ROWS:,} rows, and {len(rows):,} are needed. {_LOSSLESS}"
+                )
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            for row, cells in enumerate(rows):
+                for column, cell in enumerate(cells):
+                    if not isinstance(cell, str):
+                        sheet.write_number(row, column, cell)
+                    elif len(cell) > _CELL_LETTERS:
+                        raise InputError(f"{path}: a cell cannot hold the name {quoted(cell)}. {_LOSSLESS}")
+                    elif cell:
+                        sheet.write_string(row, column, cell, None if row else bold)
+            sheet.autofit()
+    return stream.getvalue()
