@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from kstable.research.complexity import classify
     from kstable.research.generate import generate
     from kstable.research.reduce import reduce
+    from kstable.research.sets import generate_sets
     from kstable.research.simulate import simulate
     from kstable.search.check import check
     from kstable.search.compare import compare
@@ -37,6 +38,7 @@ _HOMES = {
     "classify": "research.complexity",
     "compare": "search.compare",
     "generate": "research.generate",
+    "generate_sets": "research.sets",
     "read": "formats.read",
     "read_matching": "formats.read",
     "reduce": "research.reduce",
@@ -57,6 +59,7 @@ __all__ = [
     "classify",
     "compare",
     "generate",
+    "generate_sets",
     "read",
     "read_matching",
     "reduce",

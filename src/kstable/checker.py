@@ -10,7 +10,7 @@ improvers are then its total weight. The proof shows two things:
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -34,6 +34,9 @@ class Verdict:
 
     def __bool__(self) -> bool:
         return self.holds
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
 
 
 class _FalseClaim(Exception):

@@ -33,6 +33,10 @@ class Assessment(Audit):
     rank_profile: tuple[int, ...] = field(repr=False)
     dominated_by: Matching | None = field(repr=False, hash=False)
 
+    def _claims(self) -> dict[str, Any]:
+        """A proof covers the audit alone."""
+        return {key: value for key, value in self.to_dict().items() if key in Audit.KEYS}
+
 
 def assess(market: Market, matching: MatchingLike | None = None, name: str = "matching") -> Assessment:
     """Audit a matching, and find its blocking pairs, Pareto optimality, unpopularity margin and rank profile."""

@@ -73,11 +73,14 @@ class Audit(Result):
         return {
             "format": "kstable-proof",
             "version": 1,
-            **self.to_dict(),
+            **self._claims(),
             "matching": named_pairs(self.matching),
             "deviation": named_pairs(self.deviation),
             "cover": self.priced(as_text=True),
         }
+
+    def _claims(self) -> dict[str, Any]:
+        return self.to_dict()
 
     def priced(self, as_text: bool) -> dict[str, Any]:
         data, found = self.matching.data, self.improvement

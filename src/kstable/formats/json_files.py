@@ -128,3 +128,19 @@ def _text(name: Any) -> Any:
         if isinstance(name, int | float)
         else name
     )
+
+
+def json_bytes(document: dict[str, Any]) -> bytes:
+    """One line for each key, and for each agent unless there are very many."""
+
+    def text(value: Any) -> str:
+        if (
+            isinstance(value, dict)
+            and 0 < len(value) <= 20_000
+            and all(isinstance(part, list | dict) for part in value.values())
+        ):
+            return "{\n" + ",\n".join(f"    {encode(key)}: {encode(part)}" for key, part in value.items()) + "\n  }"
+        return encode(value)
+
+    encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
+    return ("{\n" + ",\n".join(f"  {encode(key)}: {text(value)}" for key, value in document.items()) + "\n}\n").encode()

@@ -14,8 +14,8 @@ from kstable.formats.source import Source, is_file, open_source
 from kstable.formats.table import Table
 from kstable.formats.text import as_utf8
 from kstable.formats.workbook import Workbook, is_workbook
-from kstable.market.errors import InputError
 from kstable.market.data import Origin
+from kstable.market.errors import InputError
 
 USUAL_SHEETS = {
     "preferences": "preference|choice|ranking|response|^students$",

@@ -1,14 +1,21 @@
 """Write files whole or not at all, and never over an input."""
 
 import os
-import secrets
-import shutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from kstable.market.errors import InputError
 
 PathLike = str | os.PathLike[str]
+MATCHING_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
+PAGE_SUFFIXES = (".html", ".htm")
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def suffix_of(path: PathLike, allowed: tuple[str, ...]) -> str:
+    if (suffix := Path(path).suffix.lower()) not in allowed:
+        raise InputError(f"{path}: the extension chooses the format, and must be one of {', '.join(allowed)}.")
+    return suffix
 
 
 def refuse_unsafe(outputs: Iterable[PathLike], inputs: Iterable[PathLike | None] = ()) -> None:
@@ -46,13 +53,13 @@ def save(files: Mapping[PathLike, bytes], inputs: Iterable[PathLike | None] = ()
                 target.write_bytes(content)
                 continue
             target = target.resolve()
-            drafts[target] = target.with_name(f".kstable-{secrets.token_hex(6)}")
+            drafts[target] = target.with_name(f".kstable-{os.urandom(6).hex()}")
             with drafts[target].open("xb") as draft:
                 draft.write(content)
                 draft.flush()
                 os.fsync(draft.fileno())
             if target.exists():
-                shutil.copymode(target, drafts[target])
+                drafts[target].chmod(target.stat().st_mode & 0o777)
         for target, path in drafts.items():
             path.replace(target)
     except OSError as error:

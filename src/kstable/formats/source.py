@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from kstable.formats.limits import MAX_FILE_BYTES, within
-from kstable.market.errors import InputError
 from kstable.market.data import Origin
+from kstable.market.errors import InputError
 
 
 class Source(NamedTuple):

@@ -2,15 +2,13 @@
 
 import csv
 import io
-import json
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from kstable.formats.delimited import escaped
-from kstable.formats.json_files import VERSION, collector_paused
-from kstable.formats.output import PathLike, save
+from kstable.formats.json_files import VERSION, collector_paused, json_bytes
+from kstable.formats.output import MATCHING_SUFFIXES, PathLike, save, suffix_of
 from kstable.formats.preflib import ORDER_SUFFIXES, preflib_text
 from kstable.formats.read import read, read_matching
 from kstable.formats.sheets import Rows, market_sheets, matching_rows
@@ -21,7 +19,6 @@ from kstable.market.lists import Lists
 from kstable.market.market import Market, market_dictionary
 from kstable.market.matching import Matching, named_pairs
 
-MATCHING_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
 MARKET_SUFFIXES = (*MATCHING_SUFFIXES, *ORDER_SUFFIXES)
 _SHEET_ROWS, _CELL_LETTERS = 1 << 20, 32_767
 _LOSSLESS = "Write .json, which keeps everything."
@@ -36,12 +33,6 @@ def write(what: Market | Matching, path: PathLike) -> tuple[str, ...]:
     origins = (*what.data.origins, *(what.origins if isinstance(what, Matching) else ()))
     save({path: content}, [origin.path for origin in origins])
     return tuple(notes)
-
-
-def suffix_of(path: PathLike, allowed: tuple[str, ...]) -> str:
-    if (suffix := Path(path).suffix.lower()) not in allowed:
-        raise InputError(f"{path}: the extension chooses the format, and must be one of {', '.join(allowed)}.")
-    return suffix
 
 
 def matching_bytes(matching: Matching, path: PathLike) -> bytes:
@@ -142,22 +133,6 @@ def _same_lists(one: Lists, other: Lists) -> bool:
         return False
     tier = np.cumsum(one.tier_starts()) << 32
     return np.array_equal(one.item, other.item) or np.array_equal(np.sort(tier + one.item), np.sort(tier + other.item))
-
-
-def json_bytes(document: dict[str, Any]) -> bytes:
-    """One line for each key, and for each agent unless there are very many."""
-
-    def text(value: Any) -> str:
-        if (
-            isinstance(value, dict)
-            and 0 < len(value) <= 20_000
-            and all(isinstance(part, list | dict) for part in value.values())
-        ):
-            return "{\n" + ",\n".join(f"    {encode(key)}: {encode(part)}" for key, part in value.items()) + "\n  }"
-        return encode(value)
-
-    encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
-    return ("{\n" + ",\n".join(f"  {encode(key)}: {text(value)}" for key, value in document.items()) + "\n}\n").encode()
 
 
 def csv_bytes(rows: Rows, delimiter: str = ",") -> bytes:

@@ -3,6 +3,7 @@
 Offsets and capacities are int64 and indices int32 throughout, so that each kernel compiles once.
 """
 
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -141,14 +142,27 @@ def _leader_and_side(leader: Array, side: Array, vertex: int) -> tuple[int, bool
 
 def row_classes(start: Array, *columns: Array) -> Array:
     """For each row, the first row that equals it in every column."""
-    lengths = np.diff(start)
-    first = np.arange(len(lengths), dtype=np.int32)
-    by_length, rows_by_length = bucket(lengths, int(lengths.max(initial=0)) + 1)
-    for length in np.flatnonzero(np.diff(by_length) > 1):
-        rows = rows_by_length[by_length[length] : by_length[length + 1]]
-        entries = start[rows, None] + np.arange(length)
+    first = np.arange(len(start) - 1, dtype=np.int32)
+    for rows, entries in _blocks(start):
         block = indices(np.hstack([np.zeros((len(rows), 1), np.int32), *(column[entries] for column in columns)]))
         keys = block.view(f"V{block.shape[1] * block.itemsize}").ravel()
         _, leaders, inverse = np.unique(keys, return_index=True, return_inverse=True)
         first[rows] = rows[leaders][inverse]
     return first
+
+
+def sorted_within(start: Array, key: Array) -> Array:
+    """The order of the entries that sorts each row by `key`, keeping equal keys in place."""
+    order = np.arange(len(key))
+    for _, entries in _blocks(start):
+        order[entries] = entries[:, :1] + np.argsort(key[entries], axis=1, kind="stable")
+    return order
+
+
+def _blocks(start: Array) -> Iterator[tuple[Array, Array]]:
+    """The rows of each length, and their entries as a matrix."""
+    lengths = np.diff(start)
+    by_length, rows_by_length = bucket(lengths, int(lengths.max(initial=0)) + 1)
+    for length in np.flatnonzero(np.diff(by_length)):
+        rows = rows_by_length[by_length[length] : by_length[length + 1]]
+        yield rows, start[rows, None] + np.arange(length)

@@ -70,7 +70,7 @@ def stable_roommates(market: PairMarket) -> Array:
     if odd_cycles and market.lists.has_ties():
         raise NoMatching("no stable matching exists once the lottery has broken the ties; another seed may find one")
     if odd_cycles:
-        raise NoMatching("no stable matching exists")
+        raise NoMatching("no stable matching exists", proven=True)
     return mate
 
 

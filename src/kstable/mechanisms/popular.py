@@ -30,7 +30,7 @@ def popular_assignment(market: SeatMarket) -> Array:
     unplaced_cost = np.where(fallback < UNPLACED, FORBIDDEN, 1)
     seat = cheapest_assignment(lists.owners()[allowed], lists.item[allowed], cost, unplaced_cost, seats)
     if seat is None or unpopularity_margin(market, seat, lists.rank_of(seat)) > 0:
-        raise NoMatching("no popular matching exists")
+        raise NoMatching("no popular matching exists", proven=True)
     return seat
 
 

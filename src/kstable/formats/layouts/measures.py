@@ -9,7 +9,7 @@ from kstable.formats.rankings import Hints
 from kstable.formats.spelling import folded
 from kstable.formats.table import Table
 from kstable.formats.values import NOTHING, could_be_thousands, number, ordinal
-from kstable.graph.arrays import Array
+from kstable.graph.arrays import Array, bucket, sorted_within
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists
 
@@ -30,9 +30,9 @@ def measured_lists(
     value = _values(words, hints, lambda position: where(int(np.argmax(word == position))))[word]
     zeros = np.flatnonzero(value == 0)
     counts = np.flatnonzero(~np.isnan(value))
-    order = counts[np.argsort(value[counts], kind="stable")]
-    order = order[np.argsort(owner[order], kind="stable")]
-    lengths, value = np.bincount(owner[order], minlength=shape[0]), value[order]
+    start, order = bucket(owner[counts], shape[0], counts)
+    order = order[sorted_within(start, value[order])]
+    lengths, value = np.diff(start), value[order]
     lists = Lists.ranked(lengths, item[order], value)
     if any(ordinal(word) is not None for word in words[:1000]) or hints.layout == "ranks":
         kind: str | None = "ranks"
@@ -51,7 +51,7 @@ def measured_lists(
             "Set --layout ranks or --layout scores."
         )
     if kind == "scores":
-        backwards = lists.spread(lists.start[1:] - 1) - lists.positions()
+        backwards = sorted_within(start, -value)
         return Lists.ranked(lengths, lists.item[backwards], value[backwards]), DESCRIPTION[kind]
     if gaps := len(np.unique(lists.owners()[lists.tier_starts() & (value > lists.positions() + 1)])):
         hints.notes.append(f"{table.name}: {counted(gaps, 'list')} had a gap in the ranks; the later choices moved up.")

@@ -1,0 +1,3 @@
+from kstable.cli import main
+
+main()

@@ -1,0 +1,64 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` and small audits start quickly."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from kstable.cli import audit, check, classify, compare, convert, demo, generate, reduce, simulate, solve
+from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, note
+from kstable.market.errors import InputError
+from kstable.version import __version__
+
+
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+program = _InOrder(
+    "kstable",
+    [module.command for module in (demo, audit, check, solve, compare, convert, classify, reduce, generate, simulate)],
+    help="Judge an allocation made from preferences: how many could all do better at once, and how few is possible?",
+    epilog="Exit status: 0 done or yes, 1 no, 2 bad input, 3 undecided. Start with: kstable demo",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+click.version_option(__version__, prog_name="kstable")(program)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its threads only slow the start.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(_status(list(sys.argv[1:] if arguments is None else arguments)))
+
+
+def _status(arguments: list[str]) -> int:
+    """Click's own `main` would turn Ctrl-C and a closed pipe into 1, which here means no."""
+    try:
+        with program.make_context("kstable", arguments) as context:
+            return int(program.invoke(context) or 0)
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.ClickException as error:
+        error.show()
+        return BAD_INPUT
+    except InputError as error:
+        note(f"Error: {error}")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        note("Interrupted.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except BaseException:
+        import traceback
+
+        traceback.print_exc()
+        note("kstable failed, and gives no answer. Unless memory or disk space ran out, this is a fault in kstable.")
+        return CRASH

@@ -1,0 +1,32 @@
+from typing import Any
+
+import click
+
+from kstable.cli import options
+from kstable.cli.console import show
+from kstable.report.escaping import printable
+
+
+@click.command("check")
+@click.argument("market")
+@click.argument("proof")
+@click.option(
+    "--time-limit",
+    type=float,
+    default=10,
+    show_default=True,
+    metavar="SECONDS",
+    help="How long to search anew for a lower bound from solve.",
+)
+@options.together(options.as_json, options.reading)
+def command(market: str, proof: str, time_limit: float, as_json: bool, **flags: Any) -> int:
+    """Verify a proof. Exit status 1 means that it is wrong.
+
+    Give MARKET with the same options as when the proof was made.
+    """
+    from kstable.search.check import check
+
+    seats_from = proof if flags["capacities"] == "assigned" and flags["assigned"] is None else None
+    verdict = check(options.read_market(market, flags, seats_from), proof, time_limit)
+    show(verdict, as_json, lambda _: printable(f"The proof {'holds' if verdict else 'is wrong'}. {verdict.reason}"))
+    return 0 if verdict else 1

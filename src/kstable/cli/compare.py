@@ -1,0 +1,45 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from kstable.cli import options
+from kstable.cli.console import notes, progress, show
+from kstable.cli.outputs import Outputs
+from kstable.cli.solve import SEARCH_PROGRESS
+
+
+@click.command("compare")
+@click.argument("market")
+@click.argument("matchings", nargs=-1, metavar="[MATCHING]...")
+@options.together(options.searching, options.reporting, options.as_json, options.reading)
+def command(
+    market: str,
+    matchings: tuple[str, ...],
+    time_limit: float,
+    seed: int,
+    report: str | None,
+    anonymous: bool,
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """Set matchings beside the usual mechanisms and the best."""
+    from kstable.formats.read import read_matching
+    from kstable.report.text import comparison_text
+    from kstable.search.compare import compare
+
+    # The first matching is read with the market, since it can show which column names the agents.
+    first = matchings[0] if matchings and flags["assigned"] is None else None
+    given = options.read_market(market, flags, first)
+    short = [Path(path).name for path in matchings]
+    titles = short if len(set(short)) == len(short) else matchings
+    named = {titles[0] if first else flags["assigned"]: given.assigned} if given.assigned is not None else {}
+    for title, path in list(zip(titles, matchings, strict=True))[bool(first) :]:
+        named[title] = read_matching(given, path, encoding=flags["encoding"])
+    origins = [*given.data.origins, *(origin for matching in named.values() for origin in matching.origins)]
+    outputs = Outputs(origins, report=report, anonymous=anonymous)
+    with progress(SEARCH_PROGRESS) as update:
+        table = compare(given, named, time_limit, seed, progress=update)
+    notes(f"{row.name}: {message}" for row in table.rows for message in row.notes)
+    outputs.write(table)
+    show(table, as_json, comparison_text)

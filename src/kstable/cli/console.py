@@ -1,0 +1,47 @@
+"""Results go to standard output; notes and progress go to standard error."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from kstable.report.escaping import printable
+
+BAD_INPUT, CRASH, INTERRUPTED = 2, 70, 130
+STATUS = {None: 0, "yes": 0, "no": 1, "unknown": 3}
+
+
+def note(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def notes(messages: Iterable[str]) -> None:
+    for message in messages:
+        note(f"Note: {message}")
+
+
+def show(result: Any, as_json: bool, as_text: Callable[[Any], str]) -> None:
+    print(json.dumps(result.to_dict()) if as_json else as_text(result), flush=True)
+
+
+@contextmanager
+def progress(template: str) -> Iterator[Callable[[int, int], None]]:
+    """Shows two numbers as they move: in place on a terminal, and otherwise a line now and then."""
+    began, live = time.monotonic(), sys.stderr.isatty()
+    shown_at, shown = 0.0, ""
+
+    def update(first: int, second: int) -> None:
+        nonlocal shown_at, shown
+        elapsed, text = time.monotonic() - began, template.format(first, second)
+        if elapsed >= 1 and elapsed - shown_at >= (0.2 if live else 1 + elapsed / 20) and (live or text != shown):
+            line = f"{elapsed:4.0f} s  {text}"
+            print(f"\r{line:<70}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
+            shown_at, shown = elapsed, text
+
+    try:
+        yield update
+    finally:
+        if live and shown:
+            print(file=sys.stderr)

@@ -1,0 +1,92 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from kstable.cli.console import notes
+
+if TYPE_CHECKING:
+    from kstable.market.market import Market
+
+Decorator = Callable[[Any], Any]
+
+
+def together(*options: Decorator) -> Decorator:
+    def decorate(function: Any) -> Any:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
+
+
+_LAYOUTS = "choices|ranks|scores|long|cell"
+reading = together(
+    click.option("--model", metavar="MODEL", help="house (the default), admissions, marriage or roommates."),
+    click.option("--other-side", metavar="FILE", help="The lists of the institutions, or of the second side."),
+    click.option(
+        "--capacities", metavar="FILE|N|assigned", help="A sheet of seats, one number, or as many as are filled."
+    ),
+    click.option("--groups", metavar="FILE", help="A sheet of groups and their limits."),
+    click.option("--layout", metavar="LAYOUT", help=f"{_LAYOUTS}, where the file leaves it open."),
+    click.option("--other-layout", metavar="LAYOUT", help="The same for the other side, if it differs."),
+    click.option("--transpose", is_flag=True, help="The rankers stand in columns."),
+    click.option(
+        "--unacceptable", metavar="VALUE", multiple=True, help="A value or category that means refusal, or none."
+    ),
+    click.option("--id", metavar="COLUMN", help="The column that names the agents."),
+    click.option("--assigned", metavar="COLUMN", help="The column that holds the matching."),
+    click.option("--ignore", metavar="COLUMN", multiple=True, help="A column to leave out."),
+    click.option("--sheet", metavar="NAME", help="The market's sheet. Any file can be given as BOOK.xlsx#NAME."),
+    click.option("--header", metavar="ROW|none", help="The row that holds the market's headings."),
+    click.option("--ranked-by", metavar="objects|groups", help="Whose lists the other side holds."),
+    click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode, such as cp1250."),
+    click.option("--delimiter", metavar="NAME", help="comma, semicolon, tab, bar or space, for the market's file."),
+)
+threshold = together(
+    click.option("-k", metavar="K", help="A count, or a share such as 2/3 or 60%."),
+    click.option("--majority", is_flag=True, help="Ask about more than half of the voters."),
+)
+searching = together(
+    click.option(
+        "--time-limit", type=float, default=30, show_default=True, metavar="SECONDS", help="How long to search."
+    ),
+    click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="Draws the lottery."),
+)
+reporting = together(
+    click.option("--report", metavar="FILE.html", help="Write a page to read and print."),
+    click.option("--anonymous", is_flag=True, help="Leave the agents' names out of that page."),
+)
+proof = click.option("--proof", metavar="FILE", help="Write a proof for `kstable check`.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+market_output = click.option(
+    "-o", "--output", required=True, metavar="FILE", help=".json, .xlsx, .csv, .tsv or a PrefLib type."
+)
+
+GENERATOR_OPTIONS: dict[str, tuple[type, str]] = {
+    "model": (str, "house (the default), admissions, marriage or roommates."),
+    "agents": (int, "How many agents; in marriage, on the first side."),
+    "objects": (int, "The size of the other side. By default, just enough."),
+    "culture": (str, "impartial (the default), mallows, plackett-luce, euclidean, correlated or extremal."),
+    "length": (int, "The length of a list. By default, complete."),
+    "min_length": (int, "Draw each length evenly from this up to --length."),
+    "lists": (str, "strict (the default), single-tie or dichotomous."),
+    "ties": (float, "The chance that an entry ties with the one before."),
+    "seats": (int, "The mean capacity."),
+    "seat_spread": (float, "How unequal the capacities are, from 0 to 3."),
+    "groups": (int, "How many groups share limits."),
+    "group_share": (float, "A group's limit, as a share of its seats (0.75)."),
+    "dispersion": (float, "Mallows: 0 is unanimous, 1 impartial (0.5)."),
+    "skew": (float, "Plackett-Luce: object i weighs i to the minus this (0.7)."),
+    "correlation": (float, "correlated: between two agents' utilities (0.5)."),
+}
+
+
+def read_market(path: str, flags: dict[str, Any], matching: str | None = None) -> "Market":
+    from kstable.formats.read import read
+
+    market = read(path, matching=matching, **flags)
+    notes(market.notes)
+    return market

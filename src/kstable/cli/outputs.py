@@ -1,0 +1,51 @@
+"""The files that a command writes: checked before the work, and written together after it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from kstable.cli.console import note
+from kstable.market.errors import InputError
+
+if TYPE_CHECKING:
+    from kstable.market.data import Origin
+
+
+@dataclass
+class Outputs:
+    origins: Iterable["Origin"]
+    matching: str | None = None
+    proof: str | None = None
+    report: str | None = None
+    anonymous: bool = False
+
+    def __post_init__(self) -> None:
+        from kstable.formats.output import MATCHING_SUFFIXES, PAGE_SUFFIXES, refuse_unsafe, suffix_of
+
+        if self.anonymous and self.report is None:
+            raise InputError("--anonymous applies to --report, which was not given.")
+        self._inputs = [origin.path for origin in self.origins]
+        refuse_unsafe([path for path in (self.matching, self.proof, self.report) if path is not None], self._inputs)
+        for path, suffixes in ((self.matching, MATCHING_SUFFIXES), (self.report, PAGE_SUFFIXES)):
+            if path is not None:
+                suffix_of(path, suffixes)
+
+    def write(self, result: Any) -> None:
+        from kstable.formats.json_files import collector_paused, json_bytes
+        from kstable.formats.output import PathLike, save
+
+        files: dict[PathLike, bytes] = {}
+        if self.matching is not None:
+            from kstable.formats.write import matching_bytes
+
+            files[self.matching] = matching_bytes(result.matching, self.matching)
+        if self.proof is not None:
+            with collector_paused():
+                files[self.proof] = json_bytes(result.proof())
+        if self.report is not None:
+            from kstable.report.page import page_bytes
+
+            files[self.report] = page_bytes(result, self.anonymous)
+        save(files, self._inputs)
+        for path in files:
+            note(f"Wrote {path}")

@@ -1,0 +1,38 @@
+from typing import Any
+
+import click
+
+from kstable.cli import options
+from kstable.cli.console import note, notes, show
+
+
+@click.command("reduce")
+@click.argument("sets", metavar="SETS.json")
+@click.option("--model", required=True, metavar="MODEL", help="house, marriage or roommates.")
+@click.option("--lists", default="strict", metavar="KIND", help="strict (the default), single-tie or dichotomous.")
+@click.option("--complete", is_flag=True, help="Make strict lists complete.")
+@click.option("--few-objects", is_flag=True, help="Dichotomous house lists, with fewer objects than agents.")
+@click.option("--max-size", is_flag=True, help="Ask for a matching that is also of maximum size.")
+@click.option("-k", metavar="SHARE", help="Pad the market until k is this share of the voters.")
+@click.option("--majority", is_flag=True, help="Pad it until k is more than half.")
+@options.together(options.market_output, options.as_json)
+def command(sets: str, output: str, as_json: bool, **settings: Any) -> None:
+    """Turn an exact-cover instance into a market.
+
+    The market has a k-stable matching exactly when a cover exists. SETS.json is {"sets": [[1, 2, 3], ...]}.
+    """
+    from kstable.formats.loading import Loader
+    from kstable.formats.output import refuse_unsafe
+    from kstable.formats.write import write
+    from kstable.research.reduce import reduce
+    from kstable.research.sets import restricted_sets
+
+    loader = Loader()
+    source = loader.json(sets)
+    refuse_unsafe([output], [origin.path for origin in loader.origins])
+    made = reduce(restricted_sets(source.value, source.name), **settings)
+    notes(write(made.market, output))
+    note(f"Wrote {output}")
+    size = " of maximum size" * made.max_size
+    text = f"{made.reduction}: {made.voters:,} voters. A k-stable matching{size} with k = {made.k} exists exactly when a cover does."
+    show(made, as_json, lambda _: text)

@@ -1,0 +1,1 @@
+"""Terminal text, the HTML page and plots."""

@@ -1,0 +1,84 @@
+"""The plot of a sweep: a panel for each measure, with 95% confidence intervals."""
+
+import io
+from collections import defaultdict
+from typing import TYPE_CHECKING, Any
+
+from kstable.formats.output import PLOT_SUFFIXES, PathLike, suffix_of
+
+if TYPE_CHECKING:
+    from kstable.research.simulate import Sweep
+
+_LABELS = {
+    "improver_share": "Share who could all do better at once",
+    "placed_share": "Share placed",
+    "mean_rank": "Mean rank of the placed (1 is best)",
+    "majority_stable": "Share that are majority stable",
+    "exists": "Share of markets where one exists",
+    "proven_share": "Largest proven optimum / voters",
+}
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_MARKERS = "osD^vPX<>"
+
+
+def plot_bytes(sweep: "Sweep", path: PathLike) -> bytes:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    lines, stream = sweep.summary(), io.BytesIO()
+    with rc_context(
+        {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False, "svg.hashsalt": "kstable"}
+    ):
+        figure = Figure(figsize=(2.8 + 3.8 * len(sweep.measures), 4.4), layout="constrained")
+        for axes, measure in zip(
+            figure.subplots(1, len(sweep.measures), squeeze=False)[0], sweep.measures, strict=True
+        ):
+            _panel(axes, [line for line in lines if line["measure"] == measure], sweep.varied)
+            axes.set_ylabel(_LABELS[measure])
+            if measure == "proven_share":
+                axes.axhline(2 / 3, color="grey", linestyle=":", label="2/3")
+        figure.legend(
+            *figure.axes[0].get_legend_handles_labels(),
+            loc="outside lower center",
+            ncols=1 + len(sweep.measures),
+            frameon=False,
+        )
+        undecided = sum(line["undecided"] for line in lines) // len(sweep.measures)
+        detail = f"{lines[0]['instances']:,} instances for each point; {'95% intervals; ' * (lines[0]['low'] is not None)}{undecided:,} undecided"
+        figure.suptitle(f"{sweep.title}\n{detail}".strip(), fontsize=11)
+        figure.savefig(stream, format=suffix_of(path, PLOT_SUFFIXES)[1:], dpi=110)
+    return stream.getvalue()
+
+
+def _panel(axes: Any, lines: list[dict[str, Any]], varied: tuple[str, ...]) -> None:
+    along = varied[0] if varied else "mechanism"
+    series = defaultdict(list)
+    for line in (line for line in lines if line["value"] is not None):
+        rest = [line["market"]] if line.get("market") else [f"{name} {line[name]}" for name in varied[1:]]
+        series[", ".join([line["mechanism"], *rest])].append(line)
+    for number, (label, points) in enumerate(series.items()):
+        style = {"label": label, "color": _COLOURS[number % len(_COLOURS)]}
+        if points[0].get("market") and varied:
+            axes.axhline(points[0]["value"], linestyle="--", **style)
+            continue
+        is_numeric = all(isinstance(point[along], int | float) for point in points)
+        points.sort(key=lambda point: point[along] if is_numeric else 0)
+        reach = [
+            [0 if point[end] is None else abs(point[end] - point["value"]) for point in points]
+            for end in ("low", "high")
+        ]
+        places = [point[along] if is_numeric else str(point[along]) for point in points]
+        marker = _MARKERS[number % len(_MARKERS)]
+        axes.errorbar(
+            places,
+            [point["value"] for point in points],
+            reach,
+            marker=marker,
+            markersize=4,
+            capsize=2,
+            linestyle="-" if is_numeric else "",
+            **style,
+        )
+    axes.set_xlabel(along.replace("_", " "))
+    axes.tick_params(axis="x", labelbottom=bool(varied))
+    axes.grid(axis="y", alpha=0.25)

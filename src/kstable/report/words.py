@@ -1,0 +1,64 @@
+"""The sentences that the terminal and the page share."""
+
+from typing import TYPE_CHECKING
+
+from kstable.criteria.audit import Audit
+from kstable.market.errors import counted
+
+if TYPE_CHECKING:
+    from kstable.search.solve import Solution
+
+CAUTION = (
+    "This measures competition for the same places. It does not count people who were treated unfairly: "
+    "where wishes clash, every matching leaves some who could do better."
+)
+
+
+def people(model: str) -> str:
+    return {"house": "agents", "admissions": "applicants"}.get(model, "people")
+
+
+def finding(result: Audit) -> str:
+    if not result.improvers:
+        return f"0 of {result.voters:,} {people(result.model)} could do better: nobody prefers any other matching."
+    return f"{result.improvers:,} of {result.voters:,} {people(result.model)} could all do better at once, in one other matching."
+
+
+def stability(result: Audit) -> str:
+    majority = "It is majority stable" if result.majority_stable else "It is not majority stable"
+    why = "no other matching is better for" if result.majority_stable else "another matching is better for"
+    return f"The smallest k for which it is k-stable is {result.smallest_k:,}. {majority}: {why} more than half."
+
+
+def cost(result: Audit) -> str:
+    if not result.worse_off:
+        return "That other matching would leave nobody worse off."
+    displaced = (
+        f", {result.displaced:,} of them with no {'partner' if people(result.model) == 'people' else 'place'}"
+        * bool(result.displaced)
+    )
+    return f"That other matching would leave {counted(result.worse_off, 'other')} worse off{displaced}."
+
+
+def standing(best: "Solution") -> str:
+    among = "matching of maximum size" if best.max_size else "matching"
+    if best.optimal:
+        return f"This is proven optimal: no {among} has fewer than {best.improvers:,}."
+    return f"It is not proven optimal. The proven lower bound is {best.lower_bound:,}: no {among} has fewer than that."
+
+
+def placement(result: Audit, could_place: int | None = None) -> str:
+    sentence = f"It places {result.placed:,} of {result.voters:,}."
+    if could_place is not None and could_place > result.placed:
+        sentence += f" Up to {could_place:,} could be placed; --max-size looks only among such matchings."
+    return sentence
+
+
+def ordinal(rank: int) -> str:
+    """Rank 0 is "1st"."""
+    number = rank + 1
+    return f"{number}{'th' if number % 100 in (11, 12, 13) else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
+
+
+def yes_no(value: bool) -> str:
+    return "yes" if value else "no"

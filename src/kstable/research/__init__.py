@@ -1,0 +1,1 @@
+"""Generators, reductions, the complexity table and simulation."""

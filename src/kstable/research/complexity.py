@@ -1,0 +1,161 @@
+"""The complexity of deciding whether a k-stable matching exists: the paper's tables 2 and 3, corrected."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar, NamedTuple
+
+from kstable.criteria.result import Result
+from kstable.market.flat import SeatMarket
+from kstable.market.market import Market, require_market
+from kstable.market.settings import Threshold, share, threshold
+from kstable.search.guarantees import guarantee, total_seats
+from kstable.search.kinds import DICHOTOMOUS, SINGLE_TIE, STRICT, TIES, is_complete, kind_of_lists
+
+
+class Row(NamedTuple):
+    """With k = ceil(c x voters): NP-complete for c below `hard_below`, and always solvable above `easy_above`."""
+
+    model: str
+    lists: str
+    hard_below: Fraction
+    easy_above: Fraction
+    reduction: str
+    construction: str
+    most_improvers: Callable[[int], int]
+    few_objects: bool = False
+
+    @property
+    def title(self) -> str:
+        kind = {STRICT: "strict or tied", DICHOTOMOUS: "dichotomous complete"}.get(self.lists, self.lists)
+        return f"{self.model} with {kind} lists{' and fewer seats than agents' * self.few_objects}"
+
+
+_THIRD, _HALF, _TWO_THIRDS, _ALL = Fraction(1, 3), Fraction(1, 2), Fraction(2, 3), Fraction(1)
+TABLE = (
+    Row("house", STRICT, _ALL, _ALL, "R1", "serial dictatorship", lambda n: n - 1),
+    Row("house", SINGLE_TIE, _HALF, _HALF, "R4", "P1", lambda n: n // 2),
+    Row("house", DICHOTOMOUS, _HALF, _HALF, "R5", "P2", lambda n: n // 2),
+    Row("house", DICHOTOMOUS, _TWO_THIRDS, _TWO_THIRDS, "R6", "P3", lambda n: 2 * n // 3, few_objects=True),
+    Row("marriage", STRICT, _HALF, _HALF, "R7", "P5", lambda n: n // 2),
+    Row("marriage", SINGLE_TIE, _THIRD, _THIRD, "R10", "P6", lambda n: n // 3),
+    Row("marriage", DICHOTOMOUS, _HALF, _HALF, "R11", "P7 or P5", lambda n: n // 2),
+    Row("roommates", STRICT, _TWO_THIRDS, Fraction(5, 6), "R7", "P4", lambda n: n // 2 + n // 3),
+    Row("roommates", SINGLE_TIE, _THIRD, _THIRD, "R10", "P6", lambda n: n // 3),
+    Row("roommates", DICHOTOMOUS, _HALF, _HALF, "R11", "P7", lambda n: (n + 1) // 2),
+)
+
+
+def row_for(model: str, lists: str, few_objects: bool = False) -> Row:
+    key = ("house" if model == "admissions" else model, STRICT if lists == TIES else lists, few_objects)
+    return next(row for row in TABLE if (row.model, row.lists, row.few_objects) == key)
+
+
+@dataclass(frozen=True)
+class Classification(Result):
+    """`verdict` is "guaranteed", "NP-complete", "unconfirmed", "open" or "not guaranteed", or None without a k.
+
+    Every market of this class and size has a k-stable matching from `guaranteed_from` on. For this very market the
+    construction shows it from `constructed_from` on.
+    """
+
+    KEYS: ClassVar[tuple[str, ...]] = (
+        *("model", "voters", "lists", "complete", "hard_below", "guaranteed_above", "guaranteed_from"),
+        *("constructed_from", "k", "verdict", "explanation"),
+    )
+    OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = ("k", "verdict")
+
+    model: str
+    voters: int
+    lists: str
+    complete: bool
+    hard_below: str
+    guaranteed_above: str
+    guaranteed_from: int
+    constructed_from: int
+    k: int | None
+    verdict: str | None
+    explanation: str
+
+
+def classify(market: Market, k: Threshold = None, *, majority: bool = False) -> Classification:
+    """Say what is known about finding a k-stable matching in markets of this kind.
+
+    >>> classify(Market.marriage({"a": ["x", "y"], "b": ["x"]}, {"x": ["a", "b"], "y": ["a"]}), majority=True).verdict
+    'guaranteed'
+    """
+    data = require_market(market)
+    flat, voters = data.flat, data.voters
+    lists, count = kind_of_lists(flat), threshold(k, majority, voters)
+    row = row_for(
+        data.model, lists, lists == DICHOTOMOUS and isinstance(flat, SeatMarket) and total_seats(flat) < voters
+    )
+    promised, built = max(row.most_improvers(voters), 0) + 1, guarantee(flat).bound + 1 if len(flat.lists.item) else 1
+    verdict, sentences = None, _thresholds(row, promised)
+    if count is not None:
+        verdict, sentences = _verdict(row, share(k) or Fraction(count, max(voters, 1)), count, promised)
+    if built < promised:
+        sentences.append(
+            f"In this very market, the polynomial-time construction already gives a k-stable matching for every k from {built:,} on."
+        )
+    return Classification(
+        data.model,
+        voters,
+        lists,
+        is_complete(flat),
+        str(row.hard_below),
+        str(row.easy_above),
+        promised,
+        built,
+        count,
+        verdict,
+        " ".join(sentences),
+    )
+
+
+def _hardness(row: Row) -> str:
+    table = 2 if row.lists == STRICT else 3
+    return (
+        f"For {row.title}, deciding whether a k-stable matching exists is NP-complete when k is any fixed share of the "
+        f"voters below {row.hard_below} (table {table} of the paper; reduction {row.reduction})."
+    )
+
+
+def _boundary(row: Row) -> str:
+    return f"At exactly {row.hard_below}, the paper claims hardness, but its construction was not confirmed there."
+
+
+def _gap(row: Row) -> str:
+    return f"Above {row.hard_below} and up to {row.easy_above}, the complexity is open."
+
+
+def _promise(row: Row, promised: int) -> str:
+    return (
+        f"In {row.title}, at this size, a k-stable matching is guaranteed for every k from {promised:,} on, and "
+        f"{row.construction} finds it in polynomial time."
+    )
+
+
+def _thresholds(row: Row, promised: int) -> list[str]:
+    sentences = [
+        _hardness(row),
+        *[_boundary(row)] * (row.hard_below < 1),
+        *[_gap(row)] * (row.hard_below < row.easy_above),
+    ]
+    return [*sentences, _promise(row, promised)]
+
+
+def _verdict(row: Row, fraction: Fraction, k: int, promised: int) -> tuple[str, list[str]]:
+    at_boundary = fraction == row.hard_below < 1
+    if k >= promised:
+        return "guaranteed", [_promise(row, promised), *[_boundary(row)] * at_boundary]
+    if fraction < row.hard_below:
+        return "NP-complete", [_hardness(row), "A particular market may still be easy to solve."]
+    if at_boundary:
+        return "unconfirmed", [_boundary(row), _hardness(row)]
+    if fraction <= row.easy_above:
+        return "open", [f"This is {row.title}.", _gap(row), "The paper conjectures that it is polynomial."]
+    return "not guaranteed", [
+        "The paper promises a matching above 1/2, but with an odd number of roommates there may be none for this k.",
+        _promise(row, promised),
+    ]

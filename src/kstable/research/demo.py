@@ -1,0 +1,78 @@
+"""A made-up class: students bid for projects, and supervisors can take only so many."""
+
+from pathlib import Path
+
+import numpy as np
+
+from kstable.formats.output import save
+from kstable.formats.sheets import Rows
+from kstable.formats.write import csv_bytes
+from kstable.market.errors import InputError
+
+STUDENTS, CHOICES = 48, 5
+_FIELDS = {
+    "AI": (
+        "Birdsong recognition",
+        "Chess endgames",
+        "Fake review detection",
+        "Handwriting to text",
+        "Crop disease photos",
+    ),
+    "Systems": ("A tiny database", "Cache simulator", "Low-power sensors", "Packet tracer"),
+    "Graphics": ("Cloth simulation", "Map generalisation", "Ray tracer", "Museum in VR"),
+    "Security": ("Password habits", "Phishing game", "Secure voting", "Smart lock audit"),
+    "Theory": ("Exam timetables", "Graph colouring", "Kidney exchange", "Proof assistant"),
+    "Design": ("Accessible maps", "Bus stop displays", "Recipe voice app", "Sleep diary"),
+}
+
+
+def write_demo(folder: Path) -> list[Path]:
+    """The files are meant to be edited, so one that has been is never replaced."""
+    files = {folder / name: csv_bytes(rows) for name, rows in _sheets().items()}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        changed = [path for path, content in files.items() if path.exists() and path.read_bytes() != content]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}.") from None
+    if not changed and not any(path.exists() for path in files):
+        changed = [path for path in (folder / "best.csv", folder / "report.html") if path.exists()]
+    if changed:
+        raise InputError(f"{changed[0]} is not the demo's own, and would be lost. Choose another folder with -o.")
+    save({str(path): content for path, content in files.items()})
+    return list(files)
+
+
+def _sheets(seed: int = 7) -> dict[str, Rows]:
+    """The four files of a coordinator. Students like a field, and all of them like some projects."""
+    random = np.random.default_rng(seed)
+    projects = [(name, field) for field, names in enumerate(_FIELDS.values()) for name in names]
+    field = np.array([number for _, number in projects])
+    seats = random.integers(2, 4, len(projects))
+    limits = np.ceil(0.85 * np.bincount(field, seats)).astype(int)
+    taste = 1.5 * (random.integers(len(_FIELDS), size=(STUDENTS, 1)) == field) + random.normal(0, 0.9, len(projects))
+    lists = np.argsort(-(taste + random.gumbel(size=taste.shape)), axis=1)[:, :CHOICES].tolist()
+    students = [f"Student {number:02}" for number in range(1, STUDENTS + 1)]
+    supervisors = [f"Supervisor {letter} ({name})" for letter, name in zip("ABCDEF", _FIELDS, strict=True)]
+
+    room, time, given = seats.copy(), limits.copy(), []
+    for student, choices in zip(students, lists, strict=True):  # First come, first served.
+        place = next((place for place in choices if room[place] and time[field[place]]), None)
+        given.append((student, "" if place is None else projects[place][0]))
+        if place is not None:
+            room[place] -= 1
+            time[field[place]] -= 1
+    return {
+        "choices.csv": [
+            ("Student", *(f"Choice {rank}" for rank in range(1, CHOICES + 1))),
+            *(
+                (student, *(projects[place][0] for place in choices))
+                for student, choices in zip(students, lists, strict=True)
+            ),
+        ],
+        "projects.csv": [
+            ("Project", "Seats", "Supervisor"),
+            *((name, int(count), supervisors[number]) for (name, number), count in zip(projects, seats, strict=True)),
+        ],
+        "supervisors.csv": [("Supervisor", "Limit"), *zip(supervisors, limits.tolist(), strict=True)],
+        "first-come.csv": [("Student", "Project"), *given],
+    }

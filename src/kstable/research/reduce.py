@@ -1,0 +1,207 @@
+"""`reduce`: markets that have a k-stable matching exactly when an exact cover exists (R1 to R11)."""
+
+import math
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, ClassVar, NamedTuple
+
+from kstable.criteria.audit import audit
+from kstable.criteria.improvers import extend
+from kstable.criteria.result import Result
+from kstable.formats.limits import within
+from kstable.market.errors import InputError, quoted
+from kstable.market.market import Market
+from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.settings import one_of, share
+from kstable.research import drafts, gadgets
+from kstable.research.complexity import Row, row_for
+from kstable.research.drafts import Block, Draft
+from kstable.research.sets import Sets, is_cover, restricted_sets
+from kstable.search.kinds import DICHOTOMOUS, SINGLE_TIE, STRICT
+
+REDUCED_MODELS = ("house", "marriage", "roommates")
+REDUCED_LISTS = (STRICT, SINGLE_TIE, DICHOTOMOUS)
+
+# Each base market, and its optimum for each set of a cover.
+_BASES: dict[str, tuple[Callable[[Sets, Collection[int]], Draft], int]] = {
+    "R1": (gadgets.strict_house, 5),
+    "R4": (gadgets.tied_house, 5),
+    "R5": (gadgets.with_fillers(gadgets.tied_house), 5),
+    "R7": (gadgets.strict_marriage, 16),
+    "R10": (gadgets.tied_marriage, 5),
+    "R11": (gadgets.with_fillers(gadgets.tied_marriage), 5),
+}
+_HEAVY = {
+    "R4": drafts.RIVALS,
+    "R5": drafts.RIVALS_WITH_SPARE,
+    "R7": drafts.STRICT_PATH,
+    "R10": drafts.FORK,
+    "R11": drafts.LIKING_PATH,
+}
+
+
+def heavy_block(row: Row, fraction: Fraction) -> Block:
+    """A block in which more than this share of the voters can always improve."""
+    if row.reduction == "R1":
+        size = math.floor(1 / (1 - fraction)) + 1
+        within(size, 1000, "This share", "agents in one block")
+        return drafts.condorcet(size, size - 1)
+    return drafts.DOUBLE_TRIANGLE if (row.model, row.lists) == ("roommates", STRICT) else _HEAVY[row.reduction]
+
+
+class _Recipe(NamedTuple):
+    sets: Sets
+    row: Row
+    complete: bool
+    max_size: bool
+    fraction: Fraction | None
+    majority: bool
+
+    def draft(self, chosen: Collection[int]) -> tuple[Draft, int, str]:
+        """The market before its lists are completed, its k, and the construction's name."""
+        row, fraction, h = self.row, self.fraction, len(self.sets) // 3
+        if row.few_objects:
+            return *gadgets.few_objects(
+                self.sets, chosen, lambda k: 2 * k - 1 if fraction is None else math.floor(k / fraction)
+            ), "R6"
+        build, value = _BASES[row.reduction]
+        draft, value, name = build(self.sets, chosen), value * h, row.reduction
+        if fraction is not None:
+            value, name = _pad(draft, value, row, fraction), f"{name}, padded"
+        elif self.max_size:
+            gadgets.add_path(draft, 28 * h + 2)
+            value, name = 44 * h + 1, "R8"
+        elif self.majority:
+            block, copies = (
+                (drafts.condorcet(3, 2), 8 * h) if row.model == "house" else (drafts.DOUBLE_TRIANGLE, 14 * h)
+            )
+            draft.add(block.draft, copies, "heavy")
+            value, name = value + copies * block.value, "R2" if row.model == "house" else "R7, padded"
+        if self.complete and row.model == "house":
+            draft.first = {agent: [*choices, f"own {agent}"] for agent, choices in draft.first.items()}
+            draft.second |= {f"own {agent}": [] for agent in draft.first}
+        return (
+            draft,
+            value + 1,
+            name + (f", completed by {'R3' if row.model == 'house' else 'R9'}" if self.complete else ""),
+        )
+
+
+def _pad(draft: Draft, value: int, row: Row, fraction: Fraction) -> int:
+    """Add blocks until ceil(fraction x voters) is one more than the value, and return the new value."""
+    heavy, light = heavy_block(row, fraction), drafts.SOLO if row.model == "house" else drafts.COUPLE
+    heavy_size, light_size = heavy.draft.voters(row.model), light.draft.voters(row.model)
+    excess, gain = fraction * draft.voters(row.model) - value, heavy.value - fraction * heavy_size
+    heavies = max(0, math.ceil((excess - 1) / gain))
+    excess -= heavies * gain
+    lights = 0 if excess > 0 else math.floor(-excess / (fraction * light_size)) + 1
+    within(heavies * heavy_size + lights * light_size, gadgets.MOST_AGENTS, f"The share {fraction}", "padding agents")
+    draft.add(heavy.draft, heavies, "heavy")
+    draft.add(light.draft, lights, "light")
+    return value + heavies * heavy.value
+
+
+@dataclass(frozen=True)
+class Reduction(Result):
+    """`market` has a k-stable matching (of maximum size, if `max_size`) exactly when the sets have a cover."""
+
+    KEYS: ClassVar[tuple[str, ...]] = ("model", "voters", "k", "max_size", "reduction")
+
+    model: str
+    voters: int
+    k: int
+    max_size: bool
+    reduction: str
+    market: Market = field(repr=False)
+    _recipe: _Recipe = field(repr=False, compare=False)
+
+    def matching(self, cover: Iterable[int]) -> Matching:
+        """The k-stable matching of a cover, whose sets are numbered from 1."""
+        chosen, data = list(cover), self.market.data
+        if not is_cover(self._recipe.sets, chosen):
+            raise InputError(f"The sets numbered {quoted(chosen)} are not an exact cover. They count from 1.")
+        return Matching(data, extend(data.flat, as_matching(data, self._recipe.draft(set(chosen))[0].pairs).partner))
+
+    def cover(self, matching: MatchingLike) -> list[int]:
+        """The cover that a k-stable matching encodes."""
+        found, sets = audit(self.market, matching), self._recipe.sets
+        if found.improvers >= self.k or (self.max_size and found.placed < self.voters):
+            raise InputError(
+                f"The matching is not {self.k}-stable{' and of maximum size' * self.max_size}, so it encodes no cover."
+            )
+        if self._recipe.row.few_objects:
+            priced = found.cover["objects"]
+            chosen = [j for j in range(1, len(sets) + 1) if f"v{j}" in priced]
+        else:
+            element = "a" if self._recipe.row.reduction == "R7" else "o"
+            chosen = [
+                j
+                for j, members in enumerate(sets, 1)
+                if all(found.matching.get(f"s{j}.{place}") == f"{element}{i}" for place, i in enumerate(members, 1))
+            ]
+        if not is_cover(sets, chosen):
+            raise RuntimeError("A k-stable matching did not encode a cover")
+        return chosen
+
+
+def reduce(
+    sets: Any,
+    model: str,
+    lists: str = "strict",
+    *,
+    complete: bool = False,
+    few_objects: bool = False,
+    max_size: bool = False,
+    k: str | Fraction | None = None,
+    majority: bool = False,
+) -> Reduction:
+    """Build the market for a restricted exact-cover instance. `k` is a share of the voters, which padding then meets."""
+    triples = restricted_sets(sets)
+    one_of(model, REDUCED_MODELS, "model")
+    one_of(lists, REDUCED_LISTS, "kind of lists")
+    fraction = share(k)
+    for is_wrong, why in (
+        (k is not None and fraction is None, f"k is {quoted(k)}; here it must be a share, such as 2/5 or 40%."),
+        (k is not None and majority, "Give k or majority, not both."),
+        (
+            few_objects and (model, lists) != ("house", DICHOTOMOUS),
+            "--few-objects is for --model house --lists dichotomous.",
+        ),
+        (few_objects and k is None and not majority, "--few-objects needs a share below 2/3: give -k or --majority."),
+        (few_objects and len(triples) < 6, "--few-objects needs at least 6 sets."),
+        (
+            complete and lists == SINGLE_TIE,
+            "Complete single-tie lists leave nothing to decide. Use --lists dichotomous.",
+        ),
+        (
+            max_size and (model == "house" or lists != STRICT or complete),
+            "--max-size is for marriage or roommates, with strict, incomplete lists.",
+        ),
+    ):
+        if is_wrong:
+            raise InputError(why)
+    row = row_for(model, lists, few_objects)
+    _require_hard(row, fraction, majority and not max_size)
+    recipe = _Recipe(triples, row, complete and lists == STRICT, max_size, fraction, majority)
+    draft, count, name = recipe.draft(())
+    market = draft.market(model, lists if recipe.complete or lists == DICHOTOMOUS else None)
+    return Reduction(model, market.voters, count, max_size, name, market, recipe)
+
+
+def _require_hard(row: Row, fraction: Fraction | None, majority: bool) -> None:
+    confirmed = f"For {row.title}, the reduction is confirmed only for shares below {row.hard_below}."
+    if majority and row.hard_below <= Fraction(1, 2):
+        tip = " Add --max-size for the hard version." * (row.reduction == "R7")
+        raise InputError(
+            f"{confirmed} A majority is more, and there a matching is found in polynomial time ({row.construction}).{tip}"
+        )
+    if fraction is None or fraction < row.hard_below:
+        return
+    if fraction == row.hard_below < 1:
+        raise InputError(
+            f"{confirmed} The paper claims hardness at {fraction} too, but no padding separates yes from no there."
+        )
+    if fraction <= row.easy_above < 1:
+        raise InputError(f"{confirmed} Above that and up to {row.easy_above}, the complexity is open.")
+    raise InputError(f"{confirmed} At {fraction}, a k-stable matching is guaranteed ({row.construction}).")

@@ -1,0 +1,1 @@
+"""Solve: guarantees, kernelisation, local search, bounds and the exact model."""

@@ -1,0 +1,73 @@
+"""Solve a programme with CP-SAT, on one thread so that the outcome can be repeated."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from kstable.graph.arrays import Array
+from kstable.search.programme import Programme
+from kstable.search.race import Lane
+
+_FAR = 1 << 50
+
+
+class Outcome(NamedTuple):
+    """No solution costs less than `bound`. `values` is the best one found, if any."""
+
+    bound: int
+    values: Array | None
+
+
+class Task(NamedTuple):
+    """Look for a cost from `floor` to `ceiling`, within so much of CP-SAT's deterministic time."""
+
+    floor: int
+    ceiling: int
+    effort: float
+    any_will_do: bool
+    by_cores: bool  # Reason from unsatisfiable cores, where the linear relaxation is too weak to help.
+    show_bound: Callable[[int], None]
+
+
+def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], lane: Lane) -> Outcome:
+    """`hints` holds variables, and their values in a good solution."""
+    from ortools.sat.python import cp_model
+
+    model, solver, offset = cp_model.CpModel(), cp_model.CpSolver(), int(programme.offset.sum())
+    proto = model.proto
+    for upper in programme.upper.tolist():
+        proto.variables.add().domain.extend([0, upper])
+    start, variable, coefficient = programme.start.tolist(), programme.variable.tolist(), programme.coefficient.tolist()
+    for row, (limit, exact) in enumerate(zip(programme.limit.tolist(), programme.exact.tolist(), strict=True)):
+        linear = proto.constraints.add().linear
+        linear.vars.extend(variable[start[row] : start[row + 1]])
+        linear.coeffs.extend(coefficient[start[row] : start[row + 1]])
+        linear.domain.extend([limit if exact else -_FAR, limit])
+    priced = np.flatnonzero(programme.cost)
+    proto.objective.vars.extend(priced.tolist())
+    proto.objective.coeffs.extend(programme.cost[priced].tolist())
+    proto.objective.offset = offset
+    proto.objective.domain.extend([-_FAR, task.ceiling - offset])
+    proto.solution_hint.vars.extend(hints[0].tolist())
+    proto.solution_hint.values.extend(hints[1].astype(np.int64).tolist())
+
+    settings = solver.parameters
+    settings.num_workers, settings.catch_sigint_signal = 1, False
+    settings.optimize_with_core, settings.linearization_level = task.by_cores, 0 if task.by_cores else 2
+    settings.max_deterministic_time, settings.stop_after_first_solution = task.effort, task.any_will_do
+    import os
+
+    if os.environ.get("SATP"):
+        settings.merge_text_format(os.environ["SATP"])
+    solver.best_bound_callback = lambda bound: task.show_bound(min(math.floor(bound), task.ceiling + 1))
+    with lane.stopping(solver.stop_search):
+        status = solver.solve(model)
+    lane.spend(solver.deterministic_time + 0.002 + len(variable) * 2e-6)
+    if status == cp_model.INFEASIBLE:
+        return Outcome(task.ceiling + 1, None)
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
+    values = None if status == cp_model.UNKNOWN else np.array(solver.response_proto.solution)
+    return Outcome(max(task.floor, min(math.floor(solver.best_objective_bound), task.ceiling + 1)), values)

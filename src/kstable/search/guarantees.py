@@ -1,0 +1,70 @@
+"""Matchings that polynomial time can promise, with the bounds that they keep (P1 to P7 in docs/theory.md)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kstable.criteria.improvers import extend, heaviest_matching
+from kstable.graph.arrays import Array, totals
+from kstable.market.flat import Flat, PairMarket, SeatMarket, keep
+from kstable.mechanisms.deferred import applicants_propose
+from kstable.mechanisms.largest import maximum_size
+from kstable.mechanisms.partition import pair_off, stable_partition
+from kstable.search.kinds import DICHOTOMOUS, SINGLE_TIE, kind_of_lists
+
+
+class Guarantee(NamedTuple):
+    """`partner` has at most `bound` improvers."""
+
+    construction: str
+    bound: int
+    partner: Array
+
+
+def guarantee(market: Flat) -> Guarantee:
+    kind = kind_of_lists(market)
+    return _for_seats(market, kind) if isinstance(market, SeatMarket) else _for_pairs(market, kind)
+
+
+def total_seats(market: SeatMarket) -> int:
+    seats = market.seats
+    return int(np.minimum(totals(seats.group, seats.capacity, len(seats.limit)), seats.limit).sum())
+
+
+def _for_seats(market: SeatMarket, kind: str) -> Guarantee:
+    voters, seats = market.lists.size, total_seats(market)
+    if kind == SINGLE_TIE:
+        partner = maximum_size(market)
+        placed = int(np.count_nonzero(partner >= 0))
+        return Guarantee("P1: a maximum matching", min(placed, voters - placed), partner)
+    if kind == DICHOTOMOUS:
+        partner = extend(market, maximum_size(keep(market, _liked(market))))
+        if seats >= voters:
+            return Guarantee("P2: a maximum matching of liked pairs, filled up", voters // 2, partner)
+        return Guarantee("P3: a maximum matching of liked pairs, filled up", min(seats, 2 * voters // 3), partner)
+    # The paper promises nothing here. Whoever chooses first cannot do better, and P8 shows that no more is possible.
+    return Guarantee("serial dictatorship", min(voters - 1, seats), extend(market))
+
+
+def _for_pairs(market: PairMarket, kind: str) -> Guarantee:
+    lists, voters = market.lists, market.lists.size
+    if kind == SINGLE_TIE:
+        return Guarantee("P6: a maximum matching", voters // 3, maximum_size(market))
+    smaller = None if market.side is None else int(min(market.side.sum(), (~market.side).sum()))
+    if kind == DICHOTOMOUS and (smaller is None or 2 * smaller == voters):
+        liked, once = _liked(market), market.pair_entries()
+        weight = liked[once].astype(np.int8) + liked[market.twin[once]]
+        once, weight = once[weight > 0], weight[weight > 0]
+        mate = heaviest_matching(market, lists.item[market.twin[once]], lists.item[once], weight).mate
+        return Guarantee("P7: a heaviest matching of likes, filled up", (voters + 1) // 2, extend(market, mate))
+    if smaller is not None:
+        return Guarantee("P5: deferred acceptance", smaller, applicants_propose(market))
+    mate, odd_cycles = pair_off(stable_partition(market))
+    return Guarantee("P4: a stable partition", voters // 2 + odd_cycles, mate)
+
+
+def _liked(market: Flat) -> Array:
+    """The first class of each list that has two. Someone with one class is as well off with anyone."""
+    lists = market.lists
+    tiers = lists.tiers()
+    return np.logical_and(tiers == 0, lists.spread(np.bincount(lists.owners(), tiers, lists.size) > 0))

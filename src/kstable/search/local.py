@@ -1,0 +1,74 @@
+"""Local search: ever longer annealing runs, each from the best matching that the lane knows."""
+
+import itertools
+
+import numpy as np
+
+from kstable.market.flat import SeatMarket
+from kstable.search.anneal_pairs import PairAnnealer
+from kstable.search.anneal_seats import SeatAnnealer
+from kstable.search.cover import content_matching, cover_of, covered_objects
+from kstable.search.problem import Problem
+from kstable.search.race import Lane
+
+METHOD = "local search"
+_STEPS = 20
+_SLICE_SECONDS = 0.25
+
+
+def search_locally(problem: Problem, lane: Lane, listens: bool) -> None:
+    """`listens` takes up other lanes' matchings, which means waiting for them."""
+    market, random = problem.market, np.random.default_rng([problem.seed, lane.number])
+    seed = int(random.integers(1 << 62))
+    lane.check()
+    annealer = (
+        SeatAnnealer(market, seed)
+        if isinstance(market, SeatMarket)
+        else PairAnnealer(market, seed, problem.size is not None)
+    )
+    seconds = 0.02 + problem.entries * 1e-6
+    latest = lane.own.partner
+    for run in itertools.count():
+        best = lane.standing() if listens else lane.own
+        annealer.restart(best.partner if run % 2 == 0 or listens else problem.completed(latest))
+        record = annealer.cost
+        for step in range(_STEPS if annealer.size else 0):
+            left = seconds / _STEPS
+            while left > 0:
+                lane.check()
+                spent = (
+                    annealer.run(
+                        step / (_STEPS - 1), int(min(left, _SLICE_SECONDS) / annealer.SECONDS_PER_WORK) + 1, record
+                    )
+                    * annealer.SECONDS_PER_WORK
+                )
+                left -= spent
+                lane.spend(spent)
+                if annealer.cost < record:
+                    record = annealer.cost
+                    problem.submit(lane, annealer.matching(), METHOD)
+        problem.submit(lane, latest := annealer.matching(), METHOD)
+        if not annealer.size and problem.size is None:
+            return
+        if isinstance(market, SeatMarket) and problem.size is not None:
+            _flip_with_size(problem, market, lane, random, seconds * 4)
+        seconds *= 1.5
+
+
+def _flip_with_size(
+    problem: Problem, market: SeatMarket, lane: Lane, random: np.random.Generator, seconds: float
+) -> None:
+    """The annealer ignores the size, so try its neighbourhood again with a whole minimum-cost flow for each move."""
+    seats, until = market.seats, lane.clock + seconds
+    cover, cost = cover_of(market, lane.own.partner), lane.own.improvers
+    while lane.clock < until:
+        lane.check()
+        lists, trial = market.lists, cover.copy()
+        reached = lists.item[lists.rank <= lists.spread(lists.best_rank(~covered_objects(seats, cover)[lists.item]))]
+        place = random.choice(reached)
+        trial[
+            len(seats.capacity) + seats.group[place] if seats.grouped[place] and random.random() < 0.3 else place
+        ] ^= True
+        lane.spend(problem.entries * 1e-6)
+        if (improvers := problem.submit(lane, content_matching(market, trial, max_size=True), METHOD)) <= cost:
+            cover, cost = trial, improvers

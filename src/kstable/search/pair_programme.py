@@ -1,0 +1,77 @@
+"""The exact model where both ends vote.
+
+Choose a matching, and prices on the voters such that every pair's two prices pay for its ends that would rather have
+each other. On a bipartite graph the least total price is the improvers. Any other graph is seen through bipartitions:
+each allows only the deviations that cross it, so the dearest of them is a lower bound, and enough of them make it exact.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kstable.graph.arrays import Array, filled, offsets, row_of_entry, two_colour
+from kstable.market.flat import PairMarket
+from kstable.market.lists import UNPLACED
+from kstable.search.programme import EACH, Builder, Programme, Term
+
+
+class PairProgramme(NamedTuple):
+    """`pairs` holds the variable that matches each entry's pair."""
+
+    programme: Programme
+    pairs: Array
+
+
+def pair_programme(
+    market: PairMarket, piece: Array, sides: list[Array], placed: Array | None, compact: bool
+) -> PairProgramme:
+    """`piece` labels the voters. `placed` is how many voters each piece must place, if that is asked.
+
+    Running sums along each list keep the programme `compact`. CP-SAT is much quicker without them, if lists are short.
+    """
+    lists, twin, model = market.lists, market.twin, Builder()
+    owner, once, pieces = lists.owners(), market.pair_entries(), int(piece.max()) + 1
+    pairs = filled(len(twin), -1)
+    pairs[once] = pairs[twin[once]] = model.variables(piece[owner[once]])
+    if placed is not None:
+        model.rows(-placed // 2, (piece[owner[once]], pairs[once], -1))
+
+    opens, votes = lists.tier_starts(), lists.rank < UNPLACED
+    tier, tier_owner = np.cumsum(opens) - 1, owner[opens]
+    at_least_as_good = (np.append(np.flatnonzero(opens), len(opens))[tier + 1] - lists.start[owner]) * votes
+    if compact or at_least_as_good.sum() > 12 * len(twin):
+        content = model.variables(piece[tier_owner])
+        above = np.where(np.diff(tier_owner, prepend=-1) != 0, -1, np.roll(content, 1))
+        model.rows(np.zeros(len(content)), (EACH, content, 1), (EACH, above, -1), (tier, pairs, -1), exact=True)
+        first, count, held = tier, votes.astype(np.int64), content
+    else:
+        model.rows(np.ones(lists.size), (owner, pairs, 1))
+        first, count, held = lists.start[owner], at_least_as_good, pairs
+
+    def is_content(entry: Array) -> Term:
+        """The variables that add up to whether each entry's owner holds something at least as good."""
+        start = offsets(count[entry])
+        row = row_of_entry(start)
+        return row, held[(first[entry] - start[:-1])[row] + np.arange(len(row))], -1
+
+    dearest = model.variables(np.arange(pieces), np.bincount(piece), 1) if len(sides) > 1 else None
+    for side in sides:
+        price = model.variables(piece, 2, int(dearest is None))
+        entry = once[side[owner[once]] != side[lists.item[once]]]
+        model.rows(
+            -(votes[entry].astype(np.int64) + votes[twin[entry]]),
+            *((EACH, price[owner[end]], -1) for end in (entry, twin[entry])),
+            *map(is_content, (entry, twin[entry])),
+        )
+        if dearest is not None:
+            model.rows(np.zeros(pieces), (piece, price, 1), (EACH, dearest, -1))
+    return PairProgramme(model.finish(np.zeros(pieces, np.int64)), pairs)
+
+
+def bipartition(market: PairMarket, deviation: Array | None = None) -> Array:
+    """Sides that part the deviation's pairs, and then the pairs that their ends want most. A bipartite graph is cut whole."""
+    lists, once = market.lists, market.pair_entries()
+    tail, head = lists.item[market.twin[once]], lists.item[once]
+    key = lists.rank[once].astype(np.int64) + lists.rank[market.twin[once]]
+    order = np.argsort(key if deviation is None else np.where(deviation[tail] == head, -1, key), kind="stable")
+    return two_colour(lists.size, tail[order], head[order])[1]

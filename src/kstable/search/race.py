@@ -1,0 +1,161 @@
+"""Run searches side by side, with an outcome that does not depend on how the threads happen to be scheduled.
+
+Each lane keeps a clock of the work that it has done, in rough seconds, and stamps its findings with it. A lane sees only
+findings stamped before its own clock, and waits for the others to get there. The race ends at the first stamp at which
+the question is settled. Only the time limit and Ctrl-C look at the real clock.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+from kstable.graph.arrays import Array
+
+Progress = Callable[[int, int], None]
+
+
+class Standing(NamedTuple):
+    """The best matching, its improvers, what found it, and the best lower bound."""
+
+    partner: Array
+    improvers: int
+    method: str
+    bound: int = 0
+
+    def settles(self, k: int | None) -> bool:
+        return self.bound >= self.improvers or (k is not None and not self.bound < k <= self.improvers)
+
+    def joined(self, other: "Standing") -> "Standing":
+        return (other if other.improvers < self.improvers else self)._replace(bound=max(self.bound, other.bound))
+
+
+class Stopped(Exception):
+    """The race is over."""
+
+
+class Race:
+    def __init__(
+        self, start: Standing, k: int | None, deadline: float, progress: Progress | None, effort: float
+    ) -> None:
+        """`deadline` limits the real clock, and `effort` each lane's."""
+        self.start, self.k, self.deadline, self.progress, self.effort = start, k, deadline, progress, effort
+        self.changed = threading.Condition()
+        self.findings: list[tuple[float, int, Standing]] = []
+        self.lanes: list[Lane] = []
+        self.shown_bound = start.bound
+        self.over = self.interrupted = False
+        self._failure: BaseException | None = None
+
+    def as_of(self, stamp: float) -> Standing:
+        """The standing just before this stamp, or at the moment when the question was settled."""
+        standing = self.start
+        for found_at, _, finding in sorted(self.findings, key=lambda finding: finding[:2]):
+            if found_at >= stamp or standing.settles(self.k):
+                break
+            standing = standing.joined(finding)
+        return standing
+
+    def run(self, searches: Sequence[Callable[["Lane"], None]]) -> Standing:
+        self.lanes = [Lane(self, number) for number in range(len(searches))]
+        threads = [
+            threading.Thread(target=self._drive, args=pair, daemon=True)
+            for pair in zip(searches, self.lanes, strict=True)
+        ]
+        try:
+            for thread in threads:
+                thread.start()
+            self._watch()
+        except KeyboardInterrupt:
+            self.interrupted = True
+        finally:
+            self._stop(threads)
+        if self._failure is not None:
+            raise self._failure
+        return self.as_of(math.inf)
+
+    def _watch(self) -> None:
+        with self.changed:
+            while time.monotonic() < self.deadline and self._failure is None:
+                slowest = min(lane.clock for lane in self.lanes)
+                if slowest == math.inf or self.as_of(slowest).settles(self.k):
+                    return
+                if self.progress is not None:
+                    latest = self.as_of(math.inf)
+                    self.progress(latest.improvers, max(latest.bound, self.shown_bound))
+                self.changed.wait(0.1)
+
+    def _stop(self, threads: list[threading.Thread]) -> None:
+        with self.changed:
+            self.over = True
+            self.changed.notify_all()
+        for lane, thread in zip(self.lanes, threads, strict=True):
+            while thread.is_alive():
+                with suppress(KeyboardInterrupt):  # An impatient second Ctrl-C must not lose the result.
+                    lane.interrupt()
+                    thread.join(0.02)
+
+    def _drive(self, search: Callable[["Lane"], None], lane: "Lane") -> None:
+        try:
+            search(lane)
+        except Stopped:
+            pass
+        except BaseException as failure:
+            self._failure = failure
+        with self.changed:
+            lane.clock = math.inf
+            self.changed.notify_all()
+
+
+class Lane:
+    def __init__(self, race: Race, number: int) -> None:
+        self.race, self.number, self.clock = race, number, 0.0
+        self.own = race.start
+        self.interrupt: Callable[[], None] = lambda: None
+
+    def spend(self, seconds: float) -> None:
+        with self.race.changed:
+            self.clock += seconds
+            self.race.changed.notify_all()
+
+    def check(self) -> None:
+        if self.race.over or self.clock >= self.race.effort or self.own.settles(self.race.k):
+            raise Stopped
+
+    def standing(self) -> Standing:
+        """All that any lane had found by this lane's clock."""
+        race = self.race
+        with race.changed:
+            race.changed.wait_for(lambda: race.over or all(lane.clock >= self.clock for lane in race.lanes))
+            self.own = self.own.joined(race.as_of(self.clock))
+        self.check()
+        return self.own
+
+    def offer(self, partner: Array, improvers: int, method: str) -> None:
+        if improvers < self.own.improvers:
+            self._publish(Standing(partner.copy(), improvers, method))
+
+    def prove(self, bound: int) -> None:
+        if bound > self.own.bound:
+            self._publish(self.own._replace(bound=bound))
+
+    def show(self, bound: int) -> None:
+        """For the progress line only."""
+        self.race.shown_bound = max(self.race.shown_bound, bound)
+
+    def _publish(self, finding: Standing) -> None:
+        self.own = self.own.joined(finding)
+        with self.race.changed:
+            self.race.findings.append((self.clock, self.number, self.own))
+
+    @contextmanager
+    def stopping(self, interrupt: Callable[[], None]) -> Iterator[None]:
+        """For a call that cannot look at `check` by itself."""
+        self.check()
+        self.interrupt = interrupt
+        try:
+            yield
+        finally:
+            self.interrupt = lambda: None
