@@ -49,3 +49,9 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def examples():
+    """How many random cases a test should try. Set KSTABLE_EXAMPLES for more."""
+    return settings().max_examples

@@ -7,10 +7,6 @@ import kstable
 from kstable import Market
 
 
-def sparse(model, size, seed, length=4):
-    return kstable.generate(model, size, length=length, seed=seed)
-
-
 @pytest.mark.parametrize("max_size", [False, True])
 @pytest.mark.parametrize("model", MODELS)
 def test_the_optimum_equals_enumeration_and_k_is_right_on_both_sides(model, max_size):

@@ -1,4 +1,7 @@
-"""The command line. Each command imports what it needs when it runs, so that `--help` and small audits start quickly."""
+"""The command line.
+
+Each command imports what it needs when it runs, so that `--help` and small audits start quickly.
+"""
 
 import io
 import os

@@ -40,4 +40,4 @@ def command(output: str) -> None:
     print("Copy the CSV files as templates for your own class. To repeat the audit:")
     print(printable(f"  cd {shlex.quote(output)}"))
     print(f"  kstable audit {choices.name} {first_come.name} --capacities {projects.name} --groups {supervisors.name}")
-    print(printable(f"\nThe report: {folder / 'report.html'}"))
+    print("\n" + printable(f"The report: {folder / 'report.html'}"))

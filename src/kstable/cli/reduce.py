@@ -34,5 +34,8 @@ def command(sets: str, output: str, as_json: bool, **settings: Any) -> None:
     notes(write(made.market, output))
     note(f"Wrote {output}")
     size = " of maximum size" * made.max_size
-    text = f"{made.reduction}: {made.voters:,} voters. A k-stable matching{size} with k = {made.k} exists exactly when a cover does."
+    text = (
+        f"{made.reduction}: {made.voters:,} voters. A k-stable matching{size} with k = {made.k} exists exactly "
+        "when a cover does."
+    )
     show(made, as_json, lambda _: text)

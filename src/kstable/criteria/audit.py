@@ -97,18 +97,18 @@ class Audit(Result):
         }
 
     def bottlenecks(self, most: int = 10) -> list[Bottleneck]:
-        """What the cover prices, most wanted first; `demand` counts the voters who would rather have it."""
+        """The most oversubscribed first; `demand` counts the voters who would rather have it than what they hold."""
         data, found, lists = self.matching.data, self.improvement, self.matching.data.flat.lists
         if data.both_ends_vote:
             return []
         wanted, seats = lists.keep(lists.rank < lists.spread(self.matching.held)), data.seats
-        demand = np.bincount(wanted.item, minlength=len(seats.capacity)) * found.object_price
+        demand = np.bincount(wanted.item, minlength=len(seats.capacity))
         in_group = wanted._replace(item=seats.group[wanted.item])
         if found.group_price.any():
             asked = in_group.item[~in_group.repeated(len(seats.limit))]
             demand = np.append(demand, np.bincount(asked, minlength=len(seats.limit)) * found.group_price)
         room, objects = np.append(seats.capacity, seats.limit)[: len(demand)], len(seats.capacity)
-        short = np.flatnonzero((demand > 0) & (room > 0))
+        short = np.flatnonzero((demand > room) & (room > 0))
         return [
             Bottleneck(
                 data.objects[row] if row < objects else data.groups[row - objects],

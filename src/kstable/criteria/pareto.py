@@ -50,7 +50,7 @@ def _on_exchange_cycle(agent: Array, place: Array, seats: Seats, seat: Array) ->
         (np.full(len(unplaced), sink), unplaced),
     ]
     component = strong_components(sink + 1, *map(np.concatenate, zip(*arcs, strict=True)))
-    return np.logical_and(new, component[agent] == component[place + agents])
+    return np.asarray(new & (component[agent] == component[place + agents]))
 
 
 def _dominating_pairs(pairs: Pairs, mate: Array, held: Array) -> Array | None:

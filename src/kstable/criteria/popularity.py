@@ -16,7 +16,7 @@ def unpopularity_margin(market: Flat, partner: Array, held: Array) -> int:
 
     def gain(voter: Array, rank: Array) -> Array:
         """The vote for this partner, less the vote for having none."""
-        return np.add(np.sign(held[voter] - rank), placed[voter])
+        return np.asarray(np.sign(held[voter] - rank) + placed[voter])
 
     weight = gain(pairs.tail, pairs.tail_rank)
     if isinstance(market, SeatMarket):

@@ -35,7 +35,10 @@ class Parts:
 
 
 def assemble(parts: Parts, agents: Known, seated: Known | None) -> tuple[MarketData, Known]:
-    """`agents` and `seated` are the names of the preferences' owners and of the capacities. Also returns the objects."""
+    """`agents` and `seated` are the names of the preferences' owners and of the capacities.
+
+    Also returns the objects.
+    """
     first, notes, other = _without_refusals(parts.preferences, parts), parts.notes, parts.other_side
     groups, limit, group_of_seated = _groups(parts)
     ranking_groups = _ranking_groups(parts, seated, groups, group_of_seated)
@@ -58,7 +61,8 @@ def assemble(parts: Parts, agents: Known, seated: Known | None) -> tuple[MarketD
             capacity[rows] = parts.capacities.seats
         if unnamed := np.delete(np.arange(len(objects)), rows).tolist():
             notes.append(
-                f"{parts.capacities.source} does not name {some([objects.names[row] for row in unnamed])}; each has 1 seat."
+                f"{parts.capacities.source} does not name {some([objects.names[row] for row in unnamed])}; "
+                "each has 1 seat."
             )
     if parts.groups is None and not (ranking_groups >= 0).any() and groups:
         notes.append("The capacities name groups, but no limits on them were given. Give those with --groups.")
@@ -165,7 +169,8 @@ def _united(defined: Known, source: str, seated: Known, sheet: Limits, first: Ra
             Known(first.owners).share(seated.names[:100]) > 0.8
         )
         raise InputError(
-            f"{sheet.where(extra[0])}: {quoted(name)} is not in {source}, and {some(lacking, 3)} from there is not here."
+            f"{sheet.where(extra[0])}: {quoted(name)} is not in {source}, and {some(lacking, 3)} from there "
+            "is not here."
             f"{turned or suggestion(name, lacking)}"
         )
     return Known([*defined.names, *(seated.names[row] for row in extra)]) if extra else defined
@@ -176,7 +181,8 @@ def _distinct(known: Known, names: list[str], where: Callable[[int], str]) -> Ar
     for twice in np.flatnonzero(np.bincount(found) > 1)[:1]:
         one, other = np.flatnonzero(found == twice)[:2].tolist()
         raise InputError(
-            f"{where(other)}: {quoted(names[other])} and {quoted(names[one])} both stand for {quoted(known.names[twice])}."
+            f"{where(other)}: {quoted(names[other])} and {quoted(names[one])} both stand for "
+            f"{quoted(known.names[twice])}."
         )
     return found
 
@@ -193,7 +199,7 @@ def _assigned_seats(pairs: Pairs, objects: Known, notes: list[str]) -> tuple[Kno
 def _groups(parts: Parts) -> tuple[Known, Array, Array]:
     """The groups, their limits, and the group of each row of the capacities."""
     sheet, limits = parts.capacities, parts.groups
-    if sheet is None or not sheet.groups:
+    if sheet is None or sheet.groups is None:
         if limits is not None and limits.names:
             raise InputError(
                 f"{limits.source}: groups need a capacities sheet whose third column names each object's group."

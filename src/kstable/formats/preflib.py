@@ -32,8 +32,8 @@ def preflib_rankings(name: str, content: bytes, hints: Hints) -> Rankings:
     orders: list[tuple[int, int, list[list[int]]]] = []
     for number, line in enumerate(re.split(r"\r\n?|\n", content.decode()), 1):
         if line.lstrip().startswith("#"):
-            key, _, value = line.lstrip()[1:].partition(":")
-            about[" ".join(key.upper().split())] = value.strip()
+            field, _, value = line.lstrip()[1:].partition(":")
+            about[" ".join(field.upper().split())] = value.strip()
         elif line.strip():
             orders.append((number, *_order(line, f"{name}, line {number}")))
     items, place = _alternatives(name, about, orders, hints.notes)

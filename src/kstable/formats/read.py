@@ -21,7 +21,6 @@ from kstable.formats.rankings import Hints, Pairs
 from kstable.formats.seats import Limits, mapped_limits, table_limits
 from kstable.formats.sheets import own_workbook
 from kstable.formats.sides import read_other_side, read_side, taken_apart
-from kstable.formats.source import is_file
 from kstable.formats.spelling import Known
 from kstable.formats.table import Table
 from kstable.market.build import seat_count
@@ -110,7 +109,7 @@ def read(
     agents, how = Known(parts.preferences.owners), f"{content.name} as {parts.preferences.layout}"
     if other_side is not None:
         rankers = Known(
-            list(dict.fromkeys([*parts.preferences.items, *seats.names, *seats.groups]))
+            list(dict.fromkeys([*parts.preferences.items, *seats.names, *(seats.groups or ())]))
             if seats
             else parts.preferences.items
         )
@@ -224,8 +223,6 @@ def _settle_model(parts: Parts, model: str | None, has_seats: bool) -> None:
 
 
 def _load_matching(loader: Loader, source: Any, sheet: str | int | None = None) -> Content:
-    if isinstance(source, list) and not is_file(source) and all(isinstance(pair, tuple) for pair in source):
-        return Json("the matching", source, from_file=False)
     return loader.load(source, "matching", sheet, number_rows=isinstance(source, np.ndarray) and source.ndim == 1)
 
 

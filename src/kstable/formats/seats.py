@@ -22,13 +22,16 @@ from kstable.market.lists import Lists
 
 @dataclass(frozen=True)
 class Limits:
-    """Seats for objects, or limits for groups. `group` numbers into `groups`, with -1 for none."""
+    """Seats for objects, or limits for groups. `group` numbers into `groups`, with -1 for none.
+
+    `groups` is None if the source has no place for them.
+    """
 
     source: str
     names: list[str]
     seats: Array
     where: Callable[[int], str]
-    groups: list[str]
+    groups: list[str] | None
     group: Array
     lists: Rankings | None = None  # A lecturers' file may also rank the students.
 
@@ -36,7 +39,7 @@ class Limits:
 def mapped_limits(given: Mapping[Any, Any], source: str) -> Limits:
     seats = [seat_count(value, f"{source}: the capacity of {quoted(name)}") for name, value in given.items()]
     names = list(map(cell_text, given))
-    return Limits(source, names, np.array(seats, np.int64), lambda _: source, [], np.full(len(names), -1))
+    return Limits(source, names, np.array(seats, np.int64), lambda _: source, None, np.full(len(names), -1))
 
 
 def table_limits(table: Table, notes: list[str], of_groups: bool, with_groups: bool = False) -> Limits:
@@ -58,7 +61,7 @@ def table_limits(table: Table, notes: list[str], of_groups: bool, with_groups: b
     else:
         note_left_out(sheet, [column for column in rest if column not in group], notes)
     groups, member = body.distinct(body.cells[:, group[0]] if group else indices(np.zeros(body.height)))
-    return Limits(table.name, names, _counts(body, seats, notes), body.where, groups, member, lists)
+    return Limits(table.name, names, _counts(body, seats, notes), body.where, groups if group else None, member, lists)
 
 
 def _columns(sheet: Sheet, of_groups: bool) -> tuple[int, int, list[int]]:
@@ -100,7 +103,9 @@ def _columns(sheet: Sheet, of_groups: bool) -> tuple[int, int, list[int]]:
 
 
 def _group_column(sheet: Sheet, rest: list[int], with_groups: bool) -> list[int]:
-    stated = [column for column in rest if headings.is_group(sheet.heading[column])]
+    stated = [
+        c for c, title in enumerate(sheet.heading) if headings.is_group(title) and (c in rest or not sheet.samples[c])
+    ]
     return (stated or [column for column in rest if with_groups or not sheet.heading[column]])[:1]
 
 
@@ -127,7 +132,8 @@ def _counts(body: Table, column: int, notes: list[str]) -> Array:
         except InputError:
             place = body.where(int(np.argmax(word == position)), column)
             raise InputError(
-                f"{place}: {quoted(text)} is not a number of seats. Write a whole number from 0 to a billion, in digits alone."
+                f"{place}: {quoted(text)} is not a number of seats. Write a whole number from 0 to a billion, "
+                "in digits alone."
             ) from None
     if blank := int(np.count_nonzero(word < 0)):
         notes.append(f"{body.name}: {counted(blank, 'blank capacity', 'blank capacities')} counted as 1.")

@@ -1,6 +1,7 @@
 """Markets and matchings as rows of cells, and the way back from a workbook of such sheets."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -89,14 +90,8 @@ def own_workbook(book: Workbook) -> dict[str, Any] | None:
         book.name,
     )
     sheets = {
-        name.replace(" ", "_"): book.table(name)
+        name.replace(" ", "_"): replace(book.table(name), header_row=1)
         for name in ("preferences", "other side", "capacities", "groups")
         if name in book
     }
-    return {
-        **sheets,
-        "model": about.get("model"),
-        "ranked_by": about.get("ranked_by"),
-        "unacceptable": "none",
-        "header": 1,
-    }
+    return {**sheets, "model": about.get("model"), "ranked_by": about.get("ranked_by"), "unacceptable": "none"}

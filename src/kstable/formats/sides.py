@@ -96,5 +96,5 @@ def taken_apart(data: MarketData, source: str, layout: str, notes: list[str]) ->
         group = np.where(data.seats.grouped, data.seats.group, -1)
         parts.capacities = Limits(source, objects, data.seats.capacity, lambda _: source, groups, group)
     if groups:
-        parts.groups = Limits(source, groups, data.seats.limit[:-1], lambda _: source, [], np.full(len(groups), -1))
+        parts.groups = Limits(source, groups, data.seats.limit[:-1], lambda _: source, None, np.full(len(groups), -1))
     return parts

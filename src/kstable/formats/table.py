@@ -41,7 +41,7 @@ class Table:
         return self.text(self.cells[row])
 
     def cell(self, row: int, column: int) -> str:
-        return self.words[self.cells[row, column]]
+        return self.words[int(self.cells[row, column])]
 
     def rows(self, chosen: Any) -> "Table":
         return replace(self, cells=self.cells[chosen], row_numbers=self.row_numbers[chosen])
@@ -57,6 +57,14 @@ class Table:
         present, number = np.flatnonzero(used), filled(len(used), -1)
         number[present] = np.arange(len(present))
         return self.text(present), number[codes]
+
+    def in_row_order(self, column: int) -> tuple[list[str], Array]:
+        """As `distinct`, with the words in the order of their first row in this column."""
+        words, place = self.distinct(self.cells[:, column])
+        first = np.full(len(words) + 1, self.height)
+        np.minimum.at(first, place, np.arange(self.height))
+        order = np.argsort(first[:-1])
+        return [words[word] for word in order.tolist()], np.append(np.argsort(order), -1)[place]
 
     def row_name(self, row: int) -> str:
         return _place(int(self.row_numbers[row]), is_row=not self.turned)

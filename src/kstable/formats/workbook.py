@@ -105,7 +105,7 @@ def _parsed(source: Source) -> bytes:
         return done.stdout
     if b"ModuleNotFoundError" in done.stderr:
         raise ImportError("python-calamine is not installed")
-    if re.search(rb"(?i)memory|capacity overflow|exceeds", done.stderr):
+    if re.search(rb"(?i)memory|capacity overflow|exceed", done.stderr):
         raise InputError(
             f"{source.name}: the workbook is past the limit of {MAX_WORKBOOK_CELLS:,} cells or "
             f"{MAX_WORKBOOK_MEMORY >> 20:,} MB of memory. Look for a stray cell far from the data, or save it as CSV."

@@ -3,6 +3,7 @@
 import csv
 import io
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def matching_bytes(matching: Matching, path: PathLike) -> bytes:
     suffix, data = suffix_of(path, MATCHING_SUFFIXES), matching.data
     with collector_paused():
         if suffix == ".json":
-            ranks = dict(row[::2] for row in matching_rows(matching)[1:] if row[2])
+            ranks = {agent: rank for agent, _, rank in matching_rows(matching)[1:] if rank}
             return json_bytes(
                 {"format": "kstable-matching", "version": VERSION, "matching": named_pairs(matching), "ranks": ranks}
             )
@@ -71,7 +72,8 @@ def market_bytes(data: MarketData, path: PathLike, notes: list[str]) -> bytes:
         copy = None
     if copy is None or not _same_market(data, copy, named=suffix not in ORDER_SUFFIXES):
         raise InputError(
-            f"{path}: some names would not read back from this format, such as two that differ only in case. {_LOSSLESS}"
+            f"{path}: some names would not read back from this format, such as two that differ only in case. "
+            f"{_LOSSLESS}"
         )
     if copy.agents.texts != data.agents.texts and suffix in ORDER_SUFFIXES:
         notes.append(f"PrefLib has no voters' names: {quoted(data.agents[0])} is now voter 1, and so on in order.")
@@ -143,7 +145,7 @@ def csv_bytes(rows: Rows, delimiter: str = ",") -> bytes:
         rows = [[safe[cell] for cell in row] for row in rows]
     # A spreadsheet that parts cells at semicolons must not find a formula after one.
     risky = any(mark in cell for cell in safe if isinstance(cell, str) for mark in ";\t\r")
-    quoting = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL
     csv.writer(stream, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
     text = stream.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")

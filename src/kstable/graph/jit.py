@@ -9,7 +9,7 @@ import logging
 import threading
 from collections.abc import Callable
 from functools import cache
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -52,13 +52,12 @@ def _compile(function: Callable[P, R]) -> Callable[P, R]:
     while _waiting_helpers:
         numba.extending.register_jitable(_nrt=False, error_model="numpy")(_waiting_helpers.pop())
     options = {"nogil": True, "_nrt": False, "error_model": "numpy"}
-    compiled: Callable[P, R]
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the package's folder nor the user's cache folder can be written.
         _say_once("No folder for compiled code can be written. Set NUMBA_CACHE_DIR to one, to compile only once.")
         compiled = numba.njit(**options)(function)
-    return compiled
+    return cast("Callable[P, R]", compiled)
 
 
 @cache

@@ -98,7 +98,7 @@ def _finder(names: Names, kind: str) -> Callable[[Hashable, Hashable], int]:
 
 
 def _lists(given: Preferences, owners: Iterable[Hashable], number: Callable[[Hashable, Hashable], int]) -> Lists:
-    lengths, item, key = [], [], []
+    lengths, item, key = [], [], []  # type: list[int], list[int], list[int]
     for owner in owners:
         before, choices = len(item), given.get(owner, [])
         if type(choices) is not list:

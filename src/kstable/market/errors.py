@@ -8,7 +8,7 @@ class InputError(ValueError):
     """The input cannot be used. The message names the place and the cause."""
 
 
-def quoted(name: Hashable) -> str:
+def quoted(name: object) -> str:
     text = str(name)
     return f"'{text if len(text) <= 80 else text[:77] + '...'}'"
 

@@ -44,4 +44,6 @@ def largest_popular(market: PairMarket) -> Array:
     order = np.argsort(once.lists.owners()[entries], kind="stable")
     twice = once.select(np.arange(once.lists.size), 2 * once.lists.start, entries[order])
     first_attempt = order < len(once.priority)
-    return both_ways(applicants_propose(twice._replace(priority=twice.priority + first_attempt * once.lists.size)))
+    return both_ways(
+        applicants_propose(twice._replace(priority=once.priority[entries[order]] + first_attempt * once.lists.size))
+    )

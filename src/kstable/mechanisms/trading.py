@@ -10,7 +10,10 @@ from kstable.market.flat import SeatMarket
 
 
 class _Exchange(NamedTuple):
-    """A pool is an object, or a group numbered after the objects. It points at the first unsettled agent in its queue."""
+    """A pool is an object, or a group numbered after the objects.
+
+    It points at the first unsettled agent in its queue.
+    """
 
     start: Array
     item: Array

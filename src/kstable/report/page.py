@@ -75,6 +75,9 @@ def _content(result: Audit | Comparison, anonymous: bool) -> dict[str, Any]:
         "bound": best.lower_bound if best else first_choice_bound(subject.matching.data.flat),
         "best": best,
         "comparison": comparison,
+        "mechanisms": [(title, words.MECHANISMS.get(title, "")) for title, _ in rows[comparison.yours : -1]]
+        if comparison
+        else [],
         "bottlenecks": subject.bottlenecks(10),
         "moves": drawn,
         "depth": 1 + max((lot.rank or 0 for move in drawn for lot in (move.now, move.then)), default=0),
@@ -99,5 +102,6 @@ def _against_best(subject: Audit, best: Solution | None, is_best: bool) -> list[
             else f"The least possible is {best.improvers:,}; that is proven."
         ]
     return [
-        f"The best matching found has {best.improvers:,}, and it is proven that none has fewer than {best.lower_bound:,}."
+        f"The best matching found has {best.improvers:,}, and it is proven that none has fewer than "
+        f"{best.lower_bound:,}."
     ]

@@ -13,7 +13,7 @@ from kstable.market.matching import Matching
 from kstable.report.escaping import printable
 from kstable.report.words import ordinal
 
-RANK_BANDS = ("1st choice", "2nd", "3rd", "4th or 5th", "lower", "nothing listed")
+RANK_BANDS = ("1st choice", "2nd", "3rd", "4th or 5th", "lower", "unplaced, or not on their list")
 MOST_MOVES = 60
 _TABLE_BYTES = {True: 2_500_000, False: 7_000_000}
 
@@ -73,7 +73,7 @@ def moves(result: Audit, anonymous: bool) -> list[Move]:
         return []
     found = [_move(result, voter) for voter in changed.tolist()]
     if anonymous:  # Only the ranks remain: even an object with one seat would point at a person.
-        found = [Move("", *(Lot("", lot.rank) for lot in (move.now, move.then)), move.change) for move in found]
+        found = [Move("", Lot("", move.now.rank), Lot("", move.then.rank), move.change) for move in found]
     return sorted(
         found,
         key=lambda move: (move.change, *(UNPLACED if lot.rank is None else lot.rank for lot in (move.now, move.then))),

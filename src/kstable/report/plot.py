@@ -44,7 +44,10 @@ def plot_bytes(sweep: "Sweep", path: PathLike) -> bytes:
             frameon=False,
         )
         undecided = sum(line["undecided"] for line in lines) // len(sweep.measures)
-        detail = f"{lines[0]['instances']:,} instances for each point; {'95% intervals; ' * (lines[0]['low'] is not None)}{undecided:,} undecided"
+        detail = (
+            f"{lines[0]['instances']:,} instances for each point; "
+            f"{'95% intervals; ' * (lines[0]['low'] is not None)}{undecided:,} undecided"
+        )
         figure.suptitle(f"{sweep.title}\n{detail}".strip(), fontsize=11)
         figure.savefig(stream, format=suffix_of(path, PLOT_SUFFIXES)[1:], dpi=110)
     return stream.getvalue()

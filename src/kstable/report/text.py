@@ -46,7 +46,8 @@ def _width(text: str) -> int:
 def audit_text(result: Audit) -> str:
     answer = (
         [
-            f"{result.answer.capitalize()}: the matching is {'' if result.answer == 'yes' else 'not '}{result.k:,}-stable."
+            f"{result.answer.capitalize()}: the matching is "
+            f"{'' if result.answer == 'yes' else 'not '}{result.k:,}-stable."
         ]
         if result.answer
         else []
@@ -91,8 +92,7 @@ def comparison_text(comparison: "Comparison") -> str:
     ]
     heading = ["Matching", "Improvers", "Placed", "Mean rank", "Blocking pairs", "Pareto optimal", "Unpopularity"]
     if best.model == "house":
-        for row in (heading, *rows):
-            del row[4]
+        heading, rows = heading[:4] + heading[5:], [row[:4] + row[5:] for row in rows]
     bound = "solve is proven optimal." if best.optimal else "solve is not proven optimal."
     notes = [paragraph(f"No row for {name}: {why}.") for name, why in comparison.skipped.items()]
     legend = f"Improvers: how many of the {best.voters:,} {words.people(best.model)} could all do better at once."
@@ -110,7 +110,8 @@ def comparison_text(comparison: "Comparison") -> str:
 def classification_text(found: "Classification") -> str:
     lists = {"ties": "lists with ties", "dichotomous": "dichotomous lists"}.get(found.lists, f"{found.lists} lists")
     lines = [
-        f"This {found.model} market has {found.voters:,} voters and {'complete' if found.complete else 'incomplete'} {lists}."
+        f"This {found.model} market has {found.voters:,} voters and "
+        f"{'complete' if found.complete else 'incomplete'} {lists}."
     ]
     lines += [f"For k = {found.k:,}: {found.verdict}."] if found.verdict else []
     return "\n".join([*lines, paragraph(found.explanation)])

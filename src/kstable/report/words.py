@@ -12,6 +12,19 @@ CAUTION = (
     "This measures competition for the same places. It does not count people who were treated unfairly: "
     "where wishes clash, every matching leaves some who could do better."
 )
+MECHANISMS = {
+    "serial-dictatorship": "First come, first served, in the order of the file.",
+    "random-serial-dictatorship": "First come, first served, in an order drawn by lottery.",
+    "deferred-acceptance": "The first side applies down its lists, and the other side keeps the best offers so far.",
+    "deferred-acceptance-other-side": "The same, with the other side making the offers.",
+    "boston": "First choices are granted for good, then second choices, and so on.",
+    "top-trading-cycles": "People trade what they hold, or their priorities, as long as all in a trade gain.",
+    "irving": "No two people would both rather have each other.",
+    "stable-partition": "As near to that as the lists allow.",
+    "maximum-size": "Places as many as possible.",
+    "rank-maximal": "The most first choices, then the most second choices, and so on.",
+    "popular": "Wins or ties a vote against every other matching.",
+}
 
 
 def people(model: str) -> str:
@@ -21,7 +34,10 @@ def people(model: str) -> str:
 def finding(result: Audit) -> str:
     if not result.improvers:
         return f"0 of {result.voters:,} {people(result.model)} could do better: nobody prefers any other matching."
-    return f"{result.improvers:,} of {result.voters:,} {people(result.model)} could all do better at once, in one other matching."
+    return (
+        f"{result.improvers:,} of {result.voters:,} {people(result.model)} could all do better at once, in one "
+        "other matching."
+    )
 
 
 def stability(result: Audit) -> str:

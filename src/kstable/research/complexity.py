@@ -96,7 +96,8 @@ def classify(market: Market, k: Threshold = None, *, majority: bool = False) -> 
         verdict, sentences = _verdict(row, share(k) or Fraction(count, max(voters, 1)), count, promised)
     if built < promised:
         sentences.append(
-            f"In this very market, the polynomial-time construction already gives a k-stable matching for every k from {built:,} on."
+            "In this very market, the polynomial-time construction already gives a k-stable matching for "
+            f"every k from {built:,} on."
         )
     return Classification(
         data.model,

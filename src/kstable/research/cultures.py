@@ -82,9 +82,7 @@ class _Luce(_ByKey):
                 else:
                     target = tail[first_unused[rows]] + random.standard_exponential(len(rows))
                     order, drawn = np.argsort(target), filled(len(rows), 0)
-                    drawn[order] = (
-                        np.searchsorted(tail, target[order], side="right") - 1
-                    )  # In order, it is far quicker.
+                    drawn[order] = np.searchsorted(tail, target[order], side="right") - 1  # Far quicker in order.
                 lists[place, rows] = drawn
                 rows = rows[(lists[:place, slice(None) if len(rows) == rankers else rows] == drawn).any(axis=0)]
             rows = np.flatnonzero(lists[place] == first_unused)
@@ -116,7 +114,7 @@ class _Euclidean(_ByKey):
 
     def key(self, ranker: Array, item: Array) -> Array:
         offset = self.setting.rankers[ranker] - self.setting.items[item]
-        return np.square(offset.real) + np.square(offset.imag)
+        return np.asarray(offset.real**2 + offset.imag**2)
 
     def sparse_top(self, length: int) -> Array:
         rankers, items = self.setting.rankers, self.setting.items

@@ -42,7 +42,7 @@ def write_demo(folder: Path) -> list[Path]:
     return list(files)
 
 
-def _sheets(seed: int = 7) -> dict[str, Rows]:
+def _sheets(seed: int = 23) -> dict[str, Rows]:
     """The four files of a coordinator. Students like a field, and all of them like some projects."""
     random = np.random.default_rng(seed)
     projects = [(name, field) for field, names in enumerate(_FIELDS.values()) for name in names]

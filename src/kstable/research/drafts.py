@@ -56,17 +56,15 @@ class Draft:
 
 def completed(lists: Lists, items: int, tied: bool, without_self: bool = False) -> Lists:
     within(lists.size * items, _MOST_COMPLETED, "Complete lists", "entries")
-    last = int(lists.rank.max(initial=0)) + 1
-    rank = np.full((lists.size, items), last, np.int32)
+    last, owner = int(lists.rank.max(initial=0)) + 1, np.arange(lists.size, dtype=np.int32)[:, None]
+    # Each list goes on from its own place, so that the additions make no one a common favourite.
+    rank = last + (np.arange(items, dtype=np.int32) - owner - 1) % items * (not tied)
     rank[lists.owners(), lists.item] = lists.rank
     if without_self:
-        np.fill_diagonal(rank, last + 1)
+        np.fill_diagonal(rank, last + items)
     order = np.argsort(rank, axis=1, kind="stable")[:, : items - without_self]
-    key = np.take_along_axis(rank, order, axis=1)
     return Lists.ranked(
-        np.full(lists.size, order.shape[1]),
-        order.ravel(),
-        (key if tied else np.where(key == last, last + order, key)).ravel(),
+        np.full(lists.size, order.shape[1]), order.ravel(), np.take_along_axis(rank, order, axis=1).ravel()
     )
 
 

@@ -109,7 +109,7 @@ def few_objects(sets: Sets, chosen: Collection[int], voters_for: Callable[[int],
     paired = {f"pair{i}.{j}.{copy}": (i, j) for i, j in disjoint for copy in (1, 2, 3)}
     wide = [f"wide{i}" for i in range(1, 2 * t + 3 * h + 3 * inside - 3 * len(disjoint) + 1)]
     narrow = [f"narrow{i}" for i in range(1, n - 2 * t - 3 * h - 3 * inside + 1)]
-    likes = (
+    likes: dict[str, list[str]] = (
         {name: [f"v{j}" for j in pair] for name, pair in paired.items()}
         | dict.fromkeys(wide, set_objects)
         | {name: [] for name in narrow}

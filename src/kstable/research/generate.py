@@ -152,7 +152,10 @@ def _answering(culture: Culture, first: Lists, row: Array, rankers: int) -> List
 
 
 def _mutual(culture: Culture, lengths: Array) -> Lists:
-    """Each roommate names half a list. A pair is acceptable if either named the other, and both ends then rank afresh."""
+    """Each roommate names half a list.
+
+    A pair is acceptable if either named the other, and both ends then rank afresh.
+    """
     named = _drawn(culture, lengths, without_self=True)
     owner, item = named.owners().astype(np.int64), named.item.astype(np.int64)
     keys = np.sort(np.append(owner << 32 | item, item << 32 | owner))

@@ -1,7 +1,7 @@
 """Search for small roommates markets with a large optimum.
 
-Completing lists or breaking ties never lowers the optimum, so complete strict lists are enough. There only matchings that
-leave at most one agent single matter, and there are at most 945 of them.
+Completing lists or breaking ties never lowers the optimum, so complete strict lists are enough. There only matchings
+that leave at most one agent single matter, and there are at most 945 of them.
 """
 
 from functools import cache
@@ -23,7 +23,7 @@ def hardest_roommates(model: str, agents: int, culture: str, seed: int) -> Marke
     random, mates = np.random.default_rng(seed), _full_matchings(agents)
     lists = [[int(other) for other in random.permutation(agents) if other != agent] for agent in range(agents)]
     prefers = [_prefers(choices, mates[:, agent]) for agent, choices in enumerate(lists)]
-    votes = np.sum(prefers, axis=0, dtype=np.int8)
+    votes: Array = np.array(prefers).sum(axis=0, dtype=np.int8)
     score = best_score = _score(votes)
     best = list(lists)
     for step in range(STEPS):

@@ -156,7 +156,10 @@ def reduce(
     k: str | Fraction | None = None,
     majority: bool = False,
 ) -> Reduction:
-    """Build the market for a restricted exact-cover instance. `k` is a share of the voters, which padding then meets."""
+    """Build the market for a restricted exact-cover instance.
+
+    `k` is a share of the voters, which padding then meets.
+    """
     triples = restricted_sets(sets)
     one_of(model, REDUCED_MODELS, "model")
     one_of(lists, REDUCED_LISTS, "kind of lists")
@@ -194,7 +197,8 @@ def _require_hard(row: Row, fraction: Fraction | None, majority: bool) -> None:
     if majority and row.hard_below <= Fraction(1, 2):
         tip = " Add --max-size for the hard version." * (row.reduction == "R7")
         raise InputError(
-            f"{confirmed} A majority is more, and there a matching is found in polynomial time ({row.construction}).{tip}"
+            f"{confirmed} A majority is more, and there a matching is found in polynomial time "
+            f"({row.construction}).{tip}"
         )
     if fraction is None or fraction < row.hard_below:
         return

@@ -14,13 +14,11 @@ Sets: TypeAlias = list[list[int]]
 _LARGEST_WITHOUT_COVER = 40
 
 
-def restricted_sets(given: Any) -> Sets:
+def restricted_sets(given: Any, source: str = "The sets") -> Sets:
     if isinstance(given, Mapping):
         given = given.get("sets")
     if not isinstance(given, list | tuple) or not given or len(given) % 3:
-        raise InputError(
-            'A restricted instance is {"sets": [[1, 2, 3], ...]}, and its number of sets is a multiple of 3.'
-        )
+        raise InputError(f'{source}: a restricted instance is {{"sets": [[1, 2, 3], ...]}}, with a multiple of 3 sets.')
     for number, members in enumerate(given, 1):
         is_triple = isinstance(members, list | tuple | set | frozenset) and len(members) == 3
         if (
@@ -31,13 +29,14 @@ def restricted_sets(given: Any) -> Sets:
             or len(set(members)) < 3
         ):
             raise InputError(
-                f"Set {number} is {quoted(members)}; it must hold three different elements from 1 to {len(given)}."
+                f"{source}: set {number} is {quoted(members)}, not three different elements from 1 to {len(given)}."
             )
     uses = Counter(element for members in given for element in members)
     for element in range(1, len(given) + 1):
         if uses[element] != 3:
             raise InputError(
-                f"Element {element} lies in {counted(uses[element], 'set')}; in a restricted instance each lies in exactly three."
+                f"{source}: element {element} lies in {counted(uses[element], 'set')}; "
+                "in a restricted instance each lies in exactly three."
             )
     return [list(map(int, members)) for members in given]
 

@@ -40,7 +40,10 @@ class Sweep:
     measures: tuple[str, ...]
 
     def summary(self) -> list[Row]:
-        """For each setting, mechanism and measure: the value, its 95% interval, and how many instances are undecided."""
+        """For each setting, mechanism and measure.
+
+        The value, its 95% interval, and how many instances are undecided.
+        """
         by = [*["market"] * ("market" in self.rows[0]), *self.varied, "mechanism"]
         return [line for measure in self.measures for line in summarise(self.rows, by, measure)]
 

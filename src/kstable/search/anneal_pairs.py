@@ -35,10 +35,9 @@ class _State(NamedTuple):
 class PairAnnealer:
     """With `max_size`, each unplaced voter costs extra, and `matching` places whoever can still be placed."""
 
-    SECONDS_PER_WORK = 3e-9
-
     def __init__(self, market: PairMarket, seed: int, max_size: bool) -> None:
         lists, self._market, self._max_size = market.lists, market, max_size
+        self.seconds_per_work = 1.5e-8 if len(lists.item) < 30_000 else 4e-8  # Cache misses slow it down.
         self._unit = 2 if market.side is None else 1
         self._state = _State(
             lists.start,

@@ -53,7 +53,7 @@ class _State(NamedTuple):
 class SeatAnnealer:
     """`run` works on `cover`; `matching` turns it into a matching of the whole market."""
 
-    SECONDS_PER_WORK = 4e-9
+    seconds_per_work = 8e-9
 
     def __init__(self, market: SeatMarket, seed: int) -> None:
         self._whole = market
@@ -284,7 +284,7 @@ def _give_up(state: _State, way: int, searched: int) -> None:
 def _move_on(state: _State, first: int) -> None:
     """Search forward for a chain of moves that begins with this agent and ends in a free seat."""
     state.counter[_SEARCH] += 1
-    origin, found, done, pool, slot, agent = state.seat[first], 0, 0, -1, -1, np.int64(first)
+    origin, found, done, pool, slot, agent = state.seat[first], 0, 0, -1, -1, first + 0
     if origin >= 0:
         state.seen_in[0, origin] = state.counter[_SEARCH]
     limit = state.counter[_WORK] + _SEARCH_WORK * state.seats[state.item[state.end[first] - 1]]

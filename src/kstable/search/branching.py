@@ -17,14 +17,17 @@ _MOST_NUMBERS = 40_000_000  # Variables and rows in all open branches: about 800
 
 
 def converge(relaxation: Relaxation, lane: Lane, until: float, enough: int, tolerance: float) -> bool:
-    """Iterate until the bound reaches `enough`, or is within `tolerance` of the relaxation's value. False if time ran out."""
+    """Iterate until the bound reaches `enough`, or is within `tolerance` of the relaxation's value.
+
+    False if time ran out.
+    """
     size, before = len(relaxation.programme.variable), -np.inf
     batch = max(20, min(100, 40_000_000 // (size + 1)))
     while lane.clock < until:
         for _ in range(max(1, 60 // batch)):
             lane.check()
             relaxation.advance(batch)
-            lane.spend(batch * (size * 3e-9 + 1e-5))
+            lane.spend(batch * (size * 4e-9 + 1e-5))
         bound, estimate = int(relaxation.bounds().sum()), float(relaxation.estimates().sum())
         if bound >= enough or (abs(estimate - before) <= tolerance and -1 - tolerance <= estimate - bound <= tolerance):
             return True

@@ -61,5 +61,8 @@ def _searched(market: Market, proof: Mapping[str, Any], verdict: Verdict, time_l
             return Verdict(False, reason, False)
     if found.lower_bound >= bound:
         return Verdict(True, f"{verdict.reason} A new search confirms the lower bound of {bound:,}.", True)
-    caveat = f"The lower bound of {bound:,} is not confirmed: a new search reached {found.lower_bound:,} in {time_limit:g} s."
+    caveat = (
+        f"The lower bound of {bound:,} is not confirmed: a new search reached {found.lower_bound:,} in "
+        f"{time_limit:g} s."
+    )
     return Verdict(True, f"{verdict.reason} {caveat}", False)

@@ -26,7 +26,10 @@ class SolvedRow(Assessment):
 
 @dataclass(frozen=True)
 class Comparison:
-    """`rows` holds the user's matchings, the mechanisms, and last `solve`. `skipped` says why a mechanism has no row."""
+    """`rows` holds the user's matchings, the mechanisms, and last `solve`.
+
+    `skipped` says why a mechanism has no row.
+    """
 
     rows: tuple[Assessment, ...]
     skipped: Mapping[str, str] = field(hash=False)

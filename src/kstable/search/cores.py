@@ -1,7 +1,7 @@
 """Relaxations of a market, split into independent pieces.
 
-If voters care only about the top of their lists, no matching has more improvers than before. So the optimum of such a core
-is a lower bound, and it is often the true optimum at a small part of the size.
+If voters care only about the top of their lists, no matching has more improvers than before. So the optimum of such a
+core is a lower bound, and it is often the true optimum at a small part of the size.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,10 @@ LARGEST_CORE = 2_000_000
 
 
 class Core:
-    """`partner` is the best matching known of the core. Piece by piece, the core's optimum lies from `lower` to `upper`."""
+    """`partner` is the best matching known of the core.
+
+    Piece by piece, the core's optimum lies from `lower` to `upper`.
+    """
 
     def __init__(self, problem: Problem, market: Flat, is_last: bool) -> None:
         self.problem, self.is_last, self.coverable = problem, is_last, np.zeros(0, np.bool_)

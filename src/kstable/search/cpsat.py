@@ -56,11 +56,10 @@ def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], lane:
     settings = solver.parameters
     settings.num_workers, settings.catch_sigint_signal = 1, False
     settings.optimize_with_core, settings.linearization_level = task.by_cores, 0 if task.by_cores else 2
+    if task.by_cores:
+        settings.cp_model_probing_level = 0
     settings.max_deterministic_time, settings.stop_after_first_solution = task.effort, task.any_will_do
-    import os
 
-    if os.environ.get("SATP"):
-        settings.merge_text_format(os.environ["SATP"])
     solver.best_bound_callback = lambda bound: task.show_bound(min(math.floor(bound), task.ceiling + 1))
     with lane.stopping(solver.stop_search):
         status = solver.solve(model)

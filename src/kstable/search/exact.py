@@ -1,5 +1,7 @@
 """Exact search on one piece of a core, with CP-SAT."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from kstable.criteria.improvers import best_improvement
@@ -53,6 +55,24 @@ class Piece:
     def prove(self, bound: int) -> None:
         self.core.lower[self.number] = max(self.core.lower[self.number], bound)
 
+    def shape(self) -> object:
+        """Small pieces of one shape are the same market under other names, so one proof serves them all."""
+        lists = self.market.lists
+        if isinstance(self.market, SeatMarket) or len(lists.item) > 100:
+            return object()
+        rows = [
+            list(zip(*(column[low:high].tolist() for column in (lists.item, lists.rank)), strict=True))
+            for low, high in pairwise(lists.start)
+        ]
+
+        def from_root(root: int) -> tuple[tuple[tuple[int, int], ...], ...]:
+            order = [root]
+            for voter in order:
+                order.extend(other for other, _ in rows[voter] if other not in order)
+            return tuple(tuple((order.index(other), rank) for other, rank in rows[voter]) for voter in order)
+
+        return min(map(from_root, range(lists.size)))
+
     def search(self, effort: float, lane: Lane) -> None:
         if isinstance(self.market, SeatMarket):
             self._search_covers(self.market, effort, lane)
@@ -84,7 +104,7 @@ class Piece:
     def _search_pairs(self, market: PairMarket, effort: float, lane: Lane) -> bool:
         """Returns whether to go on, because a deviation that no bipartition allowed has been added."""
         lists, once = market.lists, market.pair_entries()
-        programme, pairs = pair_programme(market, self.label, self._sides, self.placed, compact=False)
+        programme, pairs = pair_programme(market, self.label, self._sides, self.placed, ceiling=self.ceiling)
         hints = pairs[once], (lists.item == lists.spread(self.partner))[once]
         outcome = minimise(programme, self._task(effort, lane, by_cores=True), hints, lane)
         self.prove(outcome.bound)

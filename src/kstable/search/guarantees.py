@@ -67,4 +67,4 @@ def _liked(market: Flat) -> Array:
     """The first class of each list that has two. Someone with one class is as well off with anyone."""
     lists = market.lists
     tiers = lists.tiers()
-    return np.logical_and(tiers == 0, lists.spread(np.bincount(lists.owners(), tiers, lists.size) > 0))
+    return np.asarray((tiers == 0) & lists.spread(np.bincount(lists.owners(), tiers, lists.size) > 0))

@@ -38,9 +38,9 @@ def search_locally(problem: Problem, lane: Lane, listens: bool) -> None:
                 lane.check()
                 spent = (
                     annealer.run(
-                        step / (_STEPS - 1), int(min(left, _SLICE_SECONDS) / annealer.SECONDS_PER_WORK) + 1, record
+                        step / (_STEPS - 1), int(min(left, _SLICE_SECONDS) / annealer.seconds_per_work) + 1, record
                     )
-                    * annealer.SECONDS_PER_WORK
+                    * annealer.seconds_per_work
                 )
                 left -= spent
                 lane.spend(spent)

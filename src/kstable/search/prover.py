@@ -54,6 +54,7 @@ class _Rung:
         self._relaxed = core.entries <= SMALL
         self._pieces: dict[int, Piece] = {}
         self._trees: dict[int, Tree] = {}
+        self._proven: dict[object, int] = {}
 
     def is_promising(self, standing: Standing) -> bool:
         """Whether this core could prove nearly all that is left to prove."""
@@ -85,8 +86,8 @@ class _Rung:
         return [int(number) for number in numbers[np.argsort(core.piece_entries[numbers], kind="stable")]]
 
     def _suits_branching(self, number: int) -> bool:
-        core, entries = self.core, self.core.piece_entries[number]
-        return SMALL < entries <= 300_000 and entries >= _ENTRIES_PER_OBJECT * self._coverable_objects[number] > 0
+        entries = int(self.core.piece_entries[number])
+        return SMALL < entries <= 300_000 and entries >= _ENTRIES_PER_OBJECT * int(self._coverable_objects[number]) > 0
 
     @cached_property
     def _coverable_objects(self) -> Array:
@@ -111,8 +112,10 @@ class _Rung:
                 if tree.can_grow:
                     tree.search(share, lane)
                     share = 0
+            piece.prove(self._proven.get(shape := piece.shape(), 0))
             if piece.is_open and share > 0 and entries <= LARGEST_EXACT:
                 piece.search(share, lane)
+            self._proven[shape] = int(core.lower[number])
             if piece.is_open:
                 self._pieces[number] = piece
 
@@ -123,7 +126,7 @@ class _Rung:
             programme, covers = seat_programme(core.market, core.piece, core.coverable, core.placed)
             return Relaxation(programme), covers
         programme = pair_programme(
-            core.market, core.piece, [bipartition(core.market)], core.placed, compact=True
+            core.market, core.piece, [bipartition(core.market)], core.placed, ceiling=None
         ).programme
         return Relaxation(programme), np.zeros(0, np.int32)
 

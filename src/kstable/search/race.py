@@ -1,8 +1,8 @@
 """Run searches side by side, with an outcome that does not depend on how the threads happen to be scheduled.
 
-Each lane keeps a clock of the work that it has done, in rough seconds, and stamps its findings with it. A lane sees only
-findings stamped before its own clock, and waits for the others to get there. The race ends at the first stamp at which
-the question is settled. Only the time limit and Ctrl-C look at the real clock.
+Each lane keeps a clock of the work that it has done, in rough seconds, and stamps its findings with it. A lane sees
+only findings stamped before its own clock, and waits for the others to get there. The race ends at the first stamp at
+which the question is settled. Only the time limit and Ctrl-C look at the real clock.
 """
 
 import math

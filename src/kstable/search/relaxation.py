@@ -111,7 +111,7 @@ class Relaxation:
         pieces = len(programme.offset)
         value = totals(programme.piece, np.minimum(reduced * low, reduced * high), pieces)
         value -= totals(programme.piece[programme.variable[programme.start[:-1]]], programme.limit * whole, pieces)
-        return np.subtract(programme.offset, -value // scale)
+        return np.asarray(programme.offset - -value // scale)
 
 
 def _side(start: Array, other: Array, weight: Array, base: Array, step: Array) -> _Side:

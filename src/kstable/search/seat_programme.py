@@ -1,11 +1,11 @@
 """The exact model for one voting side.
 
 Choose objects and groups to cover, at the cost of their seats. An agent walks down its list. At each tie class it may
-take a seat and be content; it may pass on, if the whole class is covered; or it may give up, at a cost of 1. Passing the
-last class is free. The least total cost is the optimum.
+take a seat and be content; it may pass on, if the whole class is covered; or it may give up, at a cost of 1. Passing
+the last class is free. The least total cost is the optimum.
 
-A seat is taken either `inside` the cover or `outside` it. For whole numbers that changes nothing, but it stops the linear
-relaxation from counting one seat in both cases.
+A seat is taken either `inside` the cover or `outside` it. For whole numbers that changes nothing, but it stops the
+linear relaxation from counting one seat in both cases.
 """
 
 from typing import NamedTuple

@@ -124,7 +124,9 @@ def solve(
 
 
 def search(data: MarketData, settings: Settings, given: Sequence[Start], with_mechanisms: bool = True) -> Solution:
-    deadline = time.monotonic() + settings.time_limit - len(data.stated.item) * 2e-6  # The polish needs time too.
+    deadline = time.monotonic() + max(
+        0.9 * settings.time_limit, settings.time_limit - len(data.stated.item) * 1e-6
+    )  # The polish needs time too.
     if not len(data.flat.lists.item):
         return _solution(data, settings, Standing(data.nobody_placed(), 0, "leaving everyone unplaced"))
     lottery = Lottery(data.flat, settings.seed)
@@ -205,7 +207,8 @@ def _solution(
     could_place = int(np.count_nonzero(maximum_size(data.flat) >= 0))
     if settings.max_size and fields["placed"] < could_place:
         raise InputError(
-            f"{settings.method} places {fields['placed']:,} where {could_place:,} could be, so it does not fit --max-size."
+            f"{settings.method} places {fields['placed']:,} where {could_place:,} could be, so it does not "
+            "fit --max-size."
         )
     if best.bound > fields["improvers"] or (promise is not None and promise.bound < fields["improvers"]):
         raise RuntimeError("A bound contradicts the audit")

@@ -85,7 +85,7 @@ def _refuse_strangers(sheet: Sheet, columns: list[int]) -> None:
         if (
             words[place]
             and not words[place] & rest
-            and (other_kind or sheet.heading[column] or len(sheet.samples[column]) > len(rest))
+            and (other_kind or sheet.heading[column] or len(sheet.samples[column]) > max(len(rest), 10))
         ):
             raise InputError(
                 f"{sheet.body.name}: {sheet.title(column)} shares no name with the other columns, so it may not hold "

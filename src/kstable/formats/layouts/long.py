@@ -85,7 +85,7 @@ def _agent_and_object(sheet: Sheet, hints: Hints, columns: list[int], measure: i
 def read(sheet: Sheet, hints: Hints, columns: list[int]) -> Rankings:
     body, (agent_column, item_column, *measure) = sheet.body, columns
     note_left_out(sheet, [column for column in free_columns(sheet, hints) if column not in columns], hints.notes)
-    owners, owner = body.distinct(body.cells[:, agent_column])
+    owners, owner = body.in_row_order(agent_column)
     items, item = body.distinct(body.cells[:, item_column])
     for row in np.flatnonzero(owner < 0)[:1]:
         raise InputError(f"{body.where(row)}: there is no name in {sheet.title(agent_column)}.")

@@ -79,7 +79,8 @@ def _values(words: list[str], hints: Hints, where: Callable[[int], str]) -> Arra
         and np.nanmax(values) >= 100
     ):
         raise InputError(
-            f"{where(grouped[0])}: {quoted(words[grouped[0]])} could be a decimal or thousands. Write it without a thousands mark."
+            f"{where(grouped[0])}: {quoted(words[grouped[0]])} could be a decimal or thousands. Write it "
+            "without a thousands mark."
         )
     return np.array(values, np.float64)
 

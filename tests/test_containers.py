@@ -1,0 +1,202 @@
+import csv
+import io
+import json
+import random
+import zipfile
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import xlsxwriter
+from hypothesis import given
+from hypothesis import strategies as st
+from samples import CAPACITIES, CONTAINERS, LAYOUTS, MARKET, PREFERENCES, SEATS, delimited, xlsx
+
+import kstable
+from kstable import InputError
+from kstable.formats import delimited as reader
+from kstable.formats import spelling
+from kstable.formats.scanner import scan
+
+
+@pytest.mark.parametrize("container", CONTAINERS)
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_in_every_container(write, layout, container):
+    path, seats = (
+        write(container, CONTAINERS[container](LAYOUTS[layout])),
+        write(f"seats-{container}", CONTAINERS[container](SEATS)),
+    )
+    assert kstable.read(path, capacities=seats).to_dict() == MARKET
+    assert kstable.read(path).to_dict()["preferences"] == PREFERENCES
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_path_for_large_files_reads_the_same(write, layout, monkeypatch):
+    monkeypatch.setattr(reader, "SCANNED_BYTES", 0)
+    monkeypatch.setattr(spelling, "LARGE", 0)
+    path = write("big.csv", CONTAINERS["untidy-semicolons.csv"](LAYOUTS[layout]))
+    assert kstable.read(path, capacities=write("seats.csv", delimited(SEATS))).to_dict() == MARKET
+
+
+@given(
+    st.lists(
+        st.sampled_from(["a", "long enough to hash", "é", ",", ",", "\n", "\r", "\r\n", " ", '"', '""', '"q,\n"']),
+        max_size=25,
+    )
+)
+def test_the_scanner_agrees_with_the_csv_module_or_declines(pieces):
+    text = "".join(pieces)
+    if (scanned := scan(text.encode(), ",")) is not None:
+        lengths, codes, words = scanned
+        rows = [[words[code] for code in row] for row in np.split(codes, np.cumsum(lengths)[:-1])]
+        expected = csv.reader(io.StringIO(text, newline=""), skipinitialspace=True, strict=True)
+        assert [row for row in rows if any(row)] == [row for row in expected if any(row)]
+
+
+def test_the_scanner_numbers_many_names_across_batches():
+    names = [f"{'name number ' * (n % 2)}{n}" for n in range(300_000)]
+    _, codes, words = scan("\n".join(names + names[::-1]).encode(), ",")
+    assert [words[code] for code in codes] == names + names[::-1]
+    assert len(words) == len(names) + 1
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1252", ["Søren", "Müller", "François"]),
+        ("cp1250", ["Łukasz Wójcik", "Michał Żak", "Paweł Dąbrowski"]),
+        ("cp1251", ["Иван Петров", "Мария Соколова", "Ольга Смирнова"]),
+    ],
+)
+def test_windows_code_pages(write, encoding, names):
+    path = write("page.csv", delimited([["Student", "Choice 1"], *([name, "x"] for name in names)], encoding=encoding))
+    assert list(kstable.read(path, encoding=encoding).agents) == names
+    guessed = kstable.read(path)
+    assert list(guessed.agents) == names
+    assert any(encoding in note for note in guessed.notes)
+
+
+@pytest.mark.parametrize("layout", ["choices", "scores", "long", "google grid"])
+def test_frames(layout):
+    heading, *rows = LAYOUTS[layout]
+    columns = {name: [None if row[place] == "" else row[place] for row in rows] for place, name in enumerate(heading)}
+    frames = [pd.DataFrame(columns), pl.DataFrame(columns, strict=False), np.array(LAYOUTS[layout], dtype=object)]
+    if layout == "scores":
+        frames.append(frames[0].set_index("Student"))
+    for frame in frames:
+        assert kstable.read(frame, capacities=pd.Series(CAPACITIES)).to_dict() == MARKET
+
+
+def test_an_array_of_numbers_is_named_by_position_and_needs_a_layout():
+    grid = np.array([[2, 1], [1, np.nan]])
+    with pytest.raises(InputError, match="--layout"):
+        kstable.read(grid)
+    market = kstable.read(grid, layout="ranks", capacities=np.array([2, 0]))
+    assert market.to_dict() == {
+        "model": "house",
+        "preferences": {"0": ["1", "0"], "1": ["0"]},
+        "capacities": {"0": 2, "1": 0},
+    }
+    assert kstable.audit(market, {0: 0}).improvers == 1
+
+
+def test_choosing_a_sheet(write):
+    book = write("book.xlsx", xlsx([["Read me first"]], Bids=LAYOUTS["choices"], Rooms=SEATS))
+    with pytest.raises(InputError, match=r"'Bids', 'Rooms'.*--sheet"):
+        kstable.read(book)
+    assert kstable.read(book, sheet="bids", capacities=f"{book}#Rooms").to_dict() == MARKET
+
+
+def far_corner():
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write(0, 0, "a")
+        sheet.write(1_048_575, 16_383, "b")
+    return stream.getvalue()
+
+
+def overstuffed():
+    stream = io.BytesIO()
+    with (
+        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/workbook.xml", "w") as part,
+    ):
+        for _ in range(600):
+            part.write(bytes(1 << 20))
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("many.soi", lambda: f"# NUMBER ALTERNATIVES: 1\n{10**12}: 1\n", "past the limit"),
+        ("wide.soi", lambda: f"# NUMBER ALTERNATIVES: {10**12}\n1: 1\n", "past the limit"),
+        ("deep.json", lambda: "[" * 100_000 + "]" * 100_000, "nested"),
+        ("ragged.csv", lambda: "a,b\n" * 30_000 + "," * 30_000 + "c", "past the limit"),
+        ("corner.xlsx", far_corner, "past the limit"),
+        ("stuffed.xlsx", overstuffed, "past the limit"),
+        (
+            "new.json",
+            lambda: json.dumps(MARKET | {"format": "kstable-market", "version": 2}),
+            "kstable-market version 2",
+        ),
+        ("twice.json", lambda: '{"preferences": {"a": [], "a": []}}', "'a' stands twice"),
+        ("typo.json", lambda: '{"preferences": {"a": ["x"]}, "capacity": {"x": 2}}', "Did you mean 'capacities'"),
+        ("open.csv", lambda: 'Student,Choice 1\na,"x\nb,y\n', "row 2: a quote mark"),
+        ("empty.csv", lambda: "", "empty"),
+        ("short.soi", lambda: "# NUMBER VOTERS: 3\n1: 1\n", "cut short"),
+    ],
+)
+def test_refusals_name_the_file_and_the_cause(write, name, content, message):
+    with pytest.raises(InputError, match=f"{name}.*{message}"):
+        kstable.read(write(name, content()))
+
+
+MUTATED = {
+    **{f"{layout}.csv": delimited(rows) for layout, rows in LAYOUTS.items()},
+    "market.json": json.dumps(MARKET | {"groups": {"g": {"capacity": 1, "members": ["Bees"]}}}).encode(),
+    "market.toi": b"# NUMBER ALTERNATIVES: 3\n# ALTERNATIVE NAME 1: x\n# NUMBER VOTERS: 3\n2: 1,{2,3}\n1: 3\n",
+    "spa.txt": b"2 2 1\n1 (1 2)\n2 2\n1 1 1\n2 1 1\n1 2 2 1\n",
+    "book.xlsx": xlsx(LAYOUTS["choices"]),
+    "book.xls": CONTAINERS["book.xls"](LAYOUTS["choices"]),
+    "seats": delimited(SEATS),
+    "matching": "agent,partner\nZoë,Bees\n007,\n".encode(),
+}
+
+
+def mutated(content, rng):
+    content = bytearray(content)
+    for _ in range(rng.randint(1, 5)):
+        at = rng.randrange(len(content) + 1)
+        piece = rng.choice(
+            [
+                b"",
+                rng.randbytes(1),
+                bytes([rng.choice(b',;"\n{}[]():0129-. ')]),
+                content[rng.randrange(at + 1) : at][:40],
+            ]
+        )
+        content[at : at + rng.choice([0, 1, 1, 8, 60])] = piece
+    return bytes(content)
+
+
+@pytest.mark.parametrize("name", MUTATED)
+def test_mutated_bytes_give_a_market_or_an_input_error(write, name, examples):
+    rng, refused = random.Random(name), 0
+    clean = write("clean.csv", delimited(LAYOUTS["choices"]))
+    for _ in range(examples // 4 if name.startswith("book") else examples * 2):
+        path = write(name, mutated(MUTATED[name], rng))
+        try:
+            if name in ("seats", "matching"):
+                market = kstable.read(clean, **{"capacities" if name == "seats" else name: path})
+            else:
+                market = kstable.read(
+                    path, **rng.choice([{}, {}, {"capacities": SEATS}, {"model": "roommates"}, {"other_side": path}])
+                )
+        except InputError:
+            refused += 1
+        else:
+            assert kstable.check(market, kstable.audit(market, {}).proof())
+    assert refused

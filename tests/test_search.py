@@ -1,0 +1,141 @@
+"""The parts of the search, each against a slower method, and the promises of a whole run."""
+
+import math
+import os
+import signal
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+from scipy.sparse import csr_array
+from strategies import MODELS, markets
+
+import kstable
+from kstable import Market
+from kstable.criteria.improvers import count_improvers, extend
+from kstable.market.matching import partners
+from kstable.search import prover
+from kstable.search.anneal_pairs import PairAnnealer
+from kstable.search.anneal_seats import SeatAnnealer
+from kstable.search.cores import ladder
+from kstable.search.problem import first_choice_bound, pose
+from kstable.search.prover import _Rung
+from kstable.search.solve import Settings, search
+
+
+def contested(model, agents, seed, **options):
+    return kstable.generate(model, agents, culture="plackett-luce", skew=1, seed=seed, **{"length": 4, **options})
+
+
+@pytest.mark.parametrize("max_size", [False, True])
+@pytest.mark.parametrize("model", MODELS)
+def test_no_bound_exceeds_the_optimum(model, max_size):
+    @given(markets(model, most=6))
+    def holds(plain):
+        problem, optimum = pose(plain.market().data.flat, max_size, None, 0), plain.optimum(max_size)
+        assert first_choice_bound(problem.market) <= optimum
+        for core in ladder(problem) if problem.entries else ():
+            relaxation, _ = _Rung(core)._relaxation
+            for iterations in (20, 200):
+                relaxation.advance(iterations)
+                assert relaxation.bounds().sum() <= optimum
+
+    holds()
+
+
+@pytest.mark.parametrize("model", ["house", "marriage"])
+def test_the_relaxation_reaches_what_highs_finds(model):
+    *_, core = ladder(pose(contested(model, 60, 1).data.flat, False, None, 0))
+    relaxation, _ = _Rung(core)._relaxation
+    relaxation.advance(3000)
+    lp = relaxation.programme
+    rows = csr_array((lp.coefficient, lp.variable, lp.start), shape=(len(lp.limit), len(lp.cost)))
+    exact = linprog(
+        lp.cost, rows[~lp.exact], lp.limit[~lp.exact], rows[lp.exact], lp.limit[lp.exact], np.c_[0 * lp.upper, lp.upper]
+    )
+    assert relaxation.estimates().sum() == pytest.approx(exact.fun + lp.offset.sum(), abs=0.01)
+    assert relaxation.bounds().sum() >= math.ceil(exact.fun + lp.offset.sum() - 0.01)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_an_annealers_cost_is_reached_by_a_real_matching(model):
+    @given(st.integers(0, 10**6))
+    def holds(seed):
+        seats = {"seats": 1 + seed % 3, "groups": seed % 2 * 5} if model in ("house", "admissions") else {}
+        data = contested(model, 40, seed, ties=0.2, **seats).data
+        market = pose(data.flat, False, None, 0).market
+        annealer = SeatAnnealer(market, seed) if seats else PairAnnealer(market, seed, False)
+        annealer.restart(extend(market))
+        if annealer.size:
+            annealer.run(0.0, 30_000, 0)
+        cost, partner = annealer.cost, annealer._state.seat.copy() if seats else annealer.matching()
+        size = len(data.agents)
+        assert np.array_equal(
+            partners(data, np.arange(size), np.maximum(partner[:size] - data.object_offset, -1)), partner
+        )
+        assert count_improvers(market, partner) * (2 if getattr(market, "side", 0) is None else 1) <= cost
+
+    holds()
+
+
+@pytest.mark.parametrize("max_size", [False, True])
+@pytest.mark.parametrize("model", MODELS)
+def test_local_search_finds_the_proven_optimum_of_middling_markets(model, max_size):
+    market = contested(model, 24, 5, **({"seats": 2, "groups": 3} if model == "admissions" else {}))
+    proven = kstable.solve(market, max_size=max_size, method="exact", time_limit=300)
+    settings = Settings(proven.improvers + 1, max_size, "local", math.inf, 0, effort=20)
+    assert proven.optimal
+    assert search(market.data, settings, [], with_mechanisms=False).improvers == proven.improvers
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_branching_on_the_relaxation_agrees_with_cp_sat(monkeypatch, seed):
+    market = contested("house", 120, seed, seats=8, length=6, ties=0.1, groups=seed % 2 * 4)
+    by_cp_sat = kstable.solve(market, max_size=seed % 3 == 0, method="exact", time_limit=300)
+    for name in ("SMALL", "LARGEST_EXACT", "_ENTRIES_PER_OBJECT"):
+        monkeypatch.setattr(prover, name, 1)
+    by_branching = kstable.solve(market, max_size=seed % 3 == 0, method="exact", time_limit=300)
+    assert by_branching.lower_bound == by_branching.improvers == by_cp_sat.lower_bound == by_cp_sat.improvers
+
+
+def test_a_run_that_ends_early_repeats():
+    market = contested("house", 600, 2, seats=20, length=6)
+    first, *others = (kstable.solve(market, seed=4, time_limit=limit) for limit in (300, 400, 500))
+    assert first.optimal
+    assert all(other.matching == first.matching for other in others)
+
+
+def test_a_lottery_decides_among_equals():
+    market = Market.house({agent: ["x", "y"] for agent in "abc"})
+    winners = Counter(
+        agent
+        for seed in range(90)
+        for agent, place in kstable.solve(market, seed=seed).matching.items()
+        if place == "x"
+    )
+    assert min(winners[agent] for agent in "abc") >= 18
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_with_no_time_it_is_still_as_good_as_the_guarantee_and_first_come(model):
+    market = contested(model, 300, 1, length=8)
+    best = kstable.solve(market, time_limit=0)
+    assert best.improvers <= kstable.solve(market, method="guarantee").improvers
+    assert best.improvers <= count_improvers(market.data.flat, extend(market.data.flat))
+    assert kstable.solve(market, k=best.improvers, time_limit=0).answer == "unknown"
+
+
+def test_ctrl_c_returns_the_best_so_far():
+    market, seen = kstable.generate("marriage", 400, length=8), []
+
+    def interrupt_after_a_gain(improvers, bound):
+        seen.append(improvers)
+        if improvers < seen[0]:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    best = kstable.solve(market, time_limit=300, progress=interrupt_after_a_gain)
+    assert best.interrupted
+    assert best.lower_bound < best.improvers <= seen[-1] < seen[0]
