@@ -67,7 +67,7 @@ def test_results_are_read_only():
 def test_bottlenecks_name_objects_and_groups():
     lists = {"a": ["x"], "b": ["x"], "c": ["x"], "d": ["y"], "e": ["z", "y"]}
     market = Market.house(lists, groups={"g": {"capacity": 1, "members": ["y", "z"]}})
-    assert kstable.audit(market, {}).bottlenecks() == [("x", False, 1, 3), ("g", True, 1, 2)]
+    assert kstable.audit(market, {}).bottlenecks() == [("x", False, 1, 3), ("y", False, 1, 2), ("g", True, 1, 2)]
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,7 @@ def read(text, **options):
         ("s1 p1 p2\ns2 p2\n", {}, {"s1": ["p1", "p2"], "s2": ["p2"]}, ""),
         ("1,5,9\n2,9\n", {"capacities": "5,1\n7,1\n9,1\n"}, {"1": ["5", "9"], "2": ["9"]}, ""),
         ("Student,x,y\na,1.5,3\nTotal,1.5,3\n", {}, {"a": ["y", "x"]}, "footer"),
+        ("Student,x,y\na,1.5,3\nb,1,2\nSum,1,2\n", {}, dict.fromkeys(["a", "b", "Sum"], ["y", "x"]), ""),
         ("project,score,student\nx,1,a\ny,2,a\nx,5,b\n", {}, {"a": ["y", "x"], "b": ["x"]}, "long rows of scores"),
         ("a,x,2\na,y,1\nb,x,1\n", {}, {"a": ["y", "x"], "b": ["x"]}, "long rows of ranks"),
         ("student,project\na,x\nb,y\na,y\n", {"layout": "long"}, {"a": ["x", "y"], "b": ["y"]}, ""),

@@ -54,7 +54,6 @@ _is_other_heading = _whole(
     r"(your )?(e ?mail( address)?|capacity|seats|places|limit|choices?|preferences?|rank(ing)?s?|score|rating|group|"
     r"supervisor|lecturer|(wo)?m[ae]n)"
 )
-is_total = _whole(r"(grand )?totals?|sum|average|mean")
 
 
 def names_agents(heading: str) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from kstable.formats import headings
 from kstable.formats.spelling import Known, folded
 from kstable.formats.table import Table
-from kstable.formats.values import NOTHING, is_value, label
+from kstable.formats.values import NOTHING, is_value, label, number
 from kstable.market.errors import InputError, quoted, suggestion
 
 _SAMPLED_CELLS = 20_000
@@ -46,8 +46,8 @@ class Sheet:
         for keys, key in ((self.heading, given), (folded(self.heading), folded([given])[0])):
             if keys.count(key) == 1:
                 return keys.index(key)
-        for column, number in enumerate(self.body.column_numbers.tolist()):
-            if given in (str(number), self.body.column_name(column).split()[1]):
+        for column, place in enumerate(self.body.column_numbers.tolist()):
+            if given in (str(place), self.body.column_name(column).split()[1]):
                 return column
         hint = suggestion(given, filter(None, self.heading))
         raise InputError(f"{self.body.name}: {flag} names {quoted(given)}, but no one column has that heading.{hint}")
@@ -100,9 +100,9 @@ def _find_top(table: Table, known: Sequence[Known]) -> tuple[int, bool]:
         return headers[-1], True
     first = next(iter(verdicts), 0)
     if verdicts.get(first) is _Row.UNSURE:
-        number = table.row_numbers[first]
+        stated = table.row_numbers[first]
         raise InputError(
-            f"{table.where(first)}: this could be a header or data. Set --header {number} or --header none, "
+            f"{table.where(first)}: this could be a header or data. Set --header {stated} or --header none, "
             "or give the columns plain headings such as 'Student' and 'Choice 1'."
         )
     while first > 0 and _is_lone_name(table, first - 1, known):
@@ -203,7 +203,7 @@ def _without_copies(body: Table, header: list[int]) -> Table:
 def _without_footer(body: Table, known: Sequence[Known], notes: list[str]) -> Table:
     while body.height > 1:
         first, *rest = filter(None, body.row(-1))
-        is_total = headings.is_total(first) and all(map(is_value, rest)) and not _is_known(known, first)
+        is_total = all(map(is_value, rest)) and _adds_up(first, body) and not _is_known(known, first)
         is_remark = not rest and (
             first.startswith("#") or len(first.split()) > 2 or (" " in first and np.ptp(body.row_numbers[-2:]) > 1)
         )
@@ -212,3 +212,13 @@ def _without_footer(body: Table, known: Sequence[Known], notes: list[str]) -> Ta
         notes.append(f"{body.where(-1)}: {quoted(first)} was taken as a footer, and left out.")
         body = body.rows(slice(-1))
     return body
+
+
+def _adds_up(name: str, body: Table) -> bool:
+    """Whether the last row sums up the others. Sum and Mean are also names, so their figures must fit."""
+    if not re.fullmatch(r"(?i)(sum|average|mean):?", name):
+        return bool(re.fullmatch(r"(?i)(grand )?totals?:?", name))
+    *values, last = (number(word) for word in body.text(body.cells[:, np.flatnonzero(body.cells[-1])[-1]]))
+    above = [value for value in values if value is not None]
+    divisor = 1 if name.lower().startswith("sum") else len(above)
+    return last is not None and len(above) > 1 and abs(sum(above) / divisor - last) < 0.051

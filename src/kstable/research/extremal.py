@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from kstable.formats.limits import MAX_ENTRIES, within
 from kstable.market.errors import InputError
 from kstable.market.market import Market
 from kstable.research.complexity import row_for
@@ -16,9 +17,8 @@ def extremal(model: str, lists: str, agents: int, few_objects: bool) -> Market:
         raise InputError(f"Extremal markets exist for {', '.join(REDUCED_MODELS)}.")
     completion = lists if lists == DICHOTOMOUS else None
     if (model, lists) == ("house", STRICT):
-        draft = condorcet(agents, 1).draft
-        draft.second = {f"o{number}": [] for number in range(1, agents + 1)}
-        return draft.market(model, STRICT)
+        within(agents**2, MAX_ENTRIES // 4, "The Condorcet market", "list entries")
+        return condorcet(agents, agents).draft.market(model)
     if (model, lists) == ("roommates", DICHOTOMOUS) and agents % 2:
         likes = {
             f"a{i + 1}": [[f"a{(i + step) % agents + 1}" for step in range(1, agents // 2 + 1)]] for i in range(agents)

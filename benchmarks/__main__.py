@@ -1,0 +1,35 @@
+import os
+import platform
+import sys
+
+from benchmarks import audits, kernels, others, searches
+from benchmarks.measure import WORK
+
+TABLES = {
+    "audit": audits.against_peer,
+    "growth": audits.growth,
+    "shapes": audits.shapes,
+    "start": audits.start_up,
+    "proofs": audits.proofs,
+    "kernels": kernels.against_libraries,
+    "reading": others.reading,
+    "mechanisms": others.mechanisms,
+    "generate": others.generating,
+    "solve": searches.solving,
+    "reductions": searches.reductions,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(TABLES):
+        sys.exit(f"No such table: {', '.join(unknown)}. There are: {', '.join(TABLES)}.")
+    WORK.mkdir(parents=True, exist_ok=True)
+    print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores")
+    for name in sys.argv[1:] or TABLES:
+        print(f"\n## {name}\n", flush=True)
+        for number, row in enumerate(TABLES[name]()):
+            print(
+                "| " + " | ".join(f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row) + " |",
+                flush=True,
+            )
+            if number == 0:
+                print("|---" * len(row) + "|")

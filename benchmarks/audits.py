@@ -1,0 +1,91 @@
+"""The whole `audit` command."""
+
+import subprocess
+import sys
+import tempfile
+
+from benchmarks.markets import files
+from benchmarks.measure import WORK, Table, run, timed, warm
+
+HEADLINE = (
+    "house 1000000 10000 100 10 1",
+    "house 1000000 1000000 1 10 1",
+    "marriage 200000 10 1",
+    "roommates 20000 10 1",
+)
+
+
+def against_peer() -> Table:
+    yield "Market", "Improvers", "kstable", "Peer", "Times as fast", "kstable's memory", "Peer's"
+    for name in HEADLINE:
+        market = files(name)
+        ours, peer = warm(*market.audit), run("benchmarks.peer", *market, repeats=3)
+        assert ours.improvers == int(peer.output)
+        yield (
+            f"`{name}`",
+            ours.improvers,
+            ours.time,
+            peer.time,
+            f"{peer.seconds / ours.seconds:.1f}",
+            f"{ours.megabytes:,} MB",
+            f"{peer.megabytes:,} MB",
+        )
+
+
+def growth() -> Table:
+    yield "Market, with N agents", "N = 100,000", "N = 1,000,000", "Ratio", "Memory"
+    for pattern in ("house {0} {0} 1 10 1", "admissions {0} {1} 100 10 1", "marriage {0} 10 1", "roommates {0} 10 1"):
+        small, large = (
+            warm(*files(pattern.format(size, size // 100)).audit, repeats=1) for size in (100_000, 1_000_000)
+        )
+        yield (
+            f"`{pattern.format('N', 'N/100')}`",
+            small.time,
+            large.time,
+            f"{large.seconds / small.seconds:.1f}",
+            f"{large.megabytes:,} MB",
+        )
+
+
+def shapes() -> Table:
+    yield "Shape", "Improvers", "Time", "Memory"
+    dense = (
+        f"{kind} {model} 3000" for kind in ("complete", "identical") for model in ("house", "marriage", "roommates")
+    )
+    for name in ("same-ten 1000000", "path house 1000000", "path roommates 1000000", "nested-triangles 12", *dense):
+        ours = warm(*files(name).audit, repeats=1)
+        yield f"`{name}`", ours.improvers, ours.time, f"{ours.megabytes:,} MB"
+
+
+def start_up() -> Table:
+    yield "Command", "Time", "Against `import numpy`"
+    numpy, _ = timed(lambda: subprocess.run([sys.executable, "-c", "import numpy"], check=True), repeats=11)
+    yield '`python -c "import numpy"`', f"{numpy:.2f} s", "1.0"
+    warm(*files("house 50 25 2 5 1").audit)
+    with tempfile.TemporaryDirectory() as empty:
+        for title, arguments in (
+            ("`--help`", ["--help"]),
+            ("`audit`, a class of 50, nothing compiled", files("house 50 25 2 5 1").audit),
+            ("`audit`, 50 roommates, nothing compiled", files("complete roommates 50").audit),
+        ):
+            ours = run("kstable", *arguments, repeats=11, NUMBA_CACHE_DIR=empty)
+            yield title, ours.time, f"{ours.seconds / numpy:.1f}"
+        for name in ("house 100000 100000 1 10 1", "roommates 100000 10 1"):
+            yield f"`audit {name}`, compiling", run("kstable", *files(name).audit, NUMBA_CACHE_DIR=empty).time, ""
+
+
+def proofs() -> Table:
+    yield "Market", "`audit --proof`", "`check`", "Ratio", "Report"
+    for name in (*HEADLINE[:2], "marriage 1000000 10 1", "roommates 1000000 10 1"):
+        market, proof, page = files(name), WORK / "proof.json", WORK / "report.html"
+        audit = warm(*market.audit, "--proof", proof, repeats=1)
+        check = run("kstable", "check", *market.market, proof, "--json")
+        assert check.holds
+        run("kstable", *market.audit, "--report", page)
+        yield (
+            f"`{name}`",
+            audit.time,
+            check.time,
+            f"{check.seconds / audit.seconds:.2f}",
+            f"{page.stat().st_size / 1e6:.1f} MB",
+        )

@@ -1,0 +1,186 @@
+"""The seeded markets that the targets name, as CSV files with a first-come matching.
+
+`house AGENTS OBJECTS SEATS LENGTH SEED` has objects as popular as 1 / rank^0.7. `marriage` and `roommates` take
+`AGENTS MEAN_LENGTH SEED`, and have random acceptable pairs. The rest are shapes that strain matching kernels, and
+`city`.
+"""
+
+import csv
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.measure import WORK
+
+
+class Made(NamedTuple):
+    model: str
+    lists: list[list[int]]
+    seats: list[int] | None = None
+    pairs: list[tuple[int, int]] | None = None
+
+
+def house(agents: int, objects: int, seats: int, length: int, seed: int) -> Made:
+    random = np.random.default_rng(seed)
+    weight = 1 / np.arange(1, objects + 1) ** 0.7
+    weight /= weight.sum()
+    if agents * objects <= 2e7:
+        lists = np.argsort(-(np.log(weight) + random.gumbel(size=(agents, objects))), axis=1)[:, :length]
+        return Made("house", lists.tolist(), [seats] * objects)
+    lists = random.choice(objects, size=(agents, length), p=weight)
+    while True:
+        order = np.argsort(lists, axis=1, kind="stable")
+        ordered, repeat = np.take_along_axis(lists, order, 1), np.zeros_like(lists, bool)
+        np.put_along_axis(repeat, order[:, 1:], ordered[:, 1:] == ordered[:, :-1], 1)
+        if not repeat.any():
+            return Made("house", lists.tolist(), [seats] * objects)
+        lists[repeat] = random.choice(objects, size=repeat.sum(), p=weight)
+
+
+def mutual(model: str, agents: int, length: int, seed: int) -> Made:
+    random, count, half = np.random.default_rng(seed), agents * length // 2, agents // 2
+    one = random.integers(half if model == "marriage" else agents, size=count)
+    other = random.integers(half if model == "marriage" else 0, agents, size=count)
+    return Made(model, _ranked_at_random(agents, one, other, random))
+
+
+def _ranked_at_random(agents: int, one: Any, other: Any, random: np.random.Generator) -> list[list[int]]:
+    keys = np.unique((np.minimum(one, other) * agents + np.maximum(one, other))[one != other])
+    owner, item = np.r_[keys // agents, keys % agents], np.r_[keys % agents, keys // agents]
+    order = np.lexsort((random.random(len(owner)), owner))
+    return [row.tolist() for row in np.split(item[order], np.cumsum(np.bincount(owner, minlength=agents))[:-1])]
+
+
+def city(mean_length: int, seed: int) -> Made:
+    """5,000 children and 70 schools of unequal size. Children weigh distance, a school's name and their own taste."""
+    random = np.random.default_rng(seed)
+    size = random.lognormal(0, 0.6, 70)
+    distance = np.linalg.norm(random.random((5000, 1, 2)) - random.random((1, 70, 2)), axis=2)
+    order = np.argsort(
+        4 * distance - random.normal(size=70) - np.log(size) / 2 - random.gumbel(size=distance.shape), axis=1
+    )
+    lengths = np.clip(random.geometric(1 / mean_length, 5000), 1, 70)
+    seats = np.maximum(5, size / size.sum() * 5250).astype(int)
+    return Made("house", [row[:length] for row, length in zip(order.tolist(), lengths, strict=True)], seats.tolist())
+
+
+def path(model: str, agents: int) -> Made:
+    """One path through everyone, in shuffled order, with nobody placed."""
+    order = np.random.default_rng(1).permutation(agents).tolist()
+    if model == "house":
+        return Made(model, [[place, place + 1][: agents - place][::-1] for place in order], [1] * agents, [])
+    one = np.array(order)
+    return Made(model, _ranked_at_random(agents, one[1:], one[:-1], np.random.default_rng(1)), pairs=[])
+
+
+def nested_triangles(depth: int) -> Made:
+    """Triangles of triangles of triangles, with nobody placed."""
+    random, ends = np.random.default_rng(1), []
+    for level in range(depth):
+        part = np.arange(3 ** (depth - level))
+        following = part - part % 3 + (part + 1) % 3
+        ends.append([side * 3**level + random.integers(3**level, size=len(part)) for side in (part, following)])
+    return Made("roommates", _ranked_at_random(3**depth, *np.hstack(ends), random), pairs=[])
+
+
+def complete(model: str, agents: int, identical: bool) -> Made:
+    random, half = np.random.default_rng(1), agents // 2
+    sides = {"marriage": lambda agent: np.arange(half) + half * (agent < half), "house": lambda _: np.arange(agents)}
+    options = [sides.get(model, lambda agent: np.delete(np.arange(agents), agent))(agent) for agent in range(agents)]
+    return Made(
+        model,
+        [(row if identical else random.permutation(row)).tolist() for row in options],
+        [1] * agents if model == "house" else None,
+    )
+
+
+_MAKERS: dict[str, Callable[..., Made]] = {
+    "house": house,
+    "marriage": lambda *numbers: mutual("marriage", *numbers),
+    "roommates": lambda *numbers: mutual("roommates", *numbers),
+    "admissions": lambda *numbers: house(*numbers)._replace(model="admissions"),
+    "city": city,
+    "same-ten": lambda agents: Made("house", [list(range(10))] * agents, [agents // 10] * 10),
+    "path": path,
+    "nested-triangles": nested_triangles,
+    "complete": lambda model, agents: complete(model, agents, identical=False),
+    "identical": lambda model, agents: complete(model, agents, identical=True),
+}
+
+
+class Files(NamedTuple):
+    model: str
+    folder: Path
+
+    @property
+    def market(self) -> list[object]:
+        """The market's arguments on the command line."""
+        flags = [
+            part
+            for name in ("capacities", "other_side")
+            if (file := self.folder / f"{name}.csv").exists()
+            for part in (f"--{name.replace('_', '-')}", file)
+        ]
+        return [self.folder / "preferences.csv", "--model", self.model, *flags]
+
+    @property
+    def audit(self) -> list[object]:
+        return ["audit", *self.market, self.folder / "matching.csv", "--json"]
+
+
+def files(name: str) -> Files:
+    """Write the market of this name, unless it is there already."""
+    folder = WORK / name.replace(" ", "-")
+    if not (folder / "model").exists():
+        kind, *words = name.split()
+        folder.mkdir(parents=True, exist_ok=True)
+        _write(made := _MAKERS[kind](*(int(word) if word.isdigit() else word for word in words)), folder)
+        (folder / "model").write_text(made.model)
+    return Files((folder / "model").read_text(), folder)
+
+
+def _write(made: Made, folder: Path) -> None:
+    def sheet(name: str, heading: list[str], rows: Iterable[Iterable[object]]) -> None:
+        with (folder / name).open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows([heading, *rows])
+
+    def lists_sheet(name: str, lists: list[list[int]], owner: str, item: str, first: int = 0) -> None:
+        width = max(map(len, lists))
+        rows = (
+            [f"{owner}{first + i}", *(f"{item}{j}" for j in row), *[""] * (width - len(row))]
+            for i, row in enumerate(lists)
+        )
+        sheet(name, ["agent", *(f"choice {place + 1}" for place in range(width))], rows)
+
+    lists, prefix = made.lists, "a" if made.seats is None else "o"
+    if made.seats is not None:
+        sheet(
+            "capacities.csv", ["object", "capacity"], ((f"o{place}", seats) for place, seats in enumerate(made.seats))
+        )
+    if made.model == "marriage":
+        lists_sheet("other_side.csv", lists[len(lists) // 2 :], "a", "a", len(lists) // 2)
+        lists = lists[: len(lists) // 2]
+    if made.model == "admissions" and made.seats:
+        ranked = [
+            (f"o{place}", f"a{agent}", (agent * 7919 + place * 104729) % 1000003 + 1)
+            for agent, row in enumerate(lists)
+            for place in row
+        ]
+        sheet("other_side.csv", ["object", "agent", "rank"], ranked)
+    lists_sheet("preferences.csv", lists, "a", prefix)
+    pairs = _first_come(made, lists) if made.pairs is None else made.pairs
+    sheet("matching.csv", ["agent", "partner"], ((f"a{agent}", f"{prefix}{place}") for agent, place in pairs))
+
+
+def _first_come(made: Made, lists: list[list[int]]) -> list[tuple[int, int]]:
+    room, pairs = list(made.seats or [1] * len(made.lists)), []
+    for agent, choices in enumerate(lists):
+        place = next((place for place in choices if room[place]), None)
+        if place is not None and (made.seats or room[agent]):
+            pairs.append((agent, place))
+            room[place] -= 1
+            if not made.seats:
+                room[agent] = 0
+    return pairs
