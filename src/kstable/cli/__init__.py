@@ -3,6 +3,7 @@
 Each command imports what it needs when it runs, so that `--help` and small audits start quickly.
 """
 
+import gc
 import io
 import os
 import sys
@@ -37,7 +38,13 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(_status(list(sys.argv[1:] if arguments is None else arguments)))
+    if arguments is not None:
+        sys.exit(_status(list(arguments)))
+    # The process is ours. Collecting garbage during imports, and again at exit, would take up to a second.
+    gc.set_threshold(500_000)
+    status = _status(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def _status(arguments: list[str]) -> int:

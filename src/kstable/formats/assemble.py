@@ -10,7 +10,7 @@ from kstable.formats.rankings import Pairs, Rankings
 from kstable.formats.seats import Limits
 from kstable.formats.spelling import UNKNOWN, Known, folded, merged_spellings
 from kstable.formats.values import NOTHING
-from kstable.graph.arrays import Array, entries_of, filled, indices, totals
+from kstable.graph.arrays import Array, entries_of, filled, gather, totals
 from kstable.graph.flow import UNLIMITED, Seats
 from kstable.market.data import MAX_CAPACITY, MarketData
 from kstable.market.errors import InputError, counted, quoted, some, suggestion
@@ -83,7 +83,7 @@ def assemble(parts: Parts, agents: Known, seated: Known | None) -> tuple[MarketD
 
 
 def _renumbered(lists: Lists, place: Array) -> Lists:
-    return lists._replace(item=indices(place)[lists.item])
+    return lists._replace(item=gather(place, lists.item))
 
 
 def _without_refusals(side: Rankings, parts: Parts) -> Rankings:

@@ -13,7 +13,7 @@ from kstable.market.errors import InputError
 from kstable.market.settings import one_of
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
-SCANNED_BYTES = 3_000_000
+SCANNED_BYTES = 1_000_000
 """From this size on, the compiled scanner repays the time that Numba takes to load."""
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")

@@ -128,7 +128,7 @@ def placed_only(pairs: Pairs, objects: Known, notes: list[str]) -> Pairs:
 def matching_of(
     data: MarketData, pairs: Pairs, agents: Known, objects: Known, source: str, notes: list[str]
 ) -> Matching:
-    agent, place = _numbers(data, placed_only(pairs, objects, notes), agents, objects, notes)
+    agent, place = _numbers(data, pairs, agents, objects, notes)
     try:
         return Matching(data, partners(data, agent, place), notes)
     except InputError as error:
@@ -136,6 +136,10 @@ def matching_of(
 
 
 def _numbers(data: MarketData, pairs: Pairs, agents: Known, objects: Known, notes: list[str]) -> tuple[Array, Array]:
+    agent, place = agents.exact.find(pairs.agents), objects.exact.find(pairs.partners)
+    if min(agent.min(initial=0), place.min(initial=0)) >= 0:
+        return agent[pairs.agent], np.append(place, np.int32(-1))[pairs.partner]
+    pairs = placed_only(pairs, objects, notes)
     if data.model == "marriage" and (agents.find(pairs.agents) == UNKNOWN).any():
         pairs = _first_side_first(pairs, agents, objects)
 

@@ -7,7 +7,7 @@ from kstable.graph.arrays import Array
 from kstable.graph.jit import Kernel, helper
 
 _QUOTE, _SPACE, _FEED, _RETURN = b'" \n\r'
-_BATCH = 1 << 18
+_BATCH = 1 << 16
 _DECLINED = -1
 
 

@@ -14,7 +14,7 @@ from kstable.formats.table import Table
 from kstable.formats.values import NOTHING, is_value, label, number
 from kstable.market.errors import InputError, quoted, suggestion
 
-_SAMPLED_CELLS = 20_000
+_SAMPLED_CELLS = 6_000
 _TITLE_ROWS = 12
 
 

@@ -11,7 +11,7 @@ from kstable.formats.vocabulary import Vocabulary
 from kstable.graph.arrays import Array, filled, indices
 from kstable.market.errors import InputError, counted, quoted, suggestion
 
-LARGE = 150_000
+LARGE = 30_000
 UNKNOWN, AMBIGUOUS = -1, -2
 
 _INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import compress, count
 from typing import Any
 
 import numpy as np
 
 from kstable.formats.limits import MAX_CELLS, within
-from kstable.graph.arrays import Array, filled, indices
+from kstable.graph.arrays import Array, filled, gather, indices
 from kstable.market.errors import InputError
 
 
@@ -35,6 +35,10 @@ class Table:
         return len(self.column_numbers)
 
     def text(self, codes: Array) -> list[str]:
+        if 8 * len(codes) > len(self.words) and (codes[1:] > codes[:-1]).all():  # A sweep is quicker than many jumps.
+            wanted = np.zeros(len(self.words), np.bool_)
+            wanted[codes] = True
+            return list(compress(self.words, wanted.tobytes()))
         return list(map(self.words.__getitem__, codes.tolist()))
 
     def row(self, row: int) -> list[str]:
@@ -56,7 +60,7 @@ class Table:
         used[0] = False
         present, number = np.flatnonzero(used), filled(len(used), -1)
         number[present] = np.arange(len(present))
-        return self.text(present), number[codes]
+        return self.text(present), gather(number, codes)
 
     def in_row_order(self, column: int) -> tuple[list[str], Array]:
         """As `distinct`, with the words in the order of their first row in this column."""

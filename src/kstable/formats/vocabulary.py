@@ -7,8 +7,8 @@ import numpy as np
 from kstable.graph.arrays import Array, filled
 from kstable.graph.jit import Kernel, helper
 
-_BATCH = 1 << 18
 _PACKED = 8
+_AHEAD = 256
 
 
 class _Words(NamedTuple):
@@ -28,18 +28,18 @@ class Vocabulary:
 
     def numbers(self, data: Array, begin: Array, end: Array, learn: bool = True) -> Array:
         """The number of each `data[begin:end]`. Without `learn`, an unseen word gets -1."""
-        found, keys = filled(len(begin), 0), np.empty(min(len(begin), _BATCH), np.int64)
-        for low in range(0, len(begin), _BATCH):
-            first, last = begin[low : low + _BATCH], end[low : low + _BATCH]
-            if learn:
-                self._reserve(len(first), int(last[-1] - first[0]))
-            self.size = _look_up.compiled(self._words, self.size, learn, data, first, last, keys, found[low:])
+        found, keys = filled(len(begin), 0), np.empty(_AHEAD + 1, np.int64)
+        if learn and len(begin):
+            self._reserve(len(begin), int(end[-1] - begin[0]))
+        self.size = _look_up.compiled(self._words, self.size, learn, data, begin, end, keys, found)
         return found
 
     def numbers_of(self, words: list[str], learn: bool = True) -> Array:
-        data = np.frombuffer("\0".join([*words, ""]).encode(errors="surrogatepass"), np.uint8)
+        data = np.frombuffer(("\0".join(words) + "\0" * bool(words)).encode(errors="surrogatepass"), np.uint8)
         end = np.flatnonzero(data == 0)
-        return self.numbers(data, np.append(0, end[:-1] + 1)[: len(end)], end, learn)
+        begin = np.zeros_like(end)
+        np.add(end[:-1], 1, out=begin[1:])
+        return self.numbers(data, begin, end, learn)
 
     def joined(self) -> str:
         """All words, with a zero between each two."""
@@ -48,7 +48,7 @@ class Vocabulary:
     def _reserve(self, words: int, letters: int) -> None:
         slots, text, start = self._words
         if 3 * (self.size + words) > 2 * len(slots):
-            old, slots = slots, np.zeros((1 << (3 * (self.size + words)).bit_length(), 2), np.int64)
+            old, slots = slots, np.zeros((1 << (3 * (self.size + words) // 2).bit_length(), 2), np.int64)
             _move_slots.compiled(old, slots)
         text = _with_room(text, int(start[self.size]) + letters + words)
         self._words = _Words(slots, text, _with_room(start, self.size + words + 1))
@@ -101,16 +101,26 @@ def _is_word(words: _Words, number: int, data: Array, begin: int, end: int) -> b
     return position == end
 
 
+@helper
+def _look_ahead(slots: Array, data: Array, begin: Array, end: Array, keys: Array) -> None:
+    """Find the next keys, and touch their slots in a loop without branches, so that the cache misses overlap."""
+    count, touched = min(_AHEAD, len(begin)), 0
+    for cell in range(count):
+        keys[cell] = _key(data, begin[cell], end[cell])
+    for cell in range(count):
+        touched ^= slots[_home(slots, keys[cell]), 1]
+    keys[_AHEAD] = touched
+
+
 @Kernel
 def _look_up(
     words: _Words, size: int, learn: bool, data: Array, begin: Array, end: Array, keys: Array, found: Array
 ) -> int:
-    # Keys come first, so that the second loop is short and its cache misses overlap.
-    for cell in range(len(begin)):
-        keys[cell] = _key(data, begin[cell], end[cell])
     slots = words.slots
     for cell in range(len(begin)):
-        key = keys[cell]
+        if cell % _AHEAD == 0:
+            _look_ahead(slots, data, begin[cell:], end[cell:], keys)
+        key = keys[cell % _AHEAD]
         if key == 0:
             continue
         slot = _home(slots, key)

@@ -46,6 +46,21 @@ def totals(key: Array, values: Array, size: int) -> Array:
     return result
 
 
+def gather(values: Array, index: Array) -> Array:
+    """`values[index]` as indices. On millions, NumPy's own copy of `index` to 64 bits would double the time."""
+    if index.size < 1_000_000:
+        return indices(values[index])
+    found = np.empty(index.shape, np.int32)
+    _gather.compiled(indices(values), indices(index).ravel(), found.ravel())
+    return found
+
+
+@Kernel
+def _gather(values: Array, index: Array, found: Array) -> None:
+    for position in range(len(index)):
+        found[position] = values[index[position]]
+
+
 def bucket(key: Array, size: int, values: Array | None = None) -> tuple[Array, Array]:
     """Rows by key, in linear time: row `k` holds the `values` (by default the positions) whose key is `k`, in order."""
     values = np.arange(len(key), dtype=np.int32) if values is None else indices(values)

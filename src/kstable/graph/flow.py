@@ -74,7 +74,7 @@ class _Network(NamedTuple):
 
 def maximum_flow(start: Array, item: Array, seats: Seats) -> Flow:
     """Place as many agents as possible; row `a` of `(start, item)` lists the objects that agent `a` may take."""
-    net = _solved(start, item, seats)
+    net = _solved(start, item, seats, true_prices=False)
     agents, objects = len(start) - 1, len(seats.capacity)
     reached, pool_reached = np.zeros(agents, np.bool_), np.zeros(len(net.room), np.bool_)
     _reach_from_unplaced.sized(len(item) // 2)(net, reached, pool_reached)
@@ -84,11 +84,11 @@ def maximum_flow(start: Array, item: Array, seats: Seats) -> Flow:
 
 def spare_objects(start: Array, item: Array, seats: Seats) -> Array:
     """Which objects could take one more agent in some largest assignment."""
-    net = _solved(start, item, seats)
+    net = _solved(start, item, seats, true_prices=True)
     return np.less(net.price[: len(seats.capacity)], net.unreachable)
 
 
-def _solved(start: Array, item: Array, seats: Seats) -> _Network:
+def _solved(start: Array, item: Array, seats: Seats, true_prices: bool) -> _Network:
     agents, objects, groups = len(start) - 1, len(seats.capacity), len(seats.limit)
     bidder_start, bidder = bucket(item, objects, row_of_entry(start))
     member_start, member = bucket(seats.group, groups)
@@ -120,12 +120,12 @@ def _solved(start: Array, item: Array, seats: Seats) -> _Network:
         unreachable=unreachable,
     )
     net.price[:objects][(seats.capacity == 0) | (seats.limit[seats.group] == 0)] = unreachable
-    _auction.sized(len(item) + agents)(net)
+    _auction.sized(len(item) + agents)(net, true_prices)
     return net
 
 
 @Kernel
-def _auction(net: _Network) -> None:
+def _auction(net: _Network, true_prices: bool) -> None:
     # Prices never exceed the true number of moves, so an agent whose objects are all unreachable can be dropped.
     waiting, work = len(net.seat), 0
     allowance = (len(net.item) + len(net.seat) + len(net.price)) // 2
@@ -142,7 +142,8 @@ def _auction(net: _Network) -> None:
                 net.waiting[displaced] = loser
                 displaced += 1
         waiting = displaced
-    _reset_prices(net)
+    if true_prices:
+        _reset_prices(net)
 
 
 @helper

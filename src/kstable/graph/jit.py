@@ -37,7 +37,8 @@ class Kernel(Generic[P, R]):
 
     def sized(self, steps: int) -> Callable[P, R]:
         self._steps += steps
-        return self.plain if self._steps <= PLAIN_STEPS else self.compiled
+        allowed = PLAIN_STEPS / 10 if _numba.cache_info().currsize else PLAIN_STEPS
+        return self.plain if self._steps <= allowed else self.compiled
 
     @property
     def compiled(self) -> Callable[P, R]:

@@ -22,6 +22,8 @@ class Lists(NamedTuple):
         """Lists ranked 0, 1, 2 and so on. Neighbours with the same `key` are tied."""
         start = offsets(lengths)
         tier = np.arange(len(item), dtype=np.int32)
+        if key is None and len(item) and np.ptp(lengths) == 0:
+            return cls(start, indices(item), np.tile(np.arange(lengths[0], dtype=np.int32), len(lengths)))
         if key is not None and len(item):
             tier[1:] = np.cumsum(key[1:] != key[:-1], dtype=np.int32)
         filled_rows = np.flatnonzero(lengths)
@@ -63,7 +65,7 @@ class Lists(NamedTuple):
     def keep(self, kept: Array) -> "Lists":
         """Only the entries marked, at their old ranks."""
         entries = np.flatnonzero(kept)
-        return Lists(np.searchsorted(entries, self.start), self.item[entries], self.rank[entries])
+        return Lists(np.searchsorted(entries, self.start), self.item.take(entries), self.rank.take(entries))
 
     def tidied(self, dropped: Array) -> "Lists":
         """Without the entries marked, and with the gaps closed."""

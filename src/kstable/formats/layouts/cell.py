@@ -111,4 +111,6 @@ def read(sheet: Sheet, hints: Hints, columns: list[int]) -> Rankings:
     parsed = {cell: _tiers(cell, mark, hints.items if marked_names else None) for cell in set(cells)}
     lengths, item, items = numbered_cells([name for tier in parsed[cell] for name in tier] for cell in cells)
     rank = indices([place for cell in cells for place, tier in enumerate(parsed[cell]) for _ in tier])
-    return rows.listing("a ranking in one cell", items[1:], Lists.ranked(lengths, item - 1, rank), np.array(columns))
+    return rows.listing(
+        "a ranking in one cell", items[1:], Lists.ranked(lengths, item - 1, rank), lambda *_: columns[0]
+    )

@@ -100,10 +100,10 @@ def read(sheet: Sheet, hints: Hints, columns: list[int]) -> Rankings:
     filled = cells != 0
     if gaps := np.count_nonzero((filled[:, 1:] > filled[:, :-1]).any(axis=1)):
         hints.notes.append(f"{rows.body.name}: {counted(int(gaps), 'list')} had a gap; the later choices moved up.")
-    items, item = rows.body.distinct(cells[filled])
+    items, item = rows.body.distinct(cells.ravel() if filled.all() else cells[filled])
     if hints.layout is None and items and all((number(word) or 0) % 1 for word in items[:50]) and not hints.items:
         raise InputError(
             f"{rows.body.name}: {quoted(items[0])} could be an object or a score. Set --layout choices or scores."
         )
-    entry_column = np.broadcast_to(np.array(columns, np.min_scalar_type(sheet.body.width)), cells.shape)[filled]
-    return rows.listing(NAME, items, Lists.ranked(np.count_nonzero(filled, axis=1), item), entry_column)
+    lists = Lists.ranked(np.count_nonzero(filled, axis=1), item)
+    return rows.listing(NAME, items, lists, lambda row, place: columns[int(np.flatnonzero(filled[row])[place])])

@@ -1,5 +1,6 @@
 """For layouts with a row for each agent: which column names the agents, and which rows count."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,12 +23,13 @@ class AgentRows(NamedTuple):
     id_column: int | None
     assigned: Pairs | None
 
-    def listing(self, layout: str, items: list[str], lists: Lists, columns: Array) -> Rankings:
-        """Lists whose items the cells mention. `columns` holds each entry's column, or one for all."""
+    def listing(self, layout: str, items: list[str], lists: Lists, column: Callable[[int, int], int]) -> Rankings:
+        """Lists whose items the cells mention. `column` tells where a row holds a place in its list."""
 
         def where_item(item: int) -> str:
             entry = int(np.argmax(lists.item == item))
-            return self.body.where(int(lists.owners()[entry]), int(columns[entry % len(columns)]))
+            row = int(lists.owners()[entry])
+            return self.body.where(row, column(row, entry - int(lists.start[row])))
 
         return Rankings(
             self.body.name, layout, self.names, items, lists, self.body.where, where_item, assigned=self.assigned
