@@ -16,23 +16,26 @@ from benchmarks.measure import Table, timed
 from kstable.graph.flow import maximum_flow
 from kstable.graph.weighted import bipartite_matching, general_matching
 
+UNMATCHED = ("house 100000 100000 1 10 1", "path house 100000", "complete house 3000")
 LIBRARIES = ("SciPy", "OR-Tools", "rustworkx")
 
 
 def against_libraries() -> Table:
     yield "Market", "Reading", "Our kernel", *LIBRARIES
-    for name in (*HEADLINE[:3], "marriage 20000 10 1", HEADLINE[3]):
+    for name in (*HEADLINE[:3], "marriage 20000 10 1", HEADLINE[3], *UNMATCHED):
         model, folder = files(name)
         extra = {
             key: path for key in ("capacities", "other_side", "matching") if (path := folder / f"{key}.csv").exists()
         }
         reading, market = timed(partial(kstable.read, folder / "preferences.csv", model=model, **extra))
+        if name in UNMATCHED:
+            market.assigned = kstable.audit(market, {}).matching
         ours, rivals = _flow_calls(market) if model == "house" else _matching_calls(market)
         seconds, answer = timed(ours)
         results = {library: timed(call, repeats=1) for library, call in rivals.items()}
         assert all(found == answer for _, found in results.values())
         yield (
-            f"`{name}`",
+            f"`{name}`" + ", nobody placed" * (name in UNMATCHED),
             f"{reading:.2f} s",
             f"{seconds:.3f} s",
             *(f"{results[key][0]:.2f} s" if key in results else "" for key in LIBRARIES),

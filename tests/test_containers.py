@@ -102,7 +102,8 @@ def test_an_array_of_numbers_is_named_by_position_and_needs_a_layout():
 
 
 def test_choosing_a_sheet(write):
-    book = write("book.xlsx", xlsx([["Read me first"]], Bids=LAYOUTS["choices"], Rooms=SEATS))
+    book = write("book.xlsx", xlsx([["Spring"]], Bids=LAYOUTS["choices"], Rooms=SEATS))
+    assert kstable.read(write("two.xlsx", xlsx(LAYOUTS["choices"], Notes=[["Read this"]]))).voters == 4
     with pytest.raises(InputError, match=r"'Bids', 'Rooms'.*--sheet"):
         kstable.read(book)
     assert kstable.read(book, sheet="bids", capacities=f"{book}#Rooms").to_dict() == MARKET

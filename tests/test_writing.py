@@ -9,6 +9,8 @@ from strategies import MODELS, markets, matched_markets
 
 import kstable
 from kstable import InputError, Market
+from kstable.formats import json_lists
+from kstable.formats.write import market_bytes
 
 AWKWARD = [
     "=1+1",
@@ -124,3 +126,12 @@ def test_an_input_is_never_replaced_even_through_a_link(write):
     with pytest.raises(InputError, match="also an input"):
         kstable.write(kstable.solve(kstable.read(path)).matching, link)
     assert path.read_text() == "Student,Choice 1\na,x\n"
+
+
+@given(markets("admissions"))
+def test_the_compiled_json_writer_writes_the_same(plain):
+    with pytest.MonkeyPatch.context() as patch:
+        small = market_bytes(plain.market().data, "market.json", [])
+        patch.setattr(json_lists, "COMPILED_ENTRIES", 0)
+        patch.setattr(json_lists, "_BLOCK", 2)
+        assert market_bytes(plain.market().data, "market.json", []) == small

@@ -98,7 +98,8 @@ class _Checker:
         place = _numbers([pair[1] for pair in pairs], self.objects, what)
         if self.roommates:
             _require((agent != place).all(), f"The {what} pairs someone with itself.")
-            agent, place = np.unique(np.r_[np.c_[agent, place], np.c_[place, agent]], axis=0).T
+            ends = np.sort(np.append(agent, place).astype(np.int64) << 32 | np.append(place, agent))
+            agent, place = np.divmod(ends[np.diff(ends, prepend=-1) > 0], 1 << 32)  # Each pair both ways, once.
         market, seats = self.market, self.market.seats
         for names, uses, room in (
             (market.agents, agent, np.ones(len(self.agents))),

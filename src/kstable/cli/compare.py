@@ -41,5 +41,6 @@ def command(
     with progress(SEARCH_PROGRESS) as update:
         table = compare(given, named, time_limit, seed, progress=update)
     notes(f"{row.name}: {message}" for row in table.rows for message in row.notes)
+    notes(["Interrupted: the last row is the best matching so far."] * table.best.interrupted)
     outputs.write(table)
     show(table, as_json, comparison_text)

@@ -10,7 +10,7 @@ from kstable.formats.rankings import Pairs, Rankings
 from kstable.formats.seats import Limits
 from kstable.formats.spelling import UNKNOWN, Known, folded, merged_spellings
 from kstable.formats.values import NOTHING
-from kstable.graph.arrays import Array, entries_of, filled, gather, totals
+from kstable.graph.arrays import Array, filled, gather, totals
 from kstable.graph.flow import UNLIMITED, Seats
 from kstable.market.data import MAX_CAPACITY, MarketData
 from kstable.market.errors import InputError, counted, quoted, some, suggestion
@@ -252,8 +252,8 @@ def _with_other_side(
     agent = _found(
         other, agents, f"in {parts.preferences.source}", parts.notes, " Someone who lists nobody still needs a row."
     )
-    start, entries = entries_of(np.append(other.lists.start, other.lists.start[-1]), row_of_ranker)
-    lists = _renumbered(Lists(start, other.lists.item[entries], other.lists.rank[entries]), agent)
+    with_an_empty_list = other.lists._replace(start=np.append(other.lists.start, other.lists.start[-1]))
+    lists = _renumbered(with_an_empty_list.rows(row_of_ranker), agent)
     data = replace(data, other_side=lists, groups_rank=groups_rank)
     if silent := np.flatnonzero(row_of_ranker[data.ranker] == other.lists.size).tolist():
         names = some(data.objects.at(silent))

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from kstable.market.build import from_dictionaries
 from kstable.market.data import MODELS, MarketData
@@ -130,17 +130,16 @@ def _text(name: Any) -> Any:
     )
 
 
+class Encoded(NamedTuple):
+    """A value that is JSON already."""
+
+    parts: list[bytes]
+
+
 def json_bytes(document: dict[str, Any]) -> bytes:
-    """One line for each key, and for each agent unless there are very many."""
-
-    def text(value: Any) -> str:
-        if (
-            isinstance(value, dict)
-            and 0 < len(value) <= 20_000
-            and all(isinstance(part, list | dict) for part in value.values())
-        ):
-            return "{\n" + ",\n".join(f"    {encode(key)}: {encode(part)}" for key, part in value.items()) + "\n  }"
-        return encode(value)
-
-    encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
-    return ("{\n" + ",\n".join(f"  {encode(key)}: {text(value)}" for key, value in document.items()) + "\n}\n").encode()
+    """One line for each key."""
+    parts: list[bytes] = []
+    for key, value in document.items():
+        parts += [b",\n  " if parts else b"{\n  ", json.dumps(key).encode(), b": "]
+        parts += value.parts if isinstance(value, Encoded) else [json.dumps(value, ensure_ascii=False).encode()]
+    return b"".join([*parts, b"\n}\n"])

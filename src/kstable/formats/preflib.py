@@ -9,7 +9,7 @@ import numpy as np
 from kstable.formats.limits import MAX_AGENTS, MAX_ENTRIES, within
 from kstable.formats.rankings import Hints, Rankings
 from kstable.formats.spelling import folded
-from kstable.graph.arrays import entries_of, indices
+from kstable.graph.arrays import indices
 from kstable.market.build import named_lists
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, quoted, some
@@ -59,8 +59,7 @@ def preflib_rankings(name: str, content: bytes, hints: Hints) -> Rankings:
     if not orders and "NUMBER VOTERS" not in about:
         raise InputError(f"{name}: there are no lines of preferences, such as '1: 3,1,2'.")
     distinct = Lists.ranked(np.array(lengths, np.int64), indices(item), indices(key))
-    start, entries = entries_of(distinct.start, np.repeat(np.arange(len(orders)), counts))
-    lists = Lists(start, distinct.item[entries], distinct.rank[entries])
+    lists = distinct.rows(np.repeat(np.arange(len(orders)), np.array(counts, np.int64)))
     voters = list(map(str, range(1, lists.size + 1)))
     return Rankings(
         name, "PrefLib", voters, items, lists, lambda _: name, lambda _: name, declared=True, anonymous=True
@@ -121,7 +120,7 @@ def preflib_text(data: MarketData, file_name: str) -> str:
     """Voters keep their order, which is their only name; so equal orders merge only where they are neighbours."""
     orders = [
         ",".join(f"{{{','.join(map(str, sorted(tier)))}}}" if isinstance(tier, list) else str(tier) for tier in choices)
-        for choices in named_lists(data.preferences, range(1, len(data.objects) + 1))
+        for choices in named_lists(range(data.voters), data.preferences, range(1, len(data.objects) + 1)).values()
     ]
     lines = [f"{len(list(same))}: {order}" for order, same in groupby(orders)]
     about = {

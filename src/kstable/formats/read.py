@@ -21,7 +21,7 @@ from kstable.formats.rankings import Hints, Pairs
 from kstable.formats.seats import Limits, mapped_limits, table_limits
 from kstable.formats.sheets import own_workbook
 from kstable.formats.sides import read_other_side, read_side, taken_apart
-from kstable.formats.spelling import Known
+from kstable.formats.spelling import Known, look_alikes
 from kstable.formats.table import Table
 from kstable.market.build import seat_count
 from kstable.market.data import MODELS, MarketData
@@ -95,6 +95,7 @@ def read(
     parts = None if whole is None else taken_apart(whole[0], content.name, whole[1], loader.notes)
     count, seats, limits = _read_limits(loader, capacities, groups, parts)
     seated = None if seats is None else Known(seats.names)
+    loader.notes += look_alikes(seats.names, seats.source) if seats else []
     if parts is None:
         evidence = None if given is None else _named_agents(given)
         parts = Parts("house", read_side(content, replace(hints, owners=evidence, items=seated)), loader.notes)
@@ -159,7 +160,9 @@ def _whole_market(content: Content, loader: Loader, hints: Hints, model: str | N
     if not isinstance(content, Table) and (hints.assigned is not None or hints.id is not None or hints.transpose):
         raise InputError(f"{content.name} has no columns, so --id, --assigned and --transpose do not apply to it.")
     if isinstance(content, Json) and is_whole_market(content.value):
-        return json_market(content.value, content.name, model, as_text=content.from_file), "a market file"
+        data = json_market(content.value, content.name, model, as_text=content.from_file)
+        loader.notes += look_alikes(data.objects.texts, content.name) if content.from_file else []
+        return data, "a market file"
     if isinstance(content, Text) and content.kind == "algmatch":
         return algmatch_market(content.name, content.content, model), "algmatch text"
     if isinstance(content, Table) and hints.assigned is None:

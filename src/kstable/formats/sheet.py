@@ -144,8 +144,14 @@ def _judge(table: Table, row: int, known: Sequence[Known]) -> _Row:
         return _Row.DATA
     if {_shape(word) for word in seen} & {_shape(cell) for cell in folded(texts)}:
         return _Row.DATA
-    labels = [label(cells[column]) for column in rest]
-    counts_up = len(rest) > 1 and labels[0] is not None and labels == [(labels[0][0], n + 1) for n in range(len(rest))]
+    labels = {label(cells[column]) for column in used}
+    counts_up = any(
+        found
+        and found[1] == 1
+        and (found[0], 2) in labels
+        and 2 * sum(1 for o in labels if o and o[0] == found[0]) >= len(rest)
+        for found in labels
+    )
     if not texts:
         return (
             _Row.UNSURE

@@ -22,13 +22,9 @@ def market_sheets(data: MarketData) -> dict[str, Rows]:
     sheets = {"preferences": list_rows(data.preferences, agents, objects, "agent", "object")}
     about: Rows = [("format", "kstable-market"), ("version", VERSION), ("model", data.model)]
     if data.other_side is not None:
-        rankers = [*objects, *groups][: data.other_side.size]
-        speaks = np.ones(len(rankers), np.bool_)
-        speaks[: len(objects)] = data.ranker < len(objects)
-        lists = data.other_side._replace(start=np.append(data.other_side.start[:-1][speaks], len(data.other_side.item)))
-        sheets["other side"] = list_rows(
-            lists, [rankers[row] for row in np.flatnonzero(speaks)], agents, "object", "agent"
-        )
+        speakers, lists = data.rankers()
+        rankers = list(map([*objects, *groups].__getitem__, speakers))
+        sheets["other side"] = list_rows(lists, rankers, agents, "object", "agent")
         about += [("ranked_by", "groups" if data.groups_rank else "objects")] * bool(groups)
     if not data.both_ends_vote and objects:
         named = [*groups, ""]

@@ -12,11 +12,10 @@ from kstable.formats.loading import Content, Json, Text
 from kstable.formats.preflib import preflib_rankings
 from kstable.formats.rankings import Hints, Rankings
 from kstable.formats.seats import Limits
-from kstable.formats.spelling import LARGE, folded
-from kstable.graph.arrays import entries_of
+from kstable.formats.spelling import look_alikes
 from kstable.market.build import from_dictionaries
 from kstable.market.data import MarketData
-from kstable.market.errors import InputError, quoted
+from kstable.market.errors import InputError
 from kstable.market.lists import Lists
 
 
@@ -26,14 +25,7 @@ def read_side(content: Content, hints: Hints) -> Rankings:
     if isinstance(content, Json):
         return _dictionary_side(content)
     side = table_rankings(content, hints)
-    if len(side.owners) < LARGE and len(set(keys := folded(side.owners))) < len(keys):
-        first: dict[str, str] = {}
-        one, other = next(
-            (first[key], name)
-            for key, name in zip(keys, side.owners, strict=True)
-            if first.setdefault(key, name) != name
-        )
-        hints.notes.append(f"{side.source} has lists for both {quoted(one)} and {quoted(other)}, so they count as two.")
+    hints.notes.extend(look_alikes(side.owners, side.source))
     return side
 
 
@@ -86,11 +78,8 @@ def taken_apart(data: MarketData, source: str, layout: str, notes: list[str]) ->
     agents, objects, groups = data.agents.texts, data.objects.texts, data.groups.texts
     parts = Parts(data.model, replace(_side(source, agents, objects, data.preferences), layout=layout), notes)
     if data.other_side is not None:
-        rows = np.unique(data.ranker)
-        start, entries = entries_of(data.other_side.start, rows)
-        rankers = [*objects, *groups]
-        lists = Lists(start, data.other_side.item[entries], data.other_side.rank[entries])
-        parts.other_side = _side(source, [rankers[row] for row in rows], agents, lists)
+        rows, lists = data.rankers()
+        parts.other_side = _side(source, list(map([*objects, *groups].__getitem__, rows)), agents, lists)
         parts.ranked_by = "groups" if data.groups_rank else "objects"
     if groups or (data.seats.capacity != 1).any():
         group = np.where(data.seats.grouped, data.seats.group, -1)

@@ -12,6 +12,7 @@ from kstable.graph.arrays import Array, filled, indices
 from kstable.market.errors import InputError, counted, quoted, suggestion
 
 LARGE = 30_000
+_CHECKED_FOR_LOOK_ALIKES = 90_000
 UNKNOWN, AMBIGUOUS = -1, -2
 
 _INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
@@ -126,6 +127,17 @@ def merged_spellings(words: list[str], uses: Array, notes: list[str]) -> tuple[l
     word, key = next((word, key) for word, key in zip(words, keys, strict=True) if commonest[key] != word)
     notes.append(_respelled(len(words) - len(number), word, commonest[key]))
     return without_float_marks([commonest[key] for key in number]), indices([number[key] for key in keys])
+
+
+def look_alikes(names: list[str], source: str) -> list[str]:
+    """A note if the file that defines these names holds two spellings of one."""
+    if len(names) > _CHECKED_FOR_LOOK_ALIKES or len(set(keys := folded(names))) == len(names):
+        return []
+    first: dict[str, str] = {}
+    one, other = next(
+        (first[key], name) for key, name in zip(keys, names, strict=True) if first.setdefault(key, name) != name
+    )
+    return [f"{source} holds both {quoted(one)} and {quoted(other)}, so they count as two."]
 
 
 def _respelled(count: int, word: str, name: str) -> str:

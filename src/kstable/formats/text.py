@@ -31,6 +31,8 @@ def as_utf8(source: Source, encoding: str | None, notes: list[str]) -> bytes:
         content = _recoded(source, stated or encoding or "latin-1")
     while content.startswith(codecs.BOM_UTF8):
         content = content[3:]
+    if content.startswith(b"```"):  # Pasted from a chat or a wiki.
+        content = re.sub(rb"\A```\w*|```\s*\Z", b"", content)
     if content.endswith((b"\0", b"\x1a")):
         content = content.rstrip(b"\0\x1a")
     if b"\0" in content:

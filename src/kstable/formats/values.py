@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 _ORDINAL_WORDS = (
     "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth fourteenth "
@@ -22,7 +23,7 @@ NOTHING = re.compile(r"[-–—?/]+|#?n/?a|none|null|nan|nil|no (choice|preferen
 
 def number(word: str) -> float | None:
     """A decimal comma counts as a point."""
-    word = word.lower().replace("−", "-").replace("\u00a0", " ").replace("\u202f", " ")
+    word = unicodedata.normalize("NFKC", word).lower().replace("−", "-")
     if _GROUPED.fullmatch(word):
         word = re.sub(r"[ ’']" if re.search(r"[ ’']", word) else ",", "", word)
     elif re.fullmatch(r"[+-]?[0-9]{1,3}(\.[0-9]{3})+,[0-9]+", word):

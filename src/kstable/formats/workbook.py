@@ -16,6 +16,7 @@ from kstable.formats.table import Table, table_of_rows
 from kstable.market.errors import InputError, quoted, some
 
 _SECONDS = 300
+_ASIDES = "read.?me|^notes?$|instruction|^about|^cover|^help"
 
 
 class Workbook:
@@ -56,6 +57,7 @@ class Workbook:
 
     def _usual(self, usual_names: str) -> str:
         names = self._visible or list(self._sheets)
+        names = [name for name in names if not re.search(_ASIDES, name, re.IGNORECASE)] or names
         if not names:
             raise InputError(f"{self.name}: the workbook is empty.")
         fitting = [name for name in names if len(names) == 1 or re.search(usual_names, name, re.IGNORECASE)]

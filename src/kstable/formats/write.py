@@ -9,6 +9,7 @@ import numpy as np
 
 from kstable.formats.delimited import escaped
 from kstable.formats.json_files import VERSION, collector_paused, json_bytes
+from kstable.formats.json_lists import encoded_lists
 from kstable.formats.output import MATCHING_SUFFIXES, PathLike, save, suffix_of
 from kstable.formats.preflib import ORDER_SUFFIXES, preflib_text
 from kstable.formats.read import read, read_matching
@@ -61,7 +62,9 @@ def market_bytes(data: MarketData, path: PathLike, notes: list[str]) -> bytes:
         )
     with collector_paused():
         if suffix == ".json":
-            return json_bytes({"format": "kstable-market", "version": VERSION, **market_dictionary(data, as_text=True)})
+            return json_bytes(
+                {"format": "kstable-market", "version": VERSION, **market_dictionary(data, True, encoded_lists)}
+            )
         if suffix in ORDER_SUFFIXES:
             content = preflib_text(data, Path(path).name).encode()
         else:

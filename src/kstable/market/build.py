@@ -1,6 +1,9 @@
 """From Python dictionaries to arrays, and back."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain, count, pairwise
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -32,21 +35,22 @@ def from_dictionaries(
     limits, group_of = _read_groups({} if groups is None else _mapping(groups, "groups"))
     named = [*(capacities if isinstance(capacities, Mapping) else ()), *group_of]
     if model == "house":
-        found = {name: number for number, name in enumerate(dict.fromkeys(named))}
-        lists = _lists(preferences, preferences, lambda name, _: found.setdefault(name, len(found)))
+        numbers = count()
+        found: dict[Hashable, int] = defaultdict(numbers.__next__, zip(dict.fromkeys(named), numbers, strict=False))
+        lists = _lists(preferences, preferences, found, lambda name, _: found[name])
         objects, other, groups_rank = Names(list(found)), None, False
         _refuse_tuples_as_ties(objects, named)
     elif model == "roommates":
         objects, other, groups_rank = agents, None, False
-        lists = _lists(preferences, preferences, _finder(agents, "agent"))
+        lists = _lists(preferences, preferences, *_finder(agents, "agent"))
     else:
         other_side = _mapping(other_side, "other_side")
         groups_rank = _groups_rank(other_side, limits, group_of, ranked_by)
         own = [name for name in other_side if not (groups_rank and name in limits)]
         objects = Names(list(dict.fromkeys([*own, *named])))
-        lists = _lists(preferences, preferences, _finder(objects, "name on the other side"))
+        lists = _lists(preferences, preferences, *_finder(objects, "name on the other side"))
         rankers = [None if groups_rank and name in group_of else name for name in objects.values]
-        other = _lists(other_side, [*rankers, *(limits if groups_rank else ())], _finder(agents, "agent"))
+        other = _lists(other_side, [*rankers, *(limits if groups_rank else ())], *_finder(agents, "agent"))
     if None in objects.index:
         raise InputError("None cannot be a name: it stands for having no partner.")
     group_names = Names(list(limits))
@@ -63,10 +67,14 @@ def seat_count(value: Any, what: str) -> int:
     return int(float(value))
 
 
-def named_lists(lists: Lists, items: Sequence[Hashable]) -> Iterator[list[Any]]:
-    """Each list by name, with a tie as an inner list."""
+def named_lists(owners: Sequence[Hashable], lists: Lists, items: Sequence[Hashable]) -> dict[Hashable, list[Any]]:
+    """Each owner's list by name, with a tie as an inner list."""
+    return dict(zip(owners, _nested(lists, items), strict=True))
+
+
+def _nested(lists: Lists, items: Sequence[Hashable]) -> Iterator[list[Any]]:
     start, item, rank = lists.start.tolist(), [items[number] for number in lists.item.tolist()], lists.rank.tolist()
-    for low, high in zip(start, start[1:], strict=False):  # noqa: RUF007
+    for low, high in pairwise(start):
         if high == low or rank[high - 1] == high - low - 1:
             yield item[low:high]
             continue
@@ -92,12 +100,21 @@ def _sequence(value: Any, what: str) -> Iterable[Any]:
     return value
 
 
-def _finder(names: Names, kind: str) -> Callable[[Hashable, Hashable], int]:
+_Finder: TypeAlias = Callable[[Hashable, Hashable], int]
+
+
+def _finder(names: Names, kind: str) -> tuple[dict[Hashable, int], _Finder]:
     index = names.index
-    return lambda name, owner: index[name] if name in index else names.number(name, f"{quoted(owner)}", kind)
+    return index, lambda name, owner: index[name] if name in index else names.number(name, quoted(owner), kind)
 
 
-def _lists(given: Preferences, owners: Iterable[Hashable], number: Callable[[Hashable, Hashable], int]) -> Lists:
+def _lists(given: Preferences, owners: Iterable[Hashable], index: dict[Hashable, int], number: _Finder) -> Lists:
+    """Plain lists of known names go straight through `index`. Ties and faults need `number`, name by name."""
+    rows: list[Any] = [given.get(owner, []) for owner in owners]
+    if set(map(type, rows)) <= {list} and not set(map(type, chain.from_iterable(rows))) & {list, set}:
+        with suppress(KeyError, TypeError):
+            found = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int32)
+            return Lists.ranked(np.fromiter(map(len, rows), np.int64), found)
     lengths, item, key = [], [], []  # type: list[int], list[int], list[int]
     for owner in owners:
         before, choices = len(item), given.get(owner, [])

@@ -74,6 +74,13 @@ class MarketData:
         own = np.arange(len(self.objects), dtype=np.int32)
         return np.where(self.seats.grouped, self.seats.group + len(own), own) if self.groups_rank else own
 
+    def rankers(self) -> tuple[list[int], Lists]:
+        """The rows of `other_side` that speak for themselves, and their lists."""
+        other = self.other_side
+        assert other is not None
+        rows = np.append(np.flatnonzero(self.ranker < len(self.objects)), np.arange(len(self.objects), other.size))
+        return rows.tolist(), other.rows(rows)
+
     def priority(self, agent: Array, place: Array) -> Array:
         """The rank that each object gives each applicant, or `UNPLACED`."""
         other = self.other_side

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kstable.graph.arrays import Array, filled, indices, offsets, repeats, row_of_entry
+from kstable.graph.arrays import Array, entries_of, filled, indices, offsets, repeats, row_of_entry
 
 UNPLACED = 1 << 30
 """The rank of having no partner, or one that is not on the list."""
@@ -66,6 +66,10 @@ class Lists(NamedTuple):
         """Only the entries marked, at their old ranks."""
         entries = np.flatnonzero(kept)
         return Lists(np.searchsorted(entries, self.start), self.item.take(entries), self.rank.take(entries))
+
+    def rows(self, owners: Array) -> "Lists":
+        start, entries = entries_of(self.start, owners)
+        return Lists(start, self.item[entries], self.rank[entries])
 
     def tidied(self, dropped: Array) -> "Lists":
         """Without the entries marked, and with the gaps closed."""

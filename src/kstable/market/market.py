@@ -1,12 +1,13 @@
 """The public face of a market."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 from kstable.graph.arrays import bucket
 from kstable.market.build import Capacities, Groups, Preferences, from_dictionaries, named_lists
 from kstable.market.data import MarketData, tidy
 from kstable.market.errors import InputError, counted
+from kstable.market.lists import Lists
 from kstable.market.matching import Matching, MatchingLike, as_matching
 
 
@@ -102,18 +103,19 @@ class Market:
         return f"<Market: {self.model}, {counted(len(data.agents), 'agent')}{objects}>"
 
 
-def market_dictionary(data: MarketData, as_text: bool) -> dict[str, Any]:
+def market_dictionary(
+    data: MarketData, as_text: bool, render: Callable[[Sequence[Any], Lists, Sequence[Any]], Any] = named_lists
+) -> dict[str, Any]:
+    """`render` turns owners, their lists and the items' names into the value for one side."""
     sides = (data.agents, data.objects, data.groups)
     agents, objects, groups = (side.texts if as_text else side.values for side in sides)
-    result: dict[str, Any] = {"model": data.model}
-    result["preferences"] = dict(zip(agents, named_lists(data.preferences, objects), strict=True))
+    result: dict[str, Any] = {"model": data.model, "preferences": render(agents, data.preferences, objects)}
     if data.other_side is not None:
-        lists = list(named_lists(data.other_side, agents))
-        own = {objects[place]: lists[place] for place, row in enumerate(data.ranker.tolist()) if row == place}
-        shared = dict(zip(groups, lists[len(objects) :], strict=False))
-        if clash := own.keys() & shared.keys():
+        rows, lists = data.rankers()
+        owners = list(map([*objects, *groups].__getitem__, rows))
+        if data.groups_rank and (clash := set(groups).intersection(owners[: -len(groups)])):
             raise InputError(f"{clash.pop()!r} is the name of a group and of an object outside the groups. Rename one.")
-        result["other_side"] = own | shared
+        result["other_side"] = render(owners, lists, agents)
         if groups:
             result["ranked_by"] = "groups" if data.groups_rank else "objects"
     if not data.both_ends_vote:

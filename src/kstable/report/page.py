@@ -95,6 +95,8 @@ def _against_best(subject: Audit, best: Solution | None, is_best: bool) -> list[
         return []
     if is_best:
         return [words.standing(best)]
+    if subject.improvers < best.lower_bound:
+        return [f"The lower bound is {best.lower_bound:,}.", words.BELOW_BOUND]
     if best.optimal:
         return [
             "No matching has fewer; that is proven."

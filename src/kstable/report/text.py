@@ -95,6 +95,7 @@ def comparison_text(comparison: "Comparison") -> str:
         heading, rows = heading[:4] + heading[5:], [row[:4] + row[5:] for row in rows]
     bound = "solve is proven optimal." if best.optimal else "solve is not proven optimal."
     notes = [paragraph(f"No row for {name}: {why}.") for name, why in comparison.skipped.items()]
+    notes += [paragraph(words.BELOW_BOUND)] * any(row.improvers < best.lower_bound for row in comparison.rows)
     legend = f"Improvers: how many of the {best.voters:,} {words.people(best.model)} could all do better at once."
     return "\n".join(
         [

@@ -26,6 +26,8 @@ MECHANISMS = {
     "popular": "Wins or ties a vote against every other matching.",
 }
 
+BELOW_BOUND = "A matching that holds unacceptable pairs can have fewer, since the bound is for acceptable pairs only."
+
 
 def people(model: str) -> str:
     return {"house": "agents", "admissions": "applicants"}.get(model, "people")

@@ -101,7 +101,7 @@ def _plackett_luce(setting: Setting) -> Culture:
 
 
 def _correlated(setting: Setting) -> Culture:
-    """Utility is sqrt(r) x common + sqrt(1 - r) x private, both of variance 1, so two rankers' utilities correlate by r."""
+    """Utility is sqrt(r) x common + sqrt(1 - r) x private, each of variance 1, so utilities correlate by r."""
     if setting.correlation == 1:
         return _Mallows(setting._replace(dispersion=0))
     common = -np.sort(setting.random.standard_normal(len(setting.items)))

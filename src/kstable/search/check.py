@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from kstable.checker import Verdict, verify
-from kstable.formats.json_files import require_format
+from kstable.formats.json_files import collector_paused, require_format
 from kstable.formats.loading import Loader
 from kstable.formats.source import is_file
 from kstable.market.errors import InputError, quoted
@@ -26,7 +26,8 @@ def check(market: Market, proof: Any, time_limit: float = 10) -> Verdict:
     require_format(proof, "kstable-proof", name)
     if "format" not in proof:
         raise InputError(f"{name}: this is not a proof file. Make one with --proof.")
-    verdict = verify(data, proof)
+    with collector_paused():
+        verdict = verify(data, proof)
     return (
         _searched(market, proof, verdict, limit) if verdict and any(key in proof for key in _SEARCH_KEYS) else verdict
     )

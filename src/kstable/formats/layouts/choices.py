@@ -85,7 +85,11 @@ def _refuse_strangers(sheet: Sheet, columns: list[int]) -> None:
         if (
             words[place]
             and not words[place] & rest
-            and (other_kind or sheet.heading[column] or len(sheet.samples[column]) > max(len(rest), 10))
+            and (
+                other_kind
+                or sheet.heading[column]
+                or len(sheet.samples[column]) > (max(len(rest), 10) if len(words[place]) > 1 else 3)
+            )
         ):
             raise InputError(
                 f"{sheet.body.name}: {sheet.title(column)} shares no name with the other columns, so it may not hold "

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from statistics import median
 
 import numpy as np
 
@@ -21,6 +22,7 @@ def find(sheet: Sheet, hints: Hints) -> list[int]:
     columns = _bracketed(sheet, hints) or [
         column for column in list_columns(sheet, hints) if _is_item(sheet, hints, column)
     ]
+    columns = _without_serial_numbers(sheet, hints, columns)
     if not any(sheet.numeric[column] for column in columns) or (
         not hints.layout and _holds_choices(sheet, hints, columns)
     ):
@@ -60,6 +62,15 @@ def _is_item(sheet: Sheet, hints: Hints, column: int) -> bool:
     return not headings.is_remark(heading) and all(
         NOTHING.fullmatch(word) or word.casefold() in refusals for word in sample
     )
+
+
+def _without_serial_numbers(sheet: Sheet, hints: Hints, columns: list[int]) -> list[int]:
+    """A column of distinct numbers that dwarf all others, such as students' numbers, is not an object."""
+    if len(columns) < 3 or (hints.items and hints.items.share([sheet.heading[column] for column in columns]) == 1):
+        return columns
+    values = {column: [number(word) or 0 for word in sheet.samples[column]] or [0] for column in columns}
+    typical = median(max(column) for column in values.values())
+    return [c for c in columns if min(values[c]) < max(1000, 20 * typical) or len(set(values[c])) < len(values[c]) / 2]
 
 
 def _holds_choices(sheet: Sheet, hints: Hints, columns: list[int]) -> bool:

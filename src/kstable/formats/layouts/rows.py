@@ -51,6 +51,9 @@ def list_columns(sheet: Sheet, hints: Hints) -> list[int]:
     """The free columns that could hold lists, when no heading says which do."""
     free = [column for column in free_columns(sheet, hints) if not headings.is_time(sheet.heading[column])]
     rest = [column for column in free if not headings.names_agents(sheet.heading[column])]
+    untitled = [column for column in free if not sheet.heading[column]]
+    if hints.id is None and len(untitled) == 1 and not sheet.numeric[untitled[0]] and sheet.numeric[free[0]]:
+        return [column for column in rest if column not in untitled]  # A grid whose blank corner is not the first.
     if hints.id is None and free and (len(rest) == len(free) or not sheet.heading[free[0]]):
         return [column for column in rest if column != free[0]]
     return rest
@@ -99,7 +102,7 @@ def _id_column(sheet: Sheet, hints: Hints, others: list[int]) -> int | None:
         weight = next((len(tests) - place for place, test in enumerate(tests) if test(title)), 0)
         if is_microsoft_form and title.casefold() == "id":  # It numbers the responses, not the people.
             weight = -1
-        return named, len(sample) == most and 2 * len(set(sample)) > len(sample), weight
+        return named, 2 * len(set(sample)) > most and not headings.is_detail(title), weight
 
     best = max(options, key=merit, default=None)
     if best is not None and not any(merit(best)[::2]) and len(set(samples[best])) < len(samples[best]):
