@@ -31,6 +31,8 @@ def shown(command, run):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_pages_examples_and_links(page, run):
     text, names = page.read_text(encoding="utf-8"), {}
+    if page.name == "README.md":
+        run("demo", "-o", ".")
     for file, language, body in BLOCK.findall(text):
         if file:
             Path(file).write_text(body, encoding="utf-8")

@@ -11,19 +11,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 from scipy.sparse import csr_array
-from strategies import MODELS, markets
+from strategies import MODELS, markets, matched_markets
 
 import kstable
 from kstable import Market
-from kstable.criteria.improvers import count_improvers, extend
+from kstable.criteria.improvers import acceptable_part, count_improvers, extend
 from kstable.market.matching import partners
 from kstable.search import prover
 from kstable.search.anneal_pairs import PairAnnealer
 from kstable.search.anneal_seats import SeatAnnealer
 from kstable.search.cores import ladder
+from kstable.search.driver import search
+from kstable.search.polish import rebalanced
 from kstable.search.problem import first_choice_bound, pose
 from kstable.search.prover import _Rung
-from kstable.search.solve import Settings, search
+from kstable.search.solution import Settings
 
 
 def contested(model, agents, seed, **options):
@@ -139,3 +141,18 @@ def test_ctrl_c_returns_the_best_so_far():
     best = kstable.solve(market, time_limit=300, progress=interrupt_after_a_gain)
     assert best.interrupted
     assert best.lower_bound < best.improvers <= seen[-1] < seen[0]
+
+
+@pytest.mark.parametrize("max_size", [False, True])
+def test_rebalancing_never_raises_the_improvers_or_loses_the_size(max_size):
+    @given(matched_markets("house"))
+    def holds(case):
+        market = case[0].market()
+        problem = pose(market.data.flat, max_size, None, 0)
+        before = problem.completed(acceptable_part(problem.market, kstable.audit(market, case[1]).matching.partner))
+        after = kstable.Matching(market.data, rebalanced(problem.market, before, max_size))
+        assert case[0].improvers(dict(after)) <= count_improvers(problem.market, before)
+        assert case[0].pareto_optimal(dict(after))
+        assert len(after) == problem.size or not max_size
+
+    holds()

@@ -14,7 +14,7 @@ from kstable.report.plot import plot_bytes
 from kstable.research.simulate import Sweep
 from kstable.search.compare import Comparison
 from kstable.search.problem import first_choice_bound
-from kstable.search.solve import Solution
+from kstable.search.solution import Solution
 from kstable.version import __version__
 
 

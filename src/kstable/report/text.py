@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from kstable.research.complexity import Classification
     from kstable.research.simulate import Sweep
     from kstable.search.compare import Comparison
-    from kstable.search.solve import Solution
+    from kstable.search.solution import Solution
 
 
 def paragraph(*sentences: str) -> str:

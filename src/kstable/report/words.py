@@ -6,7 +6,7 @@ from kstable.criteria.audit import Audit
 from kstable.market.errors import counted
 
 if TYPE_CHECKING:
-    from kstable.search.solve import Solution
+    from kstable.search.solution import Solution
 
 CAUTION = (
     "This measures competition for the same places. It does not count people who were treated unfairly: "

@@ -13,7 +13,8 @@ from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.table import mechanisms_for, run_mechanism
 from kstable.research.generate import generate
 from kstable.research.hardest import hardest_roommates
-from kstable.search.solve import Settings, search
+from kstable.search.driver import search
+from kstable.search.solution import Settings
 from kstable.version import __version__
 
 Row: TypeAlias = dict[str, Any]
@@ -86,7 +87,7 @@ def _outcome(market: Market, name: str, trial: Trial) -> Row:
         k = data.voters // 2 + 1 if name == "solve-majority" else None
         method = "guarantee" if name == "guarantee" else "auto"
         best = search(
-            data, Settings(k, name == "solve-max-size", method, float("inf"), trial.seed, effort=trial.effort), []
+            data, Settings(k, name == "solve-max-size", method, float("inf"), trial.seed, effort=trial.effort)
         )
         if best.interrupted:
             raise KeyboardInterrupt

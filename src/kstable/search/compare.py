@@ -13,7 +13,8 @@ from kstable.market.matching import Matching, MatchingLike, as_matching
 from kstable.market.settings import seconds, whole_number
 from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.table import mechanisms_for, run_mechanism
-from kstable.search.solve import Settings, Solution, Start, search
+from kstable.search.driver import search
+from kstable.search.solution import Settings, Solution
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def compare(
     best = search(
         data,
         settings,
-        [Start(name, matching.partner, in_file_order=True) for name, matching in named],
+        [matching.partner for _, matching in named],
         with_mechanisms=False,
     )
     solved = SolvedRow(

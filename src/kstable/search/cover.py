@@ -26,10 +26,15 @@ def cover_of(market: SeatMarket, partner: Array) -> Array:
     return np.concatenate([found.object_price, found.group_price])
 
 
+def needed_ranks(market: SeatMarket, cover: Array) -> Array:
+    """The worst rank that contents each agent; `UNPLACED` if it needs nothing."""
+    return market.lists.best_rank(~covered_objects(market.seats, cover)[market.lists.item])
+
+
 def content_matching(market: SeatMarket, cover: Array, max_size: bool) -> Array:
     """The matching that contents the most agents. Without `max_size`, it places only those who need it."""
     lists = market.lists
-    needed = lists.spread(lists.best_rank(~covered_objects(market.seats, cover)[lists.item]))
+    needed = lists.spread(needed_ranks(market, cover))
     contents = (lists.rank <= needed) & (needed < UNPLACED)
     if max_size:
         return largest_at_least_cost(market, (~contents).astype(np.int64))

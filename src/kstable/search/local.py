@@ -7,11 +7,10 @@ import numpy as np
 from kstable.market.flat import SeatMarket
 from kstable.search.anneal_pairs import PairAnnealer
 from kstable.search.anneal_seats import SeatAnnealer
-from kstable.search.cover import content_matching, cover_of, covered_objects
+from kstable.search.cover import content_matching, cover_of, needed_ranks
 from kstable.search.problem import Problem
 from kstable.search.race import Lane
 
-METHOD = "local search"
 _STEPS = 20
 _SLICE_SECONDS = 0.25
 
@@ -46,8 +45,8 @@ def search_locally(problem: Problem, lane: Lane, listens: bool) -> None:
                 lane.spend(spent)
                 if annealer.cost < record:
                     record = annealer.cost
-                    problem.submit(lane, annealer.matching(), METHOD)
-        problem.submit(lane, latest := annealer.matching(), METHOD)
+                    problem.submit(lane, annealer.matching())
+        problem.submit(lane, latest := annealer.matching())
         if not annealer.size and problem.size is None:
             return
         if isinstance(market, SeatMarket) and problem.size is not None:
@@ -64,11 +63,11 @@ def _flip_with_size(
     while lane.clock < until:
         lane.check()
         lists, trial = market.lists, cover.copy()
-        reached = lists.item[lists.rank <= lists.spread(lists.best_rank(~covered_objects(seats, cover)[lists.item]))]
+        reached = lists.item[lists.rank <= lists.spread(needed_ranks(market, cover))]
         place = random.choice(reached)
         trial[
             len(seats.capacity) + seats.group[place] if seats.grouped[place] and random.random() < 0.3 else place
         ] ^= True
         lane.spend(problem.entries * 1e-6)
-        if (improvers := problem.submit(lane, content_matching(market, trial, max_size=True), METHOD)) <= cost:
+        if (improvers := problem.submit(lane, content_matching(market, trial, max_size=True))) <= cost:
             cover, cost = trial, improvers

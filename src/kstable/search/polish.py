@@ -5,9 +5,14 @@ import numpy as np
 from kstable.criteria.improvers import extend
 from kstable.criteria.pareto import dominating
 from kstable.graph.arrays import Array, indices, row_classes
+from kstable.graph.costs import cheapest_assignment
 from kstable.market.flat import Flat, PairMarket, inverse
+from kstable.market.lists import UNPLACED
 from kstable.mechanisms.trading import trade_holdings
+from kstable.search.cover import cover_of, needed_ranks
 from kstable.search.seat_programme import identical_lists
+
+_LARGEST_REBALANCED = 200_000
 
 
 def polished(market: Flat, partner: Array) -> Array:
@@ -17,6 +22,27 @@ def polished(market: Flat, partner: Array) -> Array:
     partner = extend(market, trade_holdings(market, partner))
     better = dominating(market, partner, market.lists.rank_of(partner))
     return partner if better is None else better
+
+
+def rebalanced(market: Flat, partner: Array, max_size: bool) -> Array:
+    """Among the matchings that this one's cover serves as well: the most placed, and then the least total rank."""
+    lists = market.lists
+    if isinstance(market, PairMarket) or len(lists.item) > _LARGEST_REBALANCED:
+        return partner
+    needed, longest_chain = (
+        needed_ranks(market, cover_of(market, partner)),
+        min(lists.size, len(market.seats.capacity)) + 2,
+    )
+    second = (int(lists.rank.max(initial=0)) + 1) * longest_chain
+    if second * longest_chain * (lists.size + len(market.seats.capacity)) > 1 << 56:  # The flow's costs would overflow.
+        return partner
+    discontent, unplaced = (second, second * longest_chain) if max_size else (second * longest_chain, second)
+    cost = lists.rank + discontent * (lists.rank > lists.spread(needed))
+    seat = cheapest_assignment(
+        lists.owners(), lists.item, cost, unplaced + discontent * (needed < UNPLACED), market.seats
+    )
+    assert seat is not None
+    return seat
 
 
 def redrawn(market: Flat, partner: Array, seed: int) -> Array:

@@ -33,12 +33,12 @@ class Problem(NamedTuple):
             return maximum_size(self.market, partner)
         return content_matching(self.market, cover_of(self.market, partner), max_size=True)
 
-    def submit(self, lane: Lane, partner: Array, method: str) -> int:
+    def submit(self, lane: Lane, partner: Array) -> int:
         """Complete a matching, audit it, and offer it to the race."""
         partner = self.completed(partner)
         improvers = count_improvers(self.market, partner)
         lane.spend(3e-4 + self.entries * 1.5e-7)
-        lane.offer(partner, improvers, method)
+        lane.offer(partner, improvers)
         return improvers
 
 

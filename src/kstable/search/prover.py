@@ -77,7 +77,7 @@ class _Rung:
         finally:  # Also when the time is up: what was found so far still counts.
             lane.prove(int(core.lower.sum()))
             if core.upper.sum() < before:
-                core.problem.submit(lane, core.lifted(), "exact search")
+                core.problem.submit(lane, core.lifted())
         return lane.clock > began
 
     def _open(self) -> list[int]:

@@ -18,11 +18,10 @@ Progress = Callable[[int, int], None]
 
 
 class Standing(NamedTuple):
-    """The best matching, its improvers, what found it, and the best lower bound."""
+    """The best matching, its improvers, and the best lower bound."""
 
     partner: Array
     improvers: int
-    method: str
     bound: int = 0
 
     def settles(self, k: int | None) -> bool:
@@ -133,9 +132,9 @@ class Lane:
         self.check()
         return self.own
 
-    def offer(self, partner: Array, improvers: int, method: str) -> None:
+    def offer(self, partner: Array, improvers: int) -> None:
         if improvers < self.own.improvers:
-            self._publish(Standing(partner.copy(), improvers, method))
+            self._publish(Standing(partner.copy(), improvers))
 
     def prove(self, bound: int) -> None:
         if bound > self.own.bound:
