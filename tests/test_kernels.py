@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 import kstable
 from kstable.graph import jit
-from kstable.graph.arrays import indices, offsets
+from kstable.graph.arrays import indices, offsets, row_of_entry
 from kstable.graph.flow import UNLIMITED, Seats, maximum_flow
+from kstable.graph.greedy import fill_seats
 from kstable.graph.weighted import bipartite_matching, general_matching
 
 randoms = st.randoms(use_true_random=True)
@@ -69,7 +70,9 @@ def test_flows_through_groups_and_their_cuts(either_form):
         limit = np.array([*(random.randint(0, 8) for _ in range(groups)), UNLIMITED])
         group = indices([random.randint(0, groups) for _ in range(objects)])
         item = indices([place for choices in lists for place in choices])
-        flow = maximum_flow(offsets(list(map(len, lists))), item, Seats(capacity, group, limit))
+        start, seats = offsets(list(map(len, lists))), Seats(capacity, group, limit)
+        begun = fill_seats(agents, row_of_entry(start), item, seats) if random.random() < 0.5 else None
+        flow = maximum_flow(start, item, seats, begun)
 
         network = nx.DiGraph()
         network.add_edges_from((("source", ("a", a)) for a in range(agents)), capacity=1)

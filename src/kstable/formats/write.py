@@ -75,7 +75,8 @@ def market_bytes(data: MarketData, path: PathLike, notes: list[str]) -> bytes:
         copy = None
     if copy is None or not _same_market(data, copy, named=suffix not in ORDER_SUFFIXES):
         raise InputError(
-            f"{path}: some names would not read back from this format, such as two that differ only in case. "
+            f"{path}: the market would not read back from this format, as when a side is empty or two names "
+            "differ only in case. "
             f"{_LOSSLESS}"
         )
     if copy.agents.texts != data.agents.texts and suffix in ORDER_SUFFIXES:

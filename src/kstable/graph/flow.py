@@ -72,9 +72,12 @@ class _Network(NamedTuple):
     unreachable: int
 
 
-def maximum_flow(start: Array, item: Array, seats: Seats) -> Flow:
-    """Place as many agents as possible; row `a` of `(start, item)` lists the objects that agent `a` may take."""
-    net = _solved(start, item, seats, true_prices=False)
+def maximum_flow(start: Array, item: Array, seats: Seats, seat: Array | None = None) -> Flow:
+    """Place as many agents as possible; row `a` of `(start, item)` lists the objects that agent `a` may take.
+
+    The search grows the assignment `seat`, if one is given.
+    """
+    net = _solved(start, item, seats, seat, true_prices=False)
     agents, objects = len(start) - 1, len(seats.capacity)
     reached, pool_reached = np.zeros(agents, np.bool_), np.zeros(len(net.room), np.bool_)
     _reach_from_unplaced.sized(len(item) // 2)(net, reached, pool_reached)
@@ -84,11 +87,11 @@ def maximum_flow(start: Array, item: Array, seats: Seats) -> Flow:
 
 def spare_objects(start: Array, item: Array, seats: Seats) -> Array:
     """Which objects could take one more agent in some largest assignment."""
-    net = _solved(start, item, seats, true_prices=True)
+    net = _solved(start, item, seats, None, true_prices=True)
     return np.less(net.price[: len(seats.capacity)], net.unreachable)
 
 
-def _solved(start: Array, item: Array, seats: Seats, true_prices: bool) -> _Network:
+def _solved(start: Array, item: Array, seats: Seats, seat: Array | None, true_prices: bool) -> _Network:
     agents, objects, groups = len(start) - 1, len(seats.capacity), len(seats.limit)
     bidder_start, bidder = bucket(item, objects, row_of_entry(start))
     member_start, member = bucket(seats.group, groups)
@@ -113,7 +116,7 @@ def _solved(start: Array, item: Array, seats: Seats, true_prices: bool) -> _Netw
         cursor=low.copy(),
         holder=filled(edge[-1], -1),
         moving_cost=filled(edge[-1], unreachable),
-        seat=filled(agents, -1),
+        seat=filled(agents, -1) if seat is None else seat.astype(np.int32),
         agent_cost=filled(agents, 0),
         waiting=np.arange(agents, dtype=np.int32),
         frontier=filled(objects, 0),
@@ -127,7 +130,15 @@ def _solved(start: Array, item: Array, seats: Seats, true_prices: bool) -> _Netw
 @Kernel
 def _auction(net: _Network, true_prices: bool) -> None:
     # Prices never exceed the true number of moves, so an agent whose objects are all unreachable can be dropped.
-    waiting, work = len(net.seat), 0
+    waiting, work = 0, 0
+    for agent in range(len(net.seat)):
+        if net.seat[agent] >= 0:
+            _occupy(net, agent, net.seat[agent], 0)
+        else:
+            net.waiting[waiting] = agent
+            waiting += 1
+    if waiting < len(net.seat):
+        _reset_prices(net)
     allowance = (len(net.item) + len(net.seat) + len(net.price)) // 2
     while waiting > 0:
         if work > allowance:
@@ -165,14 +176,19 @@ def _bid(net: _Network, agent: int) -> int:
             return agent
         loser = net.holder[slot]
         _vacate(net, slot)
-    slot = net.low[target] + net.load[target]
-    net.holder[slot], net.moving_cost[slot], net.seat[agent] = agent, second, target
-    net.load[target] += 1
-    net.room[target] -= 1
-    net.room[group] -= 1
+    _occupy(net, agent, target, second)
     if net.room[target] == 0:
         _cheapest_holder(net, target)
     return loser
+
+
+@helper
+def _occupy(net: _Network, agent: int, place: int, moving_cost: int) -> None:
+    slot = net.low[place] + net.load[place]
+    net.holder[slot], net.moving_cost[slot], net.seat[agent] = agent, moving_cost, place
+    net.load[place] += 1
+    net.room[place] -= 1
+    net.room[net.pool_above[place]] -= 1
 
 
 @helper

@@ -10,10 +10,10 @@ from kstable.market.flat import Flat, SeatMarket
 
 
 def maximum_size(market: Flat, mate: Array | None = None) -> Array:
-    """A matching that places the most voters. Where both ends vote, it can grow from `mate`."""
+    """A matching that places the most voters. It can grow from `mate`."""
     lists = market.lists
     if isinstance(market, SeatMarket):
-        return maximum_flow(lists.start, lists.item, market.seats).seat
+        return maximum_flow(lists.start, lists.item, market.seats, mate).seat
     entries = market.pair_entries()
     return maximum_matching(lists.size, lists.item[market.twin[entries]], lists.item[entries], mate).mate
 

@@ -18,13 +18,12 @@ from kstable.mechanisms.table import mechanisms_for, run_mechanism
 from kstable.search.guarantees import guarantee
 from kstable.search.kinds import is_complete
 from kstable.search.local import search_locally
-from kstable.search.polish import polished, rebalanced, redrawn
+from kstable.search.polish import polished, rebalanced, redrawn, suits_costly_flows
 from kstable.search.problem import Problem, first_choice_bound, pose
 from kstable.search.prover import FIRST_EFFORT, LARGEST_EXACT, SMALL, prove
 from kstable.search.race import Lane, Race, Standing
 from kstable.search.solution import Settings, Solution, audited
 
-_SLOW_MECHANISM_ENTRIES = 300_000
 _EXTRA_LANES_JOIN = 5.0
 """Lanes beyond two wait this long, so that quick results are the same on every machine."""
 
@@ -74,7 +73,7 @@ def _fewest_then_fullest(standing: Standing) -> tuple[int, int]:
 def _starts(data: MarketData, lottery: Lottery, seed: int, given: Sequence[Array], deadline: float) -> Iterator[Array]:
     """Matchings of the lottery's market. Those that the order of the file may have shaped are drawn anew."""
     for mechanism in mechanisms_for(data.model):
-        affordable = mechanism.linear or len(data.stated.item) <= _SLOW_MECHANISM_ENTRIES
+        affordable = mechanism.linear or suits_costly_flows(data.flat)
         if affordable and not mechanism.file_order and time.monotonic() < deadline:
             with suppress(NoMatching):
                 yield lottery.drawn(run_mechanism(mechanism, data, seed))

@@ -1,6 +1,7 @@
 """Local search: ever longer annealing runs, each from the best matching that the lane knows."""
 
 import itertools
+import time
 
 import numpy as np
 
@@ -49,7 +50,12 @@ def search_locally(problem: Problem, lane: Lane, listens: bool) -> None:
         problem.submit(lane, latest := annealer.matching())
         if not annealer.size and problem.size is None:
             return
-        if isinstance(market, SeatMarket) and problem.size is not None:
+        if isinstance(market, SeatMarket) and problem.has_slow_flows:
+            flow_seconds = problem.entries * 1.5e-5
+            lane.spend(flow_seconds)
+            if time.monotonic() + flow_seconds < lane.race.deadline:  # It cannot be cut short.
+                problem.submit(lane, content_matching(market, cover_of(market, latest), max_size=True))
+        elif isinstance(market, SeatMarket) and problem.size is not None:
             _flip_with_size(problem, market, lane, random, seconds * 4)
         seconds *= 1.5
 

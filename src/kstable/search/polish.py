@@ -12,7 +12,10 @@ from kstable.mechanisms.trading import trade_holdings
 from kstable.search.cover import cover_of, needed_ranks
 from kstable.search.seat_programme import identical_lists
 
-_LARGEST_REBALANCED = 200_000
+
+def suits_costly_flows(market: Flat) -> bool:
+    """Whether a minimum-cost flow takes about a second or less."""
+    return len(market.lists.item) <= 200_000 and market.lists.size <= 20_000
 
 
 def polished(market: Flat, partner: Array) -> Array:
@@ -27,7 +30,7 @@ def polished(market: Flat, partner: Array) -> Array:
 def rebalanced(market: Flat, partner: Array, max_size: bool) -> Array:
     """Among the matchings that this one's cover serves as well: the most placed, and then the least total rank."""
     lists = market.lists
-    if isinstance(market, PairMarket) or len(lists.item) > _LARGEST_REBALANCED:
+    if isinstance(market, PairMarket) or not suits_costly_flows(market):
         return partner
     needed, longest_chain = (
         needed_ranks(market, cover_of(market, partner)),

@@ -24,12 +24,22 @@ class Problem(NamedTuple):
     def entries(self) -> int:
         return len(self.market.lists.item)
 
+    @property
+    def has_slow_flows(self) -> bool:
+        """Whether the exact flow for a cover, which must also reach `size`, takes many seconds."""
+        market = self.market
+        return (
+            self.size is not None
+            and isinstance(market, SeatMarket)
+            and min(market.lists.size, len(market.seats.capacity)) > 20_000
+        )
+
     def completed(self, partner: Array) -> Array:
         """A matching that places all it must, and leaves no seat or pair unused that someone unplaced would take."""
         partner = extend(self.market, partner)
         if self.size is None or np.count_nonzero(partner >= 0) == self.size:
             return partner
-        if isinstance(self.market, PairMarket):
+        if isinstance(self.market, PairMarket) or self.has_slow_flows:
             return maximum_size(self.market, partner)
         return content_matching(self.market, cover_of(self.market, partner), max_size=True)
 

@@ -1,6 +1,7 @@
 """The lane that proves lower bounds, and finds matchings on the way."""
 
 import itertools
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -27,22 +28,26 @@ _ENTRIES_PER_OBJECT = 30
 
 def prove(problem: Problem, lane: Lane) -> None:
     """Returns when nothing is left that it could do."""
-    rungs: list[_Rung] = []
+    built: list[_Rung] = []
     higher = map(_Rung, ladder(problem))
+
+    def rungs() -> Iterator[_Rung]:
+        yield from list(built)
+        for rung in higher:
+            built.append(rung)
+            yield rung
+
     for round_number in itertools.count():
-        effort, worked = FIRST_EFFORT * 3**round_number, False
-        for place in itertools.count():
-            if place == len(rungs):
-                lane.check()
-                rungs += itertools.islice(higher, 1)
-                if place == len(rungs):
-                    break
-            rung, began = rungs[place], lane.clock
-            promising = rung.is_promising(lane.standing())
-            if promising or (rung.is_new and rung.core.piece_entries.max() <= SMALL):
-                worked |= rung.work(effort if promising else FIRST_EFFORT / 4, lane)
-                if promising and lane.clock - began >= effort * 0.9:
-                    break
+        effort, worked, is_spent = FIRST_EFFORT * 3**round_number, False, False
+        for rung in rungs():
+            began = lane.clock
+            if rung.is_promising(lane.standing()) and not is_spent:
+                worked |= rung.work(effort, lane)
+                is_spent = lane.clock - began >= effort * 0.9
+            elif rung.is_new and rung.core.piece_entries.max() <= SMALL:  # A glance is cheap, and may settle it.
+                worked |= rung.work(FIRST_EFFORT / 4, lane)
+            if is_spent and rung.core.entries > SMALL:
+                break
         if not worked:
             return
 
@@ -139,7 +144,7 @@ class _Rung:
             )
             np.maximum(core.lower, relaxation.bounds(), out=core.lower)
             lane.prove(int(core.lower.sum()))
-        if isinstance(core.market, SeatMarket):
+        if isinstance(core.market, SeatMarket) and not core.problem.has_slow_flows:
             for threshold in (0.4, 0.6):
                 lane.check()
                 core.absorb(
