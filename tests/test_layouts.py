@@ -59,6 +59,13 @@ def read(text, **options):
         ("name,rank,Choice 1\n,-,\na,1,x\nb,2,y\n", {}, {"a": ["x"], "b": ["y"]}, ""),
         ("```csv\nStudent,x,y\na,１,２\n```\n", {}, {"a": ["x", "y"]}, ""),
         ("Wunsch 2,Wunsch 1,Wer\ny,x,a\n", {}, {"a": ["x", "y"]}, ""),
+        ("Bids,2026\nStudent,x,y\na,1,2\n", {}, {"a": ["x", "y"]}, ""),
+        (
+            "Wer,Erst,Dann\na,x,y\nb,y,x\nc,x,y\n",
+            {},
+            {"a": ["x", "y"], "b": ["y", "x"], "c": ["x", "y"]},
+            "taken as the header",
+        ),
         ("project,score,student\nx,1,a\ny,2,a\nx,5,b\n", {}, {"a": ["y", "x"], "b": ["x"]}, "long rows of scores"),
         ("a,x,2\na,y,1\nb,x,1\n", {}, {"a": ["y", "x"], "b": ["x"]}, "long rows of ranks"),
         ("student,project\na,x\nb,y\na,y\n", {"layout": "long"}, {"a": ["x", "y"], "b": ["y"]}, ""),

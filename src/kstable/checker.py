@@ -200,6 +200,8 @@ def _look_up(lists: Lists, owner: Array, item: Array) -> Array:
     listed_by, listed, rank = _listings(lists)
     keys = np.append(listed_by.astype(np.int64) << 32 | listed, 1 << 62)
     wanted = owner.astype(np.int64) << 32 | item
-    by_key, by_wanted, found = np.argsort(keys), np.argsort(wanted), np.empty(len(wanted), np.int64)
-    found[by_wanted] = by_key[np.searchsorted(keys[by_key], wanted[by_wanted])]  # In order, it is many times quicker.
-    return np.where(keys[found] == wanted, np.append(rank, 0)[found], UNPLACED)
+    by_key, by_wanted = np.argsort(keys, kind="stable"), np.argsort(wanted)  # Searching in order is far quicker.
+    place = np.searchsorted(keys[by_key], ordered := wanted[by_wanted])
+    found = np.empty(len(wanted), np.int32)
+    found[by_wanted] = np.where(keys[by_key][place] == ordered, np.append(rank, 0)[by_key][place], UNPLACED)
+    return found

@@ -17,7 +17,7 @@ from kstable.formats.json_files import default_model, is_whole_market, json_mark
 from kstable.formats.layouts.recognise import FLAGS
 from kstable.formats.loading import Content, Json, Loader, Text
 from kstable.formats.matchings import json_pairs, matching_of, table_pairs
-from kstable.formats.rankings import Hints, Pairs
+from kstable.formats.rankings import Hints, Pairs, Rankings
 from kstable.formats.seats import Limits, mapped_limits, table_limits
 from kstable.formats.sheets import own_workbook
 from kstable.formats.sides import read_other_side, read_side, taken_apart
@@ -78,9 +78,9 @@ def read(
         refusals,
         id,
         assigned,
-        _several(ignore),
-        _header_row(header),
-        model == "roommates",
+        ignore=_several(ignore),
+        header_row=_header_row(header),
+        roommates=model == "roommates",
     )
     content = loader.load(source, "preferences", sheet, number_rows=id is None and layout != "long")
     given = None if matching is None else _load_matching(loader, matching)
@@ -109,15 +109,7 @@ def read(
     )
     agents, how = Known(parts.preferences.owners), f"{content.name} as {parts.preferences.layout}"
     if other_side is not None:
-        rankers = Known(
-            list(dict.fromkeys([*parts.preferences.items, *seats.names, *(seats.groups or ())]))
-            if seats
-            else parts.preferences.items
-        )
-        other_hints = Hints(
-            loader.notes, other_layout, transpose, refusals, owners=rankers, items=agents, market=parts.preferences
-        )
-        parts.other_side = read_other_side(loader.load(other_side, "other side"), other_hints, layout)
+        parts.other_side = _other_side(loader.load(other_side, "other side"), parts, agents, hints, other_layout)
         how += f", and {parts.other_side.source} as {parts.other_side.layout}"
     elif limits is not None and limits.lists is not None and model != "house":
         parts.other_side, parts.ranked_by = limits.lists, "groups"
@@ -203,6 +195,22 @@ def _limits(content: Content, loader: Loader, of_groups: bool, with_groups: bool
     if not isinstance(content, Json) or not isinstance(content.value, Mapping):
         raise InputError(f"{content.name}: it must map each name to a number of seats.")
     return mapped_limits(content.value, content.name)
+
+
+def _other_side(content: Content, parts: Parts, agents: Known, market_hints: Hints, layout: str | None) -> Rankings:
+    rankers, seats = parts.preferences.items, parts.capacities
+    if seats is not None:
+        rankers = list(dict.fromkeys([*rankers, *seats.names, *(seats.groups or ())]))
+    hints = Hints(
+        parts.notes,
+        layout,
+        market_hints.transpose,
+        parts.unacceptable,
+        owners=Known(rankers),
+        items=agents,
+        market=parts.preferences,
+    )
+    return read_other_side(content, hints, market_hints.layout)
 
 
 def _settle_model(parts: Parts, model: str | None, has_seats: bool) -> None:

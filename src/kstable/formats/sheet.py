@@ -1,6 +1,7 @@
 """Find where a table's data begins and ends, and the header above it."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
@@ -12,7 +13,7 @@ from kstable.formats import headings
 from kstable.formats.spelling import Known, folded
 from kstable.formats.table import Table
 from kstable.formats.values import NOTHING, is_value, label, number
-from kstable.market.errors import InputError, quoted, suggestion
+from kstable.market.errors import InputError, quoted, some, suggestion
 
 _SAMPLED_CELLS = 6_000
 _TITLE_ROWS = 12
@@ -57,7 +58,7 @@ class Sheet:
 
 
 class _Row(Enum):
-    HEADER, DATA, UNSURE = range(3)
+    HEADER, LIKELY_HEADER, DATA, UNSURE = range(4)
 
 
 def find_sheet(
@@ -66,7 +67,7 @@ def find_sheet(
     """`known` are names from other files. `header_row` is the user's word: a row's number, or 0 for no header."""
     header_row = table.header_row if header_row is None else header_row
     if header_row is None:
-        first, headed = _find_top(table, known)
+        first, headed = _find_top(table, known, notes)
     else:
         first, headed = int(np.searchsorted(table.row_numbers, header_row)), header_row > 0
         if first == table.height:
@@ -86,7 +87,7 @@ def without_title(table: Table) -> Table:
     return table.rows(slice(wide[0] if len(wide) else 0, None))
 
 
-def _find_top(table: Table, known: Sequence[Known]) -> tuple[int, bool]:
+def _find_top(table: Table, known: Sequence[Known], notes: list[str]) -> tuple[int, bool]:
     """The first row that is not a title, and whether it is a header."""
     fill = np.count_nonzero(table.cells[:_TITLE_ROWS], axis=1)
     verdicts: dict[int, _Row] = {}
@@ -94,11 +95,14 @@ def _find_top(table: Table, known: Sequence[Known]) -> tuple[int, bool]:
         if any(verdict is _Row.HEADER and fill[above] >= fill[row] for above, verdict in verdicts.items()):
             break
         verdicts[row] = _judge(table, row, known)
-        if verdicts[row] is _Row.DATA:
+        if verdicts[row] is _Row.DATA and (len(verdicts) > 1 or fill[row] > 2):  # Two cells may yet be a title.
             break
     if headers := [row for row, verdict in verdicts.items() if verdict is _Row.HEADER]:
         return headers[-1], True
     first = next(iter(verdicts), 0)
+    if verdicts.get(first) is _Row.LIKELY_HEADER:
+        notes.append(f"{table.where(first)}: {some(list(filter(None, table.row(first))), 3)} was taken as the header.")
+        return first, True
     if verdicts.get(first) is _Row.UNSURE:
         stated = table.row_numbers[first]
         raise InputError(
@@ -111,6 +115,7 @@ def _find_top(table: Table, known: Sequence[Known]) -> tuple[int, bool]:
 
 
 def _judge(table: Table, row: int, known: Sequence[Known]) -> _Row:
+    """A header differs from the rows below it, and data resembles them. The surest signs come first."""
     cells, below = table.row(row), Sheet(table.rows(slice(row + 1, None)), [])
     used = [column for column, cell in enumerate(cells) if cell or below.samples[column]]
     corner, rest = cells[used[0]], [column for column in used[1:] if cells[column]]
@@ -144,28 +149,23 @@ def _judge(table: Table, row: int, known: Sequence[Known]) -> _Row:
         return _Row.DATA
     if {_shape(word) for word in seen} & {_shape(cell) for cell in folded(texts)}:
         return _Row.DATA
-    labels = {label(cells[column]) for column in used}
-    counts_up = any(
-        found
-        and found[1] == 1
-        and (found[0], 2) in labels
-        and 2 * sum(1 for o in labels if o and o[0] == found[0]) >= len(rest)
-        for found in labels
-    )
-    if not texts:
-        return (
-            _Row.UNSURE
-            if counts_up and not any(known)
-            else _Row.HEADER
-            if counts_up and _all_known(known, below)
-            else _Row.DATA
-        )
+    counts_up, is_full = _counts_up([cells[column] for column in used]), 2 * len(rest) >= len(used) - 1
+    if not texts and not (counts_up and _all_known(known, below)):
+        return _Row.UNSURE if counts_up and not any(known) else _Row.DATA
+    if is_full and counts_up:
+        return _Row.HEADER
     repetitive = 3 * len(seen) <= sum(len(below.samples[column]) for column in used[1:])
-    full = 2 * len(rest) >= len(used) - 1
     return (
-        _Row.HEADER
-        if full and (counts_up or _all_known(known, below) or (repetitive and len(texts) > 1))
-        else _Row.UNSURE
+        _Row.LIKELY_HEADER if is_full and (_all_known(known, below) or (repetitive and len(texts) > 1)) else _Row.UNSURE
+    )
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """Whether half the cells are like `Wunsch 1`, `Wunsch 2`."""
+    labels = [found for cell in cells if (found := label(cell))]
+    stems = Counter(stem for stem, _ in labels)
+    return any(
+        {(stem, 1), (stem, 2)} <= set(labels) and 2 * count >= len(cells) - 1 for stem, count in stems.most_common(2)
     )
 
 

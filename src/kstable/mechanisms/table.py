@@ -45,7 +45,6 @@ MECHANISMS = (
     Mechanism("popular", ("house",), popular_assignment, linear=False),
     Mechanism("popular", ("marriage",), largest_popular),
 )
-NAMES = tuple(dict.fromkeys(mechanism.name for mechanism in MECHANISMS))
 
 
 def mechanisms_for(model: str) -> list[Mechanism]:

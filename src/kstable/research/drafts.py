@@ -48,17 +48,19 @@ class Draft:
             tied, other = completion == "dichotomous", data.other_side
             data = replace(
                 data,
-                preferences=completed(data.preferences, len(data.objects), tied, without_self=model == "roommates"),
-                other_side=None if other is None else completed(other, len(data.agents), tied),
+                preferences=completed(
+                    data.preferences, len(data.objects), tied, model == "roommates", model != "house"
+                ),
+                other_side=None if other is None else completed(other, len(data.agents), tied, staggered=True),
             )
         return Market(data)
 
 
-def completed(lists: Lists, items: int, tied: bool, without_self: bool = False) -> Lists:
+def completed(lists: Lists, items: int, tied: bool, without_self: bool = False, staggered: bool = False) -> Lists:
+    """With `staggered`, each list goes on from its own place, so that few additions are mutual near the top."""
     within(lists.size * items, _MOST_COMPLETED, "Complete lists", "entries")
     last, owner = int(lists.rank.max(initial=0)) + 1, np.arange(lists.size, dtype=np.int32)[:, None]
-    # Each list goes on from its own place, so that the additions make no one a common favourite.
-    rank = last + (np.arange(items, dtype=np.int32) - owner - 1) % items * (not tied)
+    rank = last + (np.arange(items, dtype=np.int32) - (owner + 1) * staggered) % items * (not tied)
     rank[lists.owners(), lists.item] = lists.rank
     if without_self:
         np.fill_diagonal(rank, last + items)

@@ -58,8 +58,22 @@ class Piece:
     def shape(self) -> object:
         """Small pieces of one shape are the same market under other names, so one proof serves them all."""
         lists = self.market.lists
-        if isinstance(self.market, SeatMarket) or len(lists.item) > 100:
+        if len(lists.item) > (500 if isinstance(self.market, SeatMarket) else 100):
             return object()
+        if isinstance(self.market, SeatMarket):
+            seats, item = self.market.seats, lists.item
+            group = seats.group[item]
+            # Objects and groups go by the entry where they first appear.
+            firsts = (first[place] for _, first, place in (np.unique(names, True, True) for names in (item, group)))
+            columns = (
+                lists.start,
+                lists.rank,
+                seats.capacity[item],
+                seats.limit[group],
+                self.core.coverable[item],
+                *firsts,
+            )
+            return tuple(column.tobytes() for column in columns)
         rows = [
             list(zip(*(column[low:high].tolist() for column in (lists.item, lists.rank)), strict=True))
             for low, high in pairwise(lists.start)

@@ -40,13 +40,14 @@ def prove(problem: Problem, lane: Lane) -> None:
     for round_number in itertools.count():
         effort, worked, is_spent = FIRST_EFFORT * 3**round_number, False, False
         for rung in rungs():
-            began = lane.clock
-            if rung.is_promising(lane.standing()) and not is_spent:
+            # Rungs of small pieces always get their turn, since any of them may settle it cheaply.
+            began, is_small = lane.clock, rung.core.piece_entries.max() <= SMALL
+            if rung.is_promising(lane.standing()) and (is_small or not is_spent):
                 worked |= rung.work(effort, lane)
-                is_spent = lane.clock - began >= effort * 0.9
-            elif rung.is_new and rung.core.piece_entries.max() <= SMALL:  # A glance is cheap, and may settle it.
+                is_spent |= lane.clock - began >= effort * 0.9
+            elif rung.is_new and is_small:
                 worked |= rung.work(FIRST_EFFORT / 4, lane)
-            if is_spent and rung.core.entries > SMALL:
+            if is_spent and rung.core.entries > LARGEST_EXACT:
                 break
         if not worked:
             return
