@@ -31,7 +31,7 @@ def test_the_page_works_in_a_browser(tmp_path):
         )
         page.on("request", lambda request: requests.append(request.url))
         page.on("console", lambda message: errors.append(message.text))
-        page.on("pageerror", errors.append)
+        page.on("pageerror", lambda error: errors.append(error))
         page.goto(address)
         shown = page.locator("#agents tbody tr:visible")
         assert "41 of 42 agents could all do better at once" in page.inner_text("h1")

@@ -78,8 +78,7 @@ class _Rung:
         try:
             if not self._relaxed and not all(map(self._suits_branching, self._open())):
                 self._relax(lane, until)
-            else:
-                self._search(lane, until)
+            self._search(lane, until)
         finally:  # Also when the time is up: what was found so far still counts.
             lane.prove(int(core.lower.sum()))
             if core.upper.sum() < before:
@@ -104,7 +103,7 @@ class _Rung:
         return np.bincount(piece_of[core.coverable & (piece_of >= 0)], minlength=len(core.lower))
 
     def _search(self, lane: Lane, until: float) -> None:
-        core, numbers = self.core, self._open()
+        core, numbers = self.core, self._open() if lane.clock < until else []
         remaining = int(core.piece_entries[numbers].sum())
         for number in numbers:
             entries = int(core.piece_entries[number])
