@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from kstable.graph.arrays import Array, entries_of, filled, indices
+from kstable.graph.arrays import Array, entries_of, filled, indices, row_classes
 from kstable.graph.flow import Seats
 from kstable.market.lists import Lists
 
@@ -70,6 +70,15 @@ def keep(market: F, kept: Array) -> F:
     """The market of the entries marked. In a `PairMarket`, twins must be marked alike."""
     entries = np.flatnonzero(kept)
     return market.select(np.arange(market.lists.size), np.searchsorted(entries, market.lists.start), entries)
+
+
+def interchangeable(market: Flat) -> Array:
+    """For each voter, the first with the same list and, where both ends vote, the same place in the others' lists."""
+    lists = market.lists
+    by_item = np.cumsum(lists.tier_starts()) << 31 | lists.item
+    order = np.argsort(by_item, kind="stable") if lists.has_ties() else slice(None)
+    back_rank = [lists.rank[market.twin[order]]] if isinstance(market, PairMarket) else []
+    return row_classes(lists.start, lists.item[order], lists.tiers(), *back_rank)
 
 
 class Lottery:

@@ -21,9 +21,9 @@ class Lists(NamedTuple):
     def ranked(cls, lengths: Array, item: Array, key: Array | None = None) -> "Lists":
         """Lists ranked 0, 1, 2 and so on. Neighbours with the same `key` are tied."""
         start = offsets(lengths)
-        tier = np.arange(len(item), dtype=np.int32)
         if key is None and len(item) and np.ptp(lengths) == 0:
             return cls(start, indices(item), np.tile(np.arange(lengths[0], dtype=np.int32), len(lengths)))
+        tier = np.arange(len(item), dtype=np.int32)
         if key is not None and len(item):
             tier[1:] = np.cumsum(key[1:] != key[:-1], dtype=np.int32)
         filled_rows = np.flatnonzero(lengths)
@@ -54,6 +54,11 @@ class Lists(NamedTuple):
         opens[1:] = self.rank[1:] != self.rank[:-1]
         opens[self.start[:-1][self.lengths > 0]] = True
         return opens
+
+    def tier_ends(self) -> Array:
+        """For each entry, the first entry after its tie class."""
+        opens = self.tier_starts()
+        return indices(np.append(np.flatnonzero(opens), len(opens))[np.cumsum(opens)])
 
     def tiers(self) -> Array:
         """Ranks with their gaps closed."""

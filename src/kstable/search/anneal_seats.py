@@ -86,13 +86,13 @@ class SeatAnnealer:
 def _new_state(market: SeatMarket, coverable: Array, seed: int) -> _State:
     lists, seats = market.lists, market.seats
     agents, objects, pools = lists.size, len(seats.capacity), len(coverable)
-    opens, pool_above = lists.tier_starts(), indices(seats.group + objects)
+    pool_above = indices(seats.group + objects)
     grouped = np.flatnonzero(seats.grouped)
     return _State(
         lists.start,
         lists.item,
         lists.owners(),
-        indices(np.append(np.flatnonzero(opens), len(opens))[np.cumsum(opens)]),
+        lists.tier_ends(),
         *bucket(lists.item, objects),
         pool_above,
         *bucket(np.append(np.arange(objects), pool_above[grouped]), pools, np.append(np.arange(objects), grouped)),

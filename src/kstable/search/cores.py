@@ -29,7 +29,7 @@ class Core:
     def __init__(self, problem: Problem, market: Flat, is_last: bool) -> None:
         self.problem, self.is_last, self.coverable = problem, is_last, np.zeros(0, np.bool_)
         if isinstance(market, PairMarket):
-            market = with_sides(market) if market.side is None else market
+            market = with_sides(market)
         elif problem.size is None:
             market, self.coverable = kernelised(market)
         else:

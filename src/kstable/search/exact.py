@@ -25,7 +25,7 @@ class Piece:
         self.label = np.zeros(len(self.voters), np.int64)
         self.placed = None if core.placed is None else core.placed[[number]]
         self._sides: list[Array] = []
-        if isinstance(self.market, PairMarket) and self.market.side is None:
+        if isinstance(self.market, PairMarket):
             self.market = with_sides(self.market)
 
     @property

@@ -45,7 +45,7 @@ def pair_programme(
 
     opens, votes = lists.tier_starts(), lists.rank < UNPLACED
     tier, tier_owner = np.cumsum(opens) - 1, owner[opens]
-    at_least_as_good = (np.append(np.flatnonzero(opens), len(opens))[tier + 1] - lists.start[owner]) * votes
+    at_least_as_good = (lists.tier_ends() - lists.start[owner]) * votes
     if ceiling is None or at_least_as_good.sum() > 12 * len(twin):
         content = model.variables(piece[tier_owner])
         above = np.where(np.diff(tier_owner, prepend=-1) != 0, -1, np.roll(content, 1))

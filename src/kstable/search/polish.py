@@ -4,13 +4,12 @@ import numpy as np
 
 from kstable.criteria.improvers import extend
 from kstable.criteria.pareto import dominating
-from kstable.graph.arrays import Array, indices, row_classes
+from kstable.graph.arrays import Array, indices
 from kstable.graph.costs import cheapest_assignment
-from kstable.market.flat import Flat, PairMarket, inverse
+from kstable.market.flat import Flat, PairMarket, interchangeable, inverse
 from kstable.market.lists import UNPLACED
 from kstable.mechanisms.trading import trade_holdings
 from kstable.search.cover import cover_of, needed_ranks
-from kstable.search.seat_programme import identical_lists
 
 
 def suits_costly_flows(market: Flat) -> bool:
@@ -50,12 +49,7 @@ def rebalanced(market: Flat, partner: Array, max_size: bool) -> Array:
 
 def redrawn(market: Flat, partner: Array, seed: int) -> Array:
     """Let a lottery share out the partners of voters who are interchangeable."""
-    lists = market.lists
-    if isinstance(market, PairMarket):
-        order = np.argsort(np.cumsum(lists.tier_starts()) << 31 | lists.item, kind="stable")
-        alike = row_classes(lists.start, lists.item[order], lists.tiers(), lists.rank[market.twin[order]])
-    else:
-        alike = identical_lists(market)
+    lists, alike = market.lists, interchangeable(market)
     source = np.empty(lists.size, np.int32)
     source[np.argsort(alike, kind="stable")] = np.lexsort((np.random.default_rng(seed).random(lists.size), alike))
     return indices(market.carried_back(partner[source], inverse(source, lists.size)))

@@ -53,15 +53,14 @@ class Problem(NamedTuple):
 
 
 def pose(market: Flat, max_size: bool, k: int | None, seed: int) -> Problem:
-    if isinstance(market, SeatMarket):
-        market = usable(market)
-    elif market.side is None:
-        market = with_sides(market)
+    market = usable(market) if isinstance(market, SeatMarket) else with_sides(market)
     return Problem(market, int(np.count_nonzero(maximum_size(market) >= 0)) if max_size else None, k, seed)
 
 
 def with_sides(market: PairMarket) -> PairMarket:
     """Roommates whose acceptable pairs form a bipartite graph are a marriage market."""
+    if market.side is not None:
+        return market
     owner, item = market.lists.owners(), market.lists.item
     side = two_colour(market.lists.size, owner, item)[1]
     return market._replace(side=side) if (side[owner] != side[item]).all() else market
@@ -77,8 +76,7 @@ def first_choice_bound(market: Flat) -> int:
         missing = np.clip(np.bincount(sole, minlength=len(seats.capacity)) - seats.capacity, 0, seats.capacity)
         return int(np.minimum(np.bincount(seats.group, missing, len(seats.limit)), seats.limit).sum())
     contested = np.bincount(sole, minlength=lists.size) > 1
-    if (
-        market.side is None
-    ):  # One such pair for each contested voter makes paths and cycles, and a third of those fit together.
+    if market.side is None:
+        # One such pair for each contested voter makes paths and cycles, and a third of those fit together.
         return -(-int(contested.sum()) // 3)
     return int(max(contested[market.side].sum(), contested[~market.side].sum()))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kstable.graph.arrays import Array, bucket, filled, row_classes, totals
-from kstable.market.flat import SeatMarket, keep, take
+from kstable.market.flat import SeatMarket, interchangeable, keep, take
 from kstable.search.programme import EACH, Builder, Programme
 
 
@@ -94,16 +94,5 @@ def _merged_objects(market: SeatMarket, coverable: Array) -> tuple[SeatMarket, A
 
 def _merged_agents(market: SeatMarket, piece: Array) -> tuple[SeatMarket, Array, Array]:
     """One agent for each distinct list, how many have that list, and its piece."""
-    first, count = np.unique(identical_lists(market), return_counts=True)
+    first, count = np.unique(interchangeable(market), return_counts=True)
     return take(market, first), count, piece[first]
-
-
-def identical_lists(market: SeatMarket) -> Array:
-    """For each agent, the first with the same list."""
-    lists = market.lists
-    order = (
-        np.argsort(np.cumsum(lists.tier_starts()) << 31 | lists.item, kind="stable")
-        if lists.has_ties()
-        else slice(None)
-    )
-    return row_classes(lists.start, lists.item[order], lists.tiers())
