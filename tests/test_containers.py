@@ -15,9 +15,9 @@ from samples import CAPACITIES, CONTAINERS, LAYOUTS, MARKET, PREFERENCES, SEATS,
 
 import kstable
 from kstable import InputError
-from kstable.formats import delimited as reader
-from kstable.formats import spelling
-from kstable.formats.scanner import scan
+from kstable.formats.cells import spelling
+from kstable.formats.containers import delimited as reader
+from kstable.formats.containers.scanner import scan
 
 
 @pytest.mark.parametrize("container", CONTAINERS)

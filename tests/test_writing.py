@@ -9,7 +9,7 @@ from strategies import MODELS, markets, matched_markets
 
 import kstable
 from kstable import InputError, Market
-from kstable.formats import json_lists
+from kstable.formats.documents import json_lists
 from kstable.formats.write import market_bytes
 
 AWKWARD = [

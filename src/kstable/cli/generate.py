@@ -19,8 +19,8 @@ _PARAMETERS = (
 @options.market_output
 def command(sets: int | None, no_cover: bool, seed: int, output: str, **parameters: Any) -> None:
     """Write a random market, or an exact-cover instance."""
-    from kstable.formats.json_files import json_bytes
-    from kstable.formats.output import save, suffix_of
+    from kstable.formats.containers.output import save, suffix_of
+    from kstable.formats.documents.json_files import json_bytes
     from kstable.formats.write import write
     from kstable.research.generate import generate
     from kstable.research.sets import generate_sets

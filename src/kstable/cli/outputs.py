@@ -20,7 +20,7 @@ class Outputs:
     anonymous: bool = False
 
     def __post_init__(self) -> None:
-        from kstable.formats.output import MATCHING_SUFFIXES, PAGE_SUFFIXES, refuse_unsafe, suffix_of
+        from kstable.formats.containers.output import MATCHING_SUFFIXES, PAGE_SUFFIXES, refuse_unsafe, suffix_of
 
         if self.anonymous and self.report is None:
             raise InputError("--anonymous applies to --report, which was not given.")
@@ -31,8 +31,8 @@ class Outputs:
                 suffix_of(path, suffixes)
 
     def write(self, result: Any) -> None:
-        from kstable.formats.json_files import collector_paused, json_bytes
-        from kstable.formats.output import PathLike, save
+        from kstable.formats.containers.output import PathLike, save
+        from kstable.formats.documents.json_files import collector_paused, json_bytes
 
         files: dict[PathLike, bytes] = {}
         if self.matching is not None:

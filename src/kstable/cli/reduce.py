@@ -21,8 +21,8 @@ def command(sets: str, output: str, as_json: bool, **settings: Any) -> None:
 
     The market has a k-stable matching exactly when a cover exists. SETS.json is {"sets": [[1, 2, 3], ...]}.
     """
-    from kstable.formats.loading import Loader
-    from kstable.formats.output import refuse_unsafe
+    from kstable.formats.containers.output import refuse_unsafe
+    from kstable.formats.documents.loading import Loader
     from kstable.formats.write import write
     from kstable.research.reduce import reduce
     from kstable.research.sets import restricted_sets

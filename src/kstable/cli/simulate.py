@@ -39,7 +39,7 @@ def command(market: str | None, output: str, plot: str | None, as_json: bool, **
     EXPERIMENT is correlation, admissions, price or roommates. Without one, every combination of the options' values is
     swept. Run the same command again to resume it.
     """
-    from kstable.formats.output import PLOT_SUFFIXES, refuse_unsafe, suffix_of
+    from kstable.formats.containers.output import PLOT_SUFFIXES, refuse_unsafe, suffix_of
     from kstable.formats.read import read
     from kstable.report.page import write_report
     from kstable.report.text import sweep_text

@@ -1,1 +1,1 @@
-"""Files in and out: bytes, then a table, then a layout, then a market."""
+"""Files in and out. Reading takes four steps: open, detect, apply, doubt."""

@@ -9,20 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from kstable.formats.algmatch import algmatch_market
-from kstable.formats.assemble import Parts, assemble
-from kstable.formats.describe import reading_note
-from kstable.formats.frames import cell_text
-from kstable.formats.json_files import default_model, is_whole_market, json_market
-from kstable.formats.layouts.recognise import FLAGS
-from kstable.formats.loading import Content, Json, Loader, Text
-from kstable.formats.matchings import json_pairs, matching_of, table_pairs
-from kstable.formats.rankings import Hints, Pairs, Rankings
-from kstable.formats.seats import Limits, mapped_limits, table_limits
-from kstable.formats.sheets import own_workbook
-from kstable.formats.sides import read_other_side, read_side, taken_apart
-from kstable.formats.spelling import Known, look_alikes
-from kstable.formats.table import Table
+from kstable.formats.cells.spelling import Known, look_alikes
+from kstable.formats.cells.table import Table
+from kstable.formats.containers.frames import cell_text
+from kstable.formats.detect.recognise import FLAGS
+from kstable.formats.detect.seats import Limits, mapped_limits, table_limits
+from kstable.formats.documents.algmatch import algmatch_market
+from kstable.formats.documents.json_files import default_model, is_whole_market, json_market
+from kstable.formats.documents.loading import Content, Json, Loader, Text
+from kstable.formats.documents.market_sheets import own_workbook
+from kstable.formats.join.assemble import Parts, assemble
+from kstable.formats.join.describe import reading_note
+from kstable.formats.join.matchings import json_pairs, matching_of, table_pairs
+from kstable.formats.join.sides import read_other_side, read_side, taken_apart
+from kstable.formats.layouts.rankings import Hints, Pairs, Rankings
 from kstable.market.build import seat_count
 from kstable.market.data import MODELS, MarketData
 from kstable.market.errors import InputError, quoted

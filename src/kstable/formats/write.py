@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from kstable.formats.delimited import escaped
-from kstable.formats.json_files import VERSION, collector_paused, json_bytes
-from kstable.formats.json_lists import encoded_lists
-from kstable.formats.output import MATCHING_SUFFIXES, PathLike, save, suffix_of
-from kstable.formats.preflib import ORDER_SUFFIXES, preflib_text
+from kstable.formats.cells.spelling import Known
+from kstable.formats.containers.delimited import escaped
+from kstable.formats.containers.output import MATCHING_SUFFIXES, PathLike, save, suffix_of
+from kstable.formats.documents.json_files import VERSION, collector_paused, json_bytes
+from kstable.formats.documents.json_lists import encoded_lists
+from kstable.formats.documents.market_sheets import Rows, market_sheets, matching_rows
+from kstable.formats.documents.preflib import ORDER_SUFFIXES, preflib_text
 from kstable.formats.read import read, read_matching
-from kstable.formats.sheets import Rows, market_sheets, matching_rows
-from kstable.formats.spelling import Known
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists

@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from kstable.criteria.audit import Audit
-from kstable.formats.output import PAGE_SUFFIXES, PathLike, save, suffix_of
+from kstable.formats.containers.output import PAGE_SUFFIXES, PathLike, save, suffix_of
 from kstable.market.data import Origin
 from kstable.market.errors import InputError
 from kstable.report import pictures, words

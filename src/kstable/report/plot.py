@@ -4,7 +4,7 @@ import io
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
-from kstable.formats.output import PLOT_SUFFIXES, PathLike, suffix_of
+from kstable.formats.containers.output import PLOT_SUFFIXES, PathLike, suffix_of
 
 if TYPE_CHECKING:
     from kstable.research.simulate import Sweep

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from kstable.formats.output import save
-from kstable.formats.sheets import Rows
+from kstable.formats.containers.output import save
+from kstable.formats.documents.market_sheets import Rows
 from kstable.formats.write import csv_bytes
 from kstable.market.errors import InputError
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kstable.formats.limits import within
+from kstable.formats.cells.limits import within
 from kstable.market.build import from_dictionaries
 from kstable.market.lists import Lists
 from kstable.market.market import Market

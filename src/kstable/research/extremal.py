@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from kstable.formats.limits import MAX_ENTRIES, within
+from kstable.formats.cells.limits import MAX_ENTRIES, within
 from kstable.market.errors import InputError
 from kstable.market.market import Market
 from kstable.research.complexity import row_for

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kstable.formats.limits import MAX_AGENTS, MAX_ENTRIES, within
+from kstable.formats.cells.limits import MAX_AGENTS, MAX_ENTRIES, within
 from kstable.graph.arrays import Array, bucket, filled, indices, totals
 from kstable.graph.flow import UNLIMITED, Seats
 from kstable.market.build import seat_count

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 from kstable.criteria.audit import audit
 from kstable.criteria.improvers import extend
 from kstable.criteria.result import Result
-from kstable.formats.limits import within
+from kstable.formats.cells.limits import within
 from kstable.market.errors import InputError, quoted
 from kstable.market.market import Market
 from kstable.market.matching import Matching, MatchingLike, as_matching

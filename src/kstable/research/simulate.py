@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from kstable.criteria.result import html_table
-from kstable.formats.output import PathLike, refuse_unsafe, save, suffix_of
+from kstable.formats.containers.output import PathLike, refuse_unsafe, save, suffix_of
 from kstable.formats.write import csv_bytes
 from kstable.market.data import MODELS
 from kstable.market.errors import InputError, quoted, suggestion

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from kstable.checker import Verdict, verify
-from kstable.formats.json_files import collector_paused, require_format
-from kstable.formats.loading import Loader
-from kstable.formats.source import is_file
+from kstable.formats.containers.source import is_file
+from kstable.formats.documents.json_files import collector_paused, require_format
+from kstable.formats.documents.loading import Loader
 from kstable.market.errors import InputError, quoted
 from kstable.market.market import Market, require_market
 from kstable.market.settings import seconds

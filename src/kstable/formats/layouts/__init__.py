@@ -1,1 +1,1 @@
-"""The ways in which a sheet can hold lists. Each layout has `find`, which picks its columns, and `read`."""
+"""Apply: from a table and its reading to lists, seats or pairs. Nothing here guesses."""

@@ -6,14 +6,13 @@ from statistics import median
 
 import numpy as np
 
-from kstable.formats import headings
-from kstable.formats.layouts import choices
-from kstable.formats.layouts.measures import measured_lists
-from kstable.formats.layouts.rows import AgentRows, agent_rows, free_columns, list_columns
-from kstable.formats.rankings import Hints, Rankings
-from kstable.formats.sheet import Sheet
-from kstable.formats.spelling import Known, without_float_marks
-from kstable.formats.values import NOTHING, number, ordinal
+from kstable.formats.cells.spelling import Known, without_float_marks
+from kstable.formats.cells.values import NOTHING, number, ordinal
+from kstable.formats.detect import choices, headings
+from kstable.formats.detect.measures import measured_lists
+from kstable.formats.detect.rows import AgentRows, agent_rows, free_columns, list_columns
+from kstable.formats.detect.sheet import Sheet
+from kstable.formats.layouts.rankings import Hints, Rankings
 from kstable.graph.arrays import indices
 from kstable.market.errors import InputError, quoted
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kstable.formats.matchings import placed_only
-from kstable.formats.rankings import Pairs, Rankings
-from kstable.formats.seats import Limits
-from kstable.formats.spelling import UNKNOWN, Known, folded, merged_spellings
-from kstable.formats.values import NOTHING
+from kstable.formats.cells.spelling import UNKNOWN, Known, folded, merged_spellings
+from kstable.formats.cells.values import NOTHING
+from kstable.formats.detect.seats import Limits
+from kstable.formats.join.matchings import placed_only
+from kstable.formats.layouts.rankings import Pairs, Rankings
 from kstable.graph.arrays import Array, filled, gather, totals
 from kstable.graph.flow import UNLIMITED, Seats
 from kstable.market.data import MAX_CAPACITY, MarketData

@@ -9,10 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
-from kstable.formats import headings
-from kstable.formats.spelling import Known, folded
-from kstable.formats.table import Table
-from kstable.formats.values import NOTHING, is_value, label, number
+from kstable.formats.cells.spelling import Known, folded
+from kstable.formats.cells.table import Table
+from kstable.formats.cells.values import NOTHING, is_value, label, number
+from kstable.formats.detect import headings
 from kstable.market.errors import InputError, quoted, some, suggestion
 
 _SAMPLED_CELLS = 6_000

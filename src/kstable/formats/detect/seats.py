@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from kstable.formats import headings
-from kstable.formats.frames import cell_text
-from kstable.formats.layouts.rows import note_left_out
-from kstable.formats.rankings import Rankings
-from kstable.formats.sheet import Sheet, find_sheet
-from kstable.formats.spelling import without_float_marks
-from kstable.formats.table import Table
-from kstable.formats.values import could_be_thousands, number
+from kstable.formats.cells.spelling import without_float_marks
+from kstable.formats.cells.table import Table
+from kstable.formats.cells.values import could_be_thousands, number
+from kstable.formats.containers.frames import cell_text
+from kstable.formats.detect import headings
+from kstable.formats.detect.rows import note_left_out
+from kstable.formats.detect.sheet import Sheet, find_sheet
+from kstable.formats.layouts.rankings import Rankings
 from kstable.graph.arrays import Array, indices
 from kstable.market.build import seat_count
 from kstable.market.errors import InputError, counted, quoted, some

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from kstable.formats.source import Source
+from kstable.formats.containers.source import Source
 from kstable.market.errors import InputError, quoted
 
 _MARKS = (

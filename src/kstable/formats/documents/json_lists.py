@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kstable.formats.json_files import Encoded
+from kstable.formats.documents.json_files import Encoded
 from kstable.graph.arrays import Array
 from kstable.graph.jit import Kernel
 from kstable.market.lists import Lists

@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from kstable.formats.limits import MAX_AGENTS, MAX_ENTRIES, within
-from kstable.formats.rankings import Hints, Rankings
-from kstable.formats.spelling import folded
+from kstable.formats.cells.limits import MAX_AGENTS, MAX_ENTRIES, within
+from kstable.formats.cells.spelling import folded
+from kstable.formats.layouts.rankings import Hints, Rankings
 from kstable.graph.arrays import indices
 from kstable.market.build import named_lists
 from kstable.market.data import MarketData

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from kstable.formats.values import label
+from kstable.formats.cells.values import label
 
 _PERSON = (
     "student|agent|applicant|resident|pupil|child|person|people|participant|candidate|voter|member|user|respondent|"

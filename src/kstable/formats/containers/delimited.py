@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from kstable.formats.scanner import scan
-from kstable.formats.table import Table, make_table, numbered_cells, table_of_rows
+from kstable.formats.cells.table import Table, make_table, numbered_cells, table_of_rows
+from kstable.formats.containers.scanner import scan
 from kstable.market.errors import InputError
 from kstable.market.settings import one_of
 

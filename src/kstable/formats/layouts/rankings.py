@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from kstable.formats.spelling import Known
+from kstable.formats.cells.spelling import Known
 from kstable.graph.arrays import Array
 from kstable.market.lists import Lists
 

@@ -9,10 +9,10 @@ import sys
 import zipfile
 from pathlib import Path
 
-from kstable.formats.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_MEMORY, within
-from kstable.formats.source import Source
-from kstable.formats.spelling import folded
-from kstable.formats.table import Table, table_of_rows
+from kstable.formats.cells.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_MEMORY, within
+from kstable.formats.cells.spelling import folded
+from kstable.formats.cells.table import Table, table_of_rows
+from kstable.formats.containers.source import Source
 from kstable.market.errors import InputError, quoted, some
 
 _SECONDS = 300

@@ -4,11 +4,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from kstable.formats import headings
-from kstable.formats.layouts.rows import agent_rows, free_columns, list_columns
-from kstable.formats.rankings import Hints, Rankings
-from kstable.formats.sheet import Sheet
-from kstable.formats.values import is_value, label, number
+from kstable.formats.cells.values import is_value, label, number
+from kstable.formats.detect import headings
+from kstable.formats.detect.rows import agent_rows, free_columns, list_columns
+from kstable.formats.detect.sheet import Sheet
+from kstable.formats.layouts.rankings import Hints, Rankings
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from kstable.formats.vocabulary import Vocabulary
+from kstable.formats.cells.vocabulary import Vocabulary
 from kstable.graph.arrays import Array, filled, indices
 from kstable.market.errors import InputError, counted, quoted, suggestion
 

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from kstable.formats.json_files import VERSION, require_format
-from kstable.formats.workbook import Workbook
+from kstable.formats.containers.workbook import Workbook
+from kstable.formats.documents.json_files import VERSION, require_format
 from kstable.market.data import MarketData
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.matching import Matching

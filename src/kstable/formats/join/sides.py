@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from kstable.formats.assemble import Parts
-from kstable.formats.frames import cell_text
-from kstable.formats.json_files import is_whole_market, text_lists
-from kstable.formats.layouts.recognise import table_rankings
-from kstable.formats.loading import Content, Json, Text
-from kstable.formats.preflib import preflib_rankings
-from kstable.formats.rankings import Hints, Rankings
-from kstable.formats.seats import Limits
-from kstable.formats.spelling import look_alikes
+from kstable.formats.cells.spelling import look_alikes
+from kstable.formats.containers.frames import cell_text
+from kstable.formats.detect.recognise import table_rankings
+from kstable.formats.detect.seats import Limits
+from kstable.formats.documents.json_files import is_whole_market, text_lists
+from kstable.formats.documents.loading import Content, Json, Text
+from kstable.formats.documents.preflib import preflib_rankings
+from kstable.formats.join.assemble import Parts
+from kstable.formats.layouts.rankings import Hints, Rankings
 from kstable.market.build import from_dictionaries
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
-from kstable.formats.algmatch import is_algmatch
-from kstable.formats.delimited import delimited_table
-from kstable.formats.frames import frame_table
-from kstable.formats.json_files import parse_json
-from kstable.formats.preflib import is_preflib
-from kstable.formats.source import Source, is_file, open_source
-from kstable.formats.table import Table
-from kstable.formats.text import as_utf8
-from kstable.formats.workbook import Workbook, is_workbook
+from kstable.formats.cells.table import Table
+from kstable.formats.containers.delimited import delimited_table
+from kstable.formats.containers.frames import frame_table
+from kstable.formats.containers.source import Source, is_file, open_source
+from kstable.formats.containers.text import as_utf8
+from kstable.formats.containers.workbook import Workbook, is_workbook
+from kstable.formats.documents.algmatch import is_algmatch
+from kstable.formats.documents.json_files import parse_json
+from kstable.formats.documents.preflib import is_preflib
 from kstable.market.data import Origin
 from kstable.market.errors import InputError
 

@@ -3,7 +3,7 @@
 import re
 from datetime import datetime, timedelta
 
-from kstable.formats.values import number
+from kstable.formats.cells.values import number
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(

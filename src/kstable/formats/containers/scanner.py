@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kstable.formats.vocabulary import Vocabulary
+from kstable.formats.cells.vocabulary import Vocabulary
 from kstable.graph.arrays import Array
 from kstable.graph.jit import Kernel, helper
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from kstable.formats.limits import MAX_FILE_BYTES, within
+from kstable.formats.cells.limits import MAX_FILE_BYTES, within
 from kstable.market.data import Origin
 from kstable.market.errors import InputError
 

@@ -4,14 +4,13 @@ from itertools import permutations
 
 import numpy as np
 
-from kstable.formats import headings
-from kstable.formats.layouts import choices
-from kstable.formats.layouts.measures import measured_lists
-from kstable.formats.layouts.rows import free_columns, note_left_out
-from kstable.formats.rankings import Hints, Pairs, Rankings
-from kstable.formats.sheet import Sheet
-from kstable.formats.spelling import without_float_marks
-from kstable.formats.table import Table
+from kstable.formats.cells.spelling import without_float_marks
+from kstable.formats.cells.table import Table
+from kstable.formats.detect import choices, headings
+from kstable.formats.detect.measures import measured_lists
+from kstable.formats.detect.rows import free_columns, note_left_out
+from kstable.formats.detect.sheet import Sheet
+from kstable.formats.layouts.rankings import Hints, Pairs, Rankings
 from kstable.graph.arrays import Array, filled
 from kstable.market.errors import InputError, quoted
 from kstable.market.lists import Lists

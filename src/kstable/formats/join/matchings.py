@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from kstable.formats import headings
-from kstable.formats.frames import cell_text
-from kstable.formats.json_files import require_format
-from kstable.formats.rankings import Pairs
-from kstable.formats.sheet import Sheet, find_sheet
-from kstable.formats.spelling import UNKNOWN, Known
-from kstable.formats.table import Table, numbered_cells
-from kstable.formats.values import NOTHING
+from kstable.formats.cells.spelling import UNKNOWN, Known
+from kstable.formats.cells.table import Table, numbered_cells
+from kstable.formats.cells.values import NOTHING
+from kstable.formats.containers.frames import cell_text
+from kstable.formats.detect import headings
+from kstable.formats.detect.sheet import Sheet, find_sheet
+from kstable.formats.documents.json_files import require_format
+from kstable.formats.layouts.rankings import Pairs
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, quoted

@@ -4,13 +4,12 @@ import re
 
 import numpy as np
 
-from kstable.formats import headings
-from kstable.formats.layouts import choices
-from kstable.formats.layouts.rows import agent_rows, list_columns
-from kstable.formats.rankings import Hints, Rankings
-from kstable.formats.sheet import Sheet
-from kstable.formats.spelling import Known
-from kstable.formats.table import numbered_cells
+from kstable.formats.cells.spelling import Known
+from kstable.formats.cells.table import numbered_cells
+from kstable.formats.detect import choices, headings
+from kstable.formats.detect.rows import agent_rows, list_columns
+from kstable.formats.detect.sheet import Sheet
+from kstable.formats.layouts.rankings import Hints, Rankings
 from kstable.graph.arrays import indices
 from kstable.market.errors import InputError, quoted
 from kstable.market.lists import Lists

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from kstable.formats import headings
-from kstable.formats.rankings import Hints
-from kstable.formats.spelling import folded
-from kstable.formats.table import Table
-from kstable.formats.values import NOTHING, could_be_thousands, number, ordinal
+from kstable.formats.cells.spelling import folded
+from kstable.formats.cells.table import Table
+from kstable.formats.cells.values import NOTHING, could_be_thousands, number, ordinal
+from kstable.formats.detect import headings
+from kstable.formats.layouts.rankings import Hints
 from kstable.graph.arrays import Array, bucket, sorted_within
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists

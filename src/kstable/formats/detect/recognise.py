@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from kstable.formats.layouts import cell, choices, grid, long
-from kstable.formats.rankings import Hints, Rankings
-from kstable.formats.sheet import Sheet, find_sheet, without_title
-from kstable.formats.table import Table
+from kstable.formats.cells.table import Table
+from kstable.formats.detect import cell, choices, grid, long
+from kstable.formats.detect.sheet import Sheet, find_sheet, without_title
+from kstable.formats.layouts.rankings import Hints, Rankings
 from kstable.market.errors import InputError
 
 

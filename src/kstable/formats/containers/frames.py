@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kstable.formats.table import Table, table_of_rows
+from kstable.formats.cells.table import Table, table_of_rows
 from kstable.market.errors import InputError
 
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kstable.formats import headings
-from kstable.formats.rankings import Hints, Pairs, Rankings
-from kstable.formats.sheet import Sheet
-from kstable.formats.spelling import folded, without_float_marks
-from kstable.formats.table import Table
-from kstable.formats.timestamps import readings
+from kstable.formats.cells.spelling import folded, without_float_marks
+from kstable.formats.cells.table import Table
+from kstable.formats.cells.timestamps import readings
+from kstable.formats.detect import headings
+from kstable.formats.detect.sheet import Sheet
+from kstable.formats.layouts.rankings import Hints, Pairs, Rankings
 from kstable.graph.arrays import Array, bucket
 from kstable.market.errors import InputError, counted, quoted, some
 from kstable.market.lists import Lists

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from kstable.formats.limits import MAX_CELLS, within
+from kstable.formats.cells.limits import MAX_CELLS, within
 from kstable.graph.arrays import Array, filled, gather, indices
 from kstable.market.errors import InputError
 

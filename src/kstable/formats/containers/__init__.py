@@ -1,0 +1,1 @@
+"""Open: from bytes to a table. Only the encoding and the separator are guessed."""
