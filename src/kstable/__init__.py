@@ -11,7 +11,7 @@ from kstable.version import __version__
 if TYPE_CHECKING:
     from kstable.criteria.assess import assess
     from kstable.criteria.audit import audit
-    from kstable.formats.read import read, read_matching
+    from kstable.formats.read import inspect, read, read_matching
     from kstable.formats.write import write
     from kstable.market.errors import InputError
     from kstable.market.market import Market
@@ -39,6 +39,7 @@ _HOMES = {
     "compare": "search.compare",
     "generate": "research.generate",
     "generate_sets": "research.sets",
+    "inspect": "formats.read",
     "read": "formats.read",
     "read_matching": "formats.read",
     "reduce": "research.reduce",
@@ -60,6 +61,7 @@ __all__ = [
     "compare",
     "generate",
     "generate_sets",
+    "inspect",
     "read",
     "read_matching",
     "reduce",

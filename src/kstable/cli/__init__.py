@@ -12,8 +12,8 @@ from typing import NoReturn
 
 import click
 
-from kstable.cli import audit, check, classify, compare, convert, demo, generate, reduce, simulate, solve
-from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, note
+from kstable.cli import audit, check, classify, compare, convert, demo, generate, inspect, reduce, simulate, solve
+from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, note, refuse
 from kstable.market.errors import InputError
 from kstable.version import __version__
 
@@ -25,7 +25,10 @@ class _InOrder(click.Group):
 
 program = _InOrder(
     "kstable",
-    [module.command for module in (demo, audit, check, solve, compare, convert, classify, reduce, generate, simulate)],
+    [
+        module.command
+        for module in (demo, inspect, audit, check, solve, compare, convert, classify, reduce, generate, simulate)
+    ],
     help="Judge an allocation made from preferences: how many could all do better at once, and how few is possible?",
     epilog="Exit status: 0 done or yes, 1 no, 2 bad input, 3 undecided. Start with: kstable demo",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
@@ -58,7 +61,7 @@ def _status(arguments: list[str]) -> int:
         error.show()
         return BAD_INPUT
     except InputError as error:
-        note(f"Error: {error}")
+        refuse(error)
         return BAD_INPUT
     except KeyboardInterrupt:
         note("Interrupted.")

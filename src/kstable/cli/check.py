@@ -24,9 +24,14 @@ def command(market: str, proof: str, time_limit: float, as_json: bool, **flags: 
 
     Give MARKET with the same options as when the proof was made.
     """
+    from kstable.formats.documents.readings import read_instructions
     from kstable.search.check import check
 
-    seats_from = proof if flags["capacities"] == "assigned" and flags["assigned"] is None else None
-    verdict = check(options.read_market(market, flags, seats_from), proof, time_limit)
+    stated = read_instructions(flags["reading"])
+    is_needed = any((flags[part] or stated.settings.get(part)) == "assigned" for part in ("capacities", "roster"))
+    has_column = flags["assigned"] is not None or stated.about("preferences").assigned is not None
+    verdict = check(
+        options.read_market(market, flags, proof if is_needed and not has_column else None), proof, time_limit
+    )
     show(verdict, as_json, lambda _: printable(f"The proof {'holds' if verdict else 'is wrong'}. {verdict.reason}"))
     return 0 if verdict else 1

@@ -35,7 +35,7 @@ def command(
     titles = short if len(set(short)) == len(short) else matchings
     named = {titles[0] if first else flags["assigned"]: given.assigned} if given.assigned is not None else {}
     for title, path in list(zip(titles, matchings, strict=True))[bool(first) :]:
-        named[title] = read_matching(given, path, encoding=flags["encoding"])
+        named[title] = read_matching(given, path, encoding=flags["encoding"], reading=flags["reading"])
     origins = [*given.data.origins, *(origin for matching in named.values() for origin in matching.origins)]
     outputs = Outputs(origins, report=report, anonymous=anonymous)
     with progress(SEARCH_PROGRESS) as update:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from kstable.market.errors import InputError
 from kstable.report.escaping import printable
 
 BAD_INPUT, CRASH, INTERRUPTED = 2, 70, 130
@@ -20,6 +21,15 @@ def note(message: str) -> None:
 def notes(messages: Iterable[str]) -> None:
     for message in messages:
         note(f"Note: {message}")
+
+
+def refuse(error: InputError) -> None:
+    if not error.questions:
+        note(f"Error: {error}")
+        return
+    from kstable.report.readings import questions_text
+
+    print(questions_text(error.questions), file=sys.stderr, flush=True)
 
 
 def show(result: Any, as_json: bool, as_text: Callable[[Any], str]) -> None:

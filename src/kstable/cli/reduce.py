@@ -22,14 +22,13 @@ def command(sets: str, output: str, as_json: bool, **settings: Any) -> None:
     The market has a k-stable matching exactly when a cover exists. SETS.json is {"sets": [[1, 2, 3], ...]}.
     """
     from kstable.formats.containers.output import refuse_unsafe
-    from kstable.formats.documents.loading import Loader
+    from kstable.formats.documents.loading import open_json
     from kstable.formats.write import write
     from kstable.research.reduce import reduce
     from kstable.research.sets import restricted_sets
 
-    loader = Loader()
-    source = loader.json(sets)
-    refuse_unsafe([output], [origin.path for origin in loader.origins])
+    source, origin = open_json(sets)
+    refuse_unsafe([output], [origin.path])
     made = reduce(restricted_sets(source.value, source.name), **settings)
     notes(write(made.market, output))
     note(f"Wrote {output}")

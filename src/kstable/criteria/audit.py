@@ -14,6 +14,7 @@ from kstable.graph.arrays import Array
 from kstable.market.errors import counted, quoted
 from kstable.market.market import Market, given_matching
 from kstable.market.matching import Matching, MatchingLike, named_pairs
+from kstable.market.plausibility import warning
 from kstable.market.settings import Threshold, threshold
 
 
@@ -31,7 +32,7 @@ class Audit(Result):
     """How many voters could all do better at once than in `matching`. `k` and `answer` are None unless asked."""
 
     KEYS: ClassVar[tuple[str, ...]] = (
-        *("model", "voters", "placed", "improvers", "smallest_k", "majority_stable", "k", "answer"),
+        *("warning", "model", "voters", "placed", "improvers", "smallest_k", "majority_stable", "k", "answer"),
     )
 
     model: str
@@ -45,6 +46,11 @@ class Audit(Result):
     matching: Matching = field(repr=False, hash=False)
     notes: tuple[str, ...] = field(repr=False)
     improvement: Improvement = field(repr=False, compare=False)
+
+    @property
+    def warning(self) -> str | None:
+        """Why the figures may mislead: there is no acceptable pair, or most of the matching is on nobody's list."""
+        return warning(self.matching)
 
     @cached_property
     def deviation(self) -> Matching:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 class Result:
     KEYS: ClassVar[tuple[str, ...]] = ()
-    OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = ("k", "answer")
+    OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = ("warning", "k", "answer")
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

@@ -2,10 +2,16 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import islice
+from typing import Any
 
 
 class InputError(ValueError):
-    """The input cannot be used. The message names the place and the cause."""
+    """The input cannot be used. The message names the place and the cause.
+
+    Where files allow more than one reading, `questions` holds each question with its answers.
+    """
+
+    questions: tuple[Any, ...] = ()
 
 
 def quoted(name: object) -> str:

@@ -104,7 +104,9 @@ def _refuse_twice(data: MarketData, voters: Array) -> None:
     twice = np.flatnonzero(np.bincount(voters) > 1)
     if twice.size:
         more = f", and so are {counted(len(twice) - 1, 'other')}" if len(twice) > 1 else ""
-        raise InputError(f"{data.voter_name(twice[0])} is in the matching twice{more}.")
+        raise InputError(
+            f"{data.voter_name(twice[0])} is in the matching twice{more}. kstable gives each agent one place."
+        )
 
 
 def _refuse_overfull(data: MarketData, partner: Array) -> None:

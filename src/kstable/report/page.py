@@ -62,6 +62,7 @@ def _content(result: Audit | Comparison, anonymous: bool) -> dict[str, Any]:
     drawn = pictures.moves(subject, anonymous)
     return {
         "opening": "In the best matching found, " if is_best else f"In {name}, " if comparison else "",
+        "warning": subject.warning,
         "finding": words.finding(subject),
         "summary": [words.stability(subject), words.placement(subject), *_against_best(subject, best, is_best)],
         "caution": words.CAUTION,

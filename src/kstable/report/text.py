@@ -22,8 +22,8 @@ def paragraph(*sentences: str) -> str:
     )
 
 
-def table(heading: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
-    """The first column is flush left, and the others flush right."""
+def table(heading: Sequence[str], rows: Sequence[Sequence[Any]], flush_left: int = 1) -> str:
+    """So many columns are flush left, and the others flush right."""
     cells = [
         [printable("-" if cell is None else f"{cell:,}" if type(cell) is int else str(cell)) for cell in row]
         for row in (heading, *rows)
@@ -32,7 +32,8 @@ def table(heading: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
 
     def line(row: list[str]) -> str:
         gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
-        return "  ".join([row[0] + gaps[0], *map(str.__add__, gaps[1:], row[1:])]).rstrip()
+        left, right = map(str.__add__, row[:flush_left], gaps), map(str.__add__, gaps[flush_left:], row[flush_left:])
+        return "  ".join([*left, *right]).rstrip()
 
     return "\n".join(map(line, cells))
 
@@ -41,6 +42,10 @@ def _width(text: str) -> int:
     return sum(
         0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text
     )
+
+
+def _warning(result: Audit) -> list[str]:
+    return [paragraph(words.warned(result.warning))] if result.warning else []
 
 
 def audit_text(result: Audit) -> str:
@@ -52,7 +57,8 @@ def audit_text(result: Audit) -> str:
         if result.answer
         else []
     )
-    parts = ["\n".join([*answer, words.finding(result), paragraph(words.stability(result), words.placement(result))])]
+    verdict = [*answer, words.finding(result), paragraph(words.stability(result), words.placement(result))]
+    parts = [*_warning(result), "\n".join(verdict)]
     if result.improvers:
         parts.append(paragraph(words.cost(result), words.CAUTION, "Run `kstable solve` for the least possible."))
     if short := result.bottlenecks(5):
@@ -68,7 +74,7 @@ def solve_text(best: "Solution") -> str:
         "no": f"No: it is proven that no {wanted} exists.",
         "unknown": f"Unknown: no {wanted} was found, and none was ruled out.",
     }
-    lines = [answers[best.answer]] if best.answer else []
+    lines = [*_warning(best), *([answers[best.answer]] if best.answer else [])]
     lines += [f"In the matching found, {words.finding(best)}", words.standing(best)]
     lines.append(paragraph(words.stability(best), words.placement(best, best.could_place)))
     if best.construction:
@@ -99,6 +105,7 @@ def comparison_text(comparison: "Comparison") -> str:
     legend = f"Improvers: how many of the {best.voters:,} {words.people(best.model)} could all do better at once."
     return "\n".join(
         [
+            *map(paragraph, words.comparison_warnings(comparison)),
             table(heading, rows),
             "",
             legend,

@@ -6,6 +6,7 @@ from kstable.criteria.audit import Audit
 from kstable.market.errors import counted
 
 if TYPE_CHECKING:
+    from kstable.search.compare import Comparison
     from kstable.search.solution import Solution
 
 CAUTION = (
@@ -31,6 +32,16 @@ BELOW_BOUND = "A matching that holds unacceptable pairs can have fewer, since th
 
 def people(model: str) -> str:
     return {"house": "agents", "admissions": "applicants"}.get(model, "people")
+
+
+def warned(warning: str) -> str:
+    return f"Warning: {warning} The figures below may say nothing of your market. Check its files with kstable inspect."
+
+
+def comparison_warnings(comparison: "Comparison") -> list[str]:
+    if comparison.best.warning:
+        return [warned(comparison.best.warning)]
+    return [warned(f"{row.name}: {row.warning}") for row in comparison.rows if row.warning]
 
 
 def finding(result: Audit) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from kstable.checker import Verdict, verify
 from kstable.formats.containers.source import is_file
 from kstable.formats.documents.json_files import collector_paused, require_format
-from kstable.formats.documents.loading import Loader
+from kstable.formats.documents.loading import open_json
 from kstable.market.errors import InputError, quoted
 from kstable.market.market import Market, require_market
 from kstable.market.settings import seconds
@@ -22,7 +22,7 @@ def check(market: Market, proof: Any, time_limit: float = 10) -> Verdict:
     """
     data, name, limit = require_market(market), "the proof", seconds(time_limit)
     if is_file(proof):
-        name, proof, _ = Loader().json(proof)
+        name, proof, *_ = open_json(proof)[0]
     require_format(proof, "kstable-proof", name)
     if "format" not in proof:
         raise InputError(f"{name}: this is not a proof file. Make one with --proof.")

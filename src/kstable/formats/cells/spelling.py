@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,7 @@ _CHECKED_FOR_LOOK_ALIKES = 90_000
 UNKNOWN, AMBIGUOUS = -1, -2
 
 _INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
+_UNSEEN = str.maketrans("", "", _INVISIBLE)
 _TYPOGRAPHY = str.maketrans("‘’“”‐–—", "''\"\"---", _INVISIBLE)
 _WHOLE_FLOAT = re.compile(r"(?<=\0)(-?(?:0|[1-9][0-9]*))[.,]0{1,2}(?=\0)")
 
@@ -71,11 +73,23 @@ class _Exact:
         return indices([self._index.get(word, UNKNOWN) for word in words])
 
 
-class Known:
-    """The names that one file defines, which other files may spell loosely."""
+class Padded(str):
+    """A number that a workbook stores as 7 and shows as 007. Other files may spell it either way."""
 
-    def __init__(self, names: list[str]) -> None:
+
+class Found(NamedTuple):
+    """Each word's number, `UNKNOWN` or `AMBIGUOUS`; and a note if some were spelt loosely."""
+
+    numbers: Array
+    notes: tuple[str, ...] = ()
+
+
+class Known:
+    """The names that one file defines, which other files may spell loosely, or give by an alias such as a code."""
+
+    def __init__(self, names: list[str], aliases: Sequence[list[str]] = ()) -> None:
         self.names = names
+        self._aliases = [Known(column) for column in aliases]
 
     def __len__(self) -> int:
         return len(self.names)
@@ -88,22 +102,43 @@ class Known:
     def _loose(self) -> _Exact:
         return _Exact(folded(self.names))
 
-    def find(self, words: list[str], notes: list[str] | None = None) -> Array:
-        """Each word's number, `UNKNOWN` or `AMBIGUOUS`."""
+    @cached_property
+    def _unpadded(self) -> _Exact:
+        return _Exact(folded(list(map(_stored, self.names))))
+
+    @cached_property
+    def _has_padded(self) -> bool:
+        return Padded in set(map(type, self.names[:LARGE]))
+
+    def find(self, words: list[str]) -> Array:
+        return self.match(words).numbers
+
+    def match(self, words: list[str]) -> Found:
         found = self.exact.find(words)
-        if len(missed := np.flatnonzero(found < 0)):
-            found[missed] = self._loose.find(folded([words[position] for position in missed.tolist()]))
-            if notes is not None and len(loose := missed[found[missed] >= 0]):
-                notes.append(_respelled(len(loose), words[loose[0]], self.names[found[loose[0]]]))
+        missed = np.flatnonzero(found < 0)
+        if not len(missed):
+            return Found(found)
+        found[missed] = self._find_loosely([words[position] for position in missed.tolist()])
+        loose = missed[found[missed] >= 0]
+        notes = [_respelled(len(loose), words[loose[0]], self.names[found[loose[0]]])] if len(loose) else []
+        for aliases in self._aliases:
+            unknown = np.flatnonzero(found == UNKNOWN)
+            found[unknown] = aliases.find([words[position] for position in unknown.tolist()])
+            for first in unknown[found[unknown] >= 0][:1]:
+                notes.append(f"{quoted(words[first])} was read as {quoted(self.names[found[first]])}, in the same row.")
+        return Found(found, tuple(notes))
+
+    def _find_loosely(self, words: list[str]) -> Array:
+        found = self._loose.find(folded(words))
+        if self._has_padded or Padded in set(map(type, words)):
+            return np.where(found == UNKNOWN, self._unpadded.find(folded(list(map(_stored, words)))), found)
         return found
 
     def share(self, words: Sequence[str]) -> float:
         return float(np.mean(self.find(list(words)) != UNKNOWN)) if words and self.names else 0.0
 
-    def require(
-        self, words: list[str], where: Callable[[int], str], what: str, notes: list[str], tip: str = ""
-    ) -> Array:
-        found = self.find(words, notes)
+    def require(self, words: list[str], where: Callable[[int], str], what: str, tip: str = "") -> Found:
+        found, notes = self.match(words)
         for position in np.flatnonzero(found < 0)[:1].tolist():
             word, others = words[position], int(np.count_nonzero(found < 0)) - 1
             if found[position] == AMBIGUOUS:
@@ -112,21 +147,25 @@ class Known:
             raise InputError(
                 f"{where(position)}: {quoted(word)} is not {what}.{suggestion(word, self.names)}{more}{tip}"
             )
-        return found
+        return Found(found, notes)
 
 
-def merged_spellings(words: list[str], uses: Array, notes: list[str]) -> tuple[list[str], Array]:
+def _stored(word: str) -> str:
+    return str(int(word)) if isinstance(word, Padded) else word
+
+
+def merged_spellings(words: list[str], uses: Array) -> tuple[list[str], Found]:
     """Where no file defines the names: each name in its commonest spelling, and each word's name."""
     keys = folded(words)
     if keys == words or len(set(keys)) == len(words):
-        return without_float_marks(words), np.arange(len(words), dtype=np.int32)
+        return without_float_marks(words), Found(np.arange(len(words), dtype=np.int32))
     commonest: dict[str, str] = {}
     for position in np.argsort(-uses, kind="stable").tolist():
         commonest.setdefault(keys[position], words[position])
     number = {key: place for place, key in enumerate(dict.fromkeys(keys))}
     word, key = next((word, key) for word, key in zip(words, keys, strict=True) if commonest[key] != word)
-    notes.append(_respelled(len(words) - len(number), word, commonest[key]))
-    return without_float_marks([commonest[key] for key in number]), indices([number[key] for key in keys])
+    found = Found(indices([number[key] for key in keys]), (_respelled(len(words) - len(number), word, commonest[key]),))
+    return without_float_marks([commonest[key] for key in number]), found
 
 
 def look_alikes(names: list[str], source: str) -> list[str]:
@@ -137,7 +176,13 @@ def look_alikes(names: list[str], source: str) -> list[str]:
     one, other = next(
         (first[key], name) for key, name in zip(keys, names, strict=True) if first.setdefault(key, name) != name
     )
-    return [f"{source} holds both {quoted(one)} and {quoted(other)}, so they count as two."]
+    unseen = " They differ only in their Unicode form or their kind of space." if as_seen(one) == as_seen(other) else ""
+    return [f"{source} holds both {quoted(one)} and {quoted(other)}, so they count as two.{unseen}"]
+
+
+def as_seen(name: str) -> str:
+    """The same for two spellings that nobody can tell apart on a screen."""
+    return " ".join(unicodedata.normalize("NFC", name).translate(_UNSEEN).split())
 
 
 def _respelled(count: int, word: str, name: str) -> str:

@@ -4,13 +4,21 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress, count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kstable.formats.cells.limits import MAX_CELLS, within
 from kstable.graph.arrays import Array, filled, gather, indices
 from kstable.market.errors import InputError
+
+
+class Fault(NamedTuple):
+    """A workbook's cell that has no value to read, by the row and column numbers that the user sees."""
+
+    row: int
+    column: int
+    holds: str
 
 
 @dataclass(frozen=True)
@@ -23,8 +31,11 @@ class Table:
     row_numbers: Array
     column_numbers: Array
     turned: bool = False
+    notes: tuple[str, ...] = ()
     header_row: int | None = None  # Set where the container itself tells; 0 is no header.
     spaced: bool = False  # Cells were parted by spaces.
+    sheet: str | None = None  # Set where a workbook has several.
+    faults: tuple[Fault, ...] = ()  # Each stands in `cells` as a blank.
 
     @property
     def height(self) -> int:
@@ -51,7 +62,28 @@ class Table:
         return replace(self, cells=self.cells[chosen], row_numbers=self.row_numbers[chosen])
 
     def transposed(self) -> "Table":
-        return Table(self.name, self.cells.T, self.words, self.column_numbers, self.row_numbers, not self.turned)
+        rows, columns = self.column_numbers, self.row_numbers
+        return Table(self.name, self.cells.T, self.words, rows, columns, not self.turned, faults=self.faults)
+
+    def joined(self, groups: Sequence[Sequence[int]]) -> tuple["Table", list[int]]:
+        """A column for each group of columns. A group of several gets a new one, of its cells joined by a space."""
+        several = [list(group) for group in groups if len(group) > 1]
+        if not several:
+            return self, [group[0] for group in groups]
+        number = defaultdict(count(len(self.words)).__next__, zip(self.words, count(), strict=False))
+        added = []
+        for group in several:
+            parts, part = np.unique(self.cells[:, group], axis=0, return_inverse=True)
+            texts = (" ".join(self.words[code] for code in row if code) for row in parts.tolist())
+            added.append(indices([number[text] for text in texts])[part.ravel()])
+        wider = replace(
+            self,
+            cells=np.column_stack([self.cells, *added]),
+            words=[*self.words, *(word for word, code in number.items() if code >= len(self.words))],
+            column_numbers=np.append(self.column_numbers, [self.column_numbers[group[0]] for group in several]),
+        )
+        fresh = count(self.width)
+        return wider, [next(fresh) if len(group) > 1 else group[0] for group in groups]
 
     def distinct(self, codes: Array) -> tuple[list[str], Array]:
         """The words among `codes`, and each code's place among them; -1 for a blank."""
@@ -62,9 +94,9 @@ class Table:
         number[present] = np.arange(len(present))
         return self.text(present), gather(number, codes)
 
-    def in_row_order(self, column: int) -> tuple[list[str], Array]:
-        """As `distinct`, with the words in the order of their first row in this column."""
-        words, place = self.distinct(self.cells[:, column])
+    def in_row_order(self, codes: Array) -> tuple[list[str], Array]:
+        """As `distinct` for one column's cells, with the words in the order of their first row."""
+        words, place = self.distinct(codes)
         first = np.full(len(words) + 1, self.height)
         np.minimum.at(first, place, np.arange(self.height))
         order = np.argsort(first[:-1])
@@ -83,11 +115,15 @@ class Table:
 def _place(number: int, is_row: bool) -> str:
     if is_row:
         return f"row {number}"
+    return f"column {column_letters(number)}"
+
+
+def column_letters(number: int) -> str:
     letters = ""
     while number > 0:
         number, letter = divmod(number - 1, 26)
         letters = chr(ord("A") + letter) + letters
-    return f"column {letters}"
+    return letters
 
 
 def numbered_cells(rows: Iterable[Sequence[str]]) -> tuple[Array, Array, list[str]]:

@@ -16,6 +16,7 @@ DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": 
 SCANNED_BYTES = 1_000_000
 """From this size on, the compiled scanner repays the time that Numba takes to load."""
 
+_SAMPLED_BYTES = 200_000
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -28,11 +29,12 @@ def unescaped(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def delimited_table(name: str, content: bytes, delimiter: str | None) -> Table:
+def delimited_table(name: str, content: bytes, delimiter: str | None, may_be_spaced: bool = True) -> Table:
+    content = _without_stray_marks(content)
     if stated := re.match(rb'"?sep=([,;\t|])"?[,;\t]*(?=[\r\n])', content):
         content, mark = content[stated.end() :], stated[1].decode()
     elif delimiter is None:
-        mark = _find_delimiter(name, content)
+        mark = _find_delimiter(name, content, may_be_spaced)
     else:
         mark = delimiter if delimiter in DELIMITERS.values() else DELIMITERS[one_of(delimiter, DELIMITERS, "delimiter")]
     if mark == " ":
@@ -43,6 +45,16 @@ def delimited_table(name: str, content: bytes, delimiter: str | None) -> Table:
         _, merged, words = numbered_cells([list(map(unescaped, words))])
         codes = merged[codes]
     return make_table(name, lengths, codes, words)
+
+
+def _without_stray_marks(content: bytes) -> bytes:
+    """A spreadsheet that took each line for one cell ends the lines with its own separator, which parts nothing."""
+    lines = [line for line in content[:_SAMPLED_BYTES].splitlines()[:200] if line.strip()]
+    lines = lines[:-1] if len(content) > _SAMPLED_BYTES else lines
+    for mark in (b";", b",", b"\t", b"|"):
+        if len(lines) > 1 and all(line.endswith(mark) and mark not in line.rstrip(mark) for line in lines):
+            return re.sub(re.escape(mark) + rb"+(?=[\r\n]|\Z)", b"", content)
+    return content
 
 
 def _rows(text: str, mark: str, strict: bool = False) -> Iterator[list[str]]:
@@ -69,13 +81,13 @@ def _checked_rows(name: str, text: str, mark: str) -> Iterator[list[str]]:
             raise InputError(f"{name}, row {number + 1}: a cell is too long. Is a quote mark left open?") from None
 
 
-def _find_delimiter(name: str, content: bytes) -> str:
-    sample = content[:200_000].decode(errors="ignore")
+def _find_delimiter(name: str, content: bytes, may_be_spaced: bool) -> str:
+    sample = content[:_SAMPLED_BYTES].decode(errors="ignore")
     fits = {mark: _fit(sample, mark) for mark in "\t;,|" if mark in sample}
     best = max(fits, key=fits.__getitem__, default=",")
     lines = [line for line in sample.splitlines()[:200] if line.strip()]
     is_sheet = name.lower().endswith((".csv", ".tsv"))
-    if not is_sheet and 2 * fits.get(best, (0,))[0] < sum(" " in line.strip() for line in lines):
+    if may_be_spaced and not is_sheet and 2 * fits.get(best, (0,))[0] < sum(" " in line.strip() for line in lines):
         return " "
     # Commas before a space or between digits belong to the text.
     if best == ";" and fits[";"] == fits.get(",") and re.search(r"\D,\S|,[^\d\s]", "\n".join(lines)):

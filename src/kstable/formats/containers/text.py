@@ -2,6 +2,8 @@
 
 import codecs
 import re
+import unicodedata
+from collections.abc import Iterable
 
 from kstable.formats.containers.source import Source
 from kstable.market.errors import InputError, quoted
@@ -14,17 +16,20 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)]
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|\ufffd|[¡-³µ-¹¼-¿×÷][a-z]|[a-z][¡-¬³¹¼-¿]|[ðþýÐÞÝ]|[øè][íì]")
+_SAMPLED_BYTES = 2_000_000
+_JUDGED_BYTES = 20_000
 
 
-def as_utf8(source: Source, encoding: str | None, notes: list[str]) -> bytes:
-    """`encoding` is for files that are not Unicode. It is otherwise inferred, with a note."""
-    content = source.content
-    stated = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked_utf16(content)
-    if stated in (None, "utf-8") and _is_utf8(content):
-        stated = "utf-8"
-    else:
+def as_utf8(source: Source, encoding: str | None, beside: Iterable[bytes] = ()) -> tuple[bytes, tuple[str, ...]]:
+    """The text, and a note if its code page was inferred. `beside` holds the other texts of the same run.
+
+    `encoding` is for files that are not Unicode.
+    """
+    content, notes, stated = source.content, [], _unicode_form(source.content)
+    if stated not in (None, "utf-8") or not _is_utf8(content):
         if stated is None and encoding is None and b"\0" not in content:
-            stated = _code_page(source)
+            stated = _code_page(source, beside)
             notes.append(
                 f"{source.name} is not Unicode, and was read as {stated}. If names look wrong, set --encoding."
             )
@@ -39,7 +44,16 @@ def as_utf8(source: Source, encoding: str | None, notes: list[str]) -> bytes:
         raise InputError(f"{source.name}: this is neither text nor a workbook. Save it as CSV or .xlsx.")
     if not content or content.isspace():
         raise InputError(f"{source.name}: the file is empty.")
-    return content
+    return content, tuple(notes)
+
+
+def text_sample(content: bytes) -> bytes:
+    """The start of a text, in whole lines."""
+    return content if len(content) <= _SAMPLED_BYTES else content[:_SAMPLED_BYTES].rpartition(b"\n")[0]
+
+
+def _unicode_form(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked_utf16(content)
 
 
 def _is_utf8(content: bytes) -> bool:
@@ -66,18 +80,48 @@ def _recoded(source: Source, encoding: str) -> bytes:
         raise InputError(f"{source.name}, line {line}: this is not valid {encoding} text.") from None
 
 
-def _code_page(source: Source) -> str:
+def _code_page(source: Source, beside: Iterable[bytes]) -> str:
+    if _is_damaged_utf8(source.content):
+        _recoded(source, "utf-8")  # A code page would garble the rest, so this names the damaged line.
+    cells, witnesses = _cells_beyond_ascii(source.content), set()
+    for other in beside:
+        if (form := _unicode_form(other)) or _is_utf8(other):
+            text = other[:_SAMPLED_BYTES].decode(form or "utf-8", errors="ignore")
+            witnesses.update(_words(unicodedata.normalize("NFC", text)))
+        elif _pieces(cells) & _pieces(theirs := _cells_beyond_ascii(other)):  # Equal bytes must become equal names.
+            cells = cells | theirs
+    sample = b" ".join(sorted(cells))[:_JUDGED_BYTES]
+    vouched = {page: len(witnesses & _words(sample.decode(page, errors="replace"))) for page in _CODE_PAGES}
+    pages = [page for page in _CODE_PAGES if vouched[page] == max(vouched.values())]
+    if len(pages) == 1:
+        return pages[0]
+    # Detectors often take a few Western names for another script. Other scripts show as runs or stray symbols.
+    if "cp1252" in pages and not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace")):
+        return "cp1252"
     from charset_normalizer import from_bytes
 
-    cells = dict.fromkeys(cell for cell in re.split(rb"[\r\n\t,;]", source.content[:2_000_000]) if not cell.isascii())
-    if any(map(_is_utf8, cells)) and 2 * sum(map(_is_utf8, cells)) >= len(cells):
-        _recoded(source, "utf-8")  # Mostly UTF-8: a code page would garble the rest, so name the damaged line.
-    sample = b" ".join(cells)[:20_000]
-    western = sample.decode("cp1252", errors="replace")
-    # Detectors often take a few Western names for another script. Other scripts show as runs or stray symbols.
-    if not re.search(r"[^\x00-\x7f]{3}|\ufffd|[¡-³µ-¹¼-¿×÷][a-z]|[a-z][¡-¬³¹¼-¿]|[ðþýÐÞÝ]|[øè][íì]", western):
-        return "cp1252"
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.5).best()
+    best = from_bytes(sample, cp_isolation=pages, threshold=0.5).best()
     if best is None:
         raise InputError(f"{source.name}: the text's encoding is unclear. Set --encoding, or save the file as UTF-8.")
     return best.encoding
+
+
+def _is_damaged_utf8(content: bytes) -> bool:
+    """Text in a code page is valid UTF-8 only by chance, and then in few places."""
+    text = content.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", errors="ignore")) - damaged
+    cells = _cells_beyond_ascii(content)
+    return sound >= damaged or 2 * sum(map(_is_utf8, cells)) >= len(cells) > 0
+
+
+def _cells_beyond_ascii(content: bytes) -> set[bytes]:
+    return {cell for cell in re.split(rb"[\r\n\t,;]", content[:_SAMPLED_BYTES]) if not cell.isascii()}
+
+
+def _pieces(cells: set[bytes]) -> set[bytes]:
+    return {piece for cell in cells for piece in re.split(rb'[ "\[\]]', cell) if not piece.isascii()}
+
+
+def _words(text: str) -> set[str]:
+    return {word for word in re.findall(r"\w+", text) if not word.isascii()}

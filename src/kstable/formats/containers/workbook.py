@@ -7,12 +7,15 @@ import re
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 from kstable.formats.cells.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_MEMORY, within
 from kstable.formats.cells.spelling import folded
-from kstable.formats.cells.table import Table, table_of_rows
+from kstable.formats.cells.table import Table
 from kstable.formats.containers.source import Source
+from kstable.formats.containers.workbook_marks import Marks
+from kstable.formats.containers.workbook_sheet import marked_table
 from kstable.market.errors import InputError, quoted, some
 
 _SECONDS = 300
@@ -20,19 +23,20 @@ _ASIDES = "read.?me|^notes?$|instruction|^about|^cover|^help"
 
 
 class Workbook:
-    def __init__(self, source: Source, notes: list[str]) -> None:
-        self.name, self._notes = source.name, notes
+    def __init__(self, source: Source) -> None:
+        self.name = source.name
         self._sheets: dict[str, list[bytes]] = {}
+        self._marks: dict[str, Marks] = {}
         self._visible: list[str] = []
-        if source.content.startswith(b"PK") and _holds_error_cells(source):
-            notes.append(f"{source.name} has cells that show an error, such as #N/A. They were read as blank.")
+        if source.content.startswith(b"PK"):
+            _unpack_once(source)
         for line in _parsed(source).splitlines():
             if line.startswith(b"{"):
                 about = json.loads(line)
-                rows = self._sheets[about["name"]] = []
-                self._visible += [about["name"]] * about["visible"]
+                self._marks[about["name"]] = Marks(**about["marks"])
+                self._visible += [about["name"]] if about["visible"] else []
             else:
-                rows.append(line)
+                self._sheets.setdefault(about["name"], []).append(line)
 
     def __contains__(self, sheet: str) -> bool:
         return sheet in self._sheets
@@ -41,22 +45,25 @@ class Workbook:
         """The sheet of this name or number. Without one: the only sheet, or the only one with a usual name."""
         chosen = self._usual(usual_names) if sheet is None else self._named(str(sheet))
         name = self.name if len(self._sheets) == 1 else f"{self.name}#{chosen}"
-        return table_of_rows(name, map(json.loads, self._sheets[chosen]))
+        table = marked_table(name, map(json.loads, self._sheets[chosen]), self._marks[chosen])
+        return replace(table, sheet=None if len(self._sheets) == 1 else chosen)
+
+    def first_cells(self, rows: int) -> str:
+        return "\n".join(cell for lines in self._sheets.values() for line in lines[:rows] for cell in json.loads(line))
 
     def _named(self, sheet: str) -> str:
         names = list(self._sheets)
-        by_number = {str(number): name for number, name in enumerate(names, 1)}
-        found = (
-            sheet
-            if sheet in names
-            else (by_number | dict(zip(folded(names), names, strict=True))).get(folded([sheet])[0])
+        tabs = [*self._visible, *(name for name in self._marks if name not in self._visible)]
+        by_key = {str(number): name for number, name in enumerate(tabs, 1)} | dict(
+            zip(folded(names), names, strict=True)
         )
-        if found is None:
+        found = sheet if sheet in names else by_key.get(folded([sheet])[0])
+        if found not in self._sheets:
             raise InputError(f"{self.name}: no sheet {quoted(sheet)} holds anything. It has {some(names, 20)}.")
         return found
 
     def _usual(self, usual_names: str) -> str:
-        names = self._visible or list(self._sheets)
+        names = [name for name in self._visible if name in self._sheets] or list(self._sheets)
         names = [name for name in names if not re.search(_ASIDES, name, re.IGNORECASE)] or names
         if not names:
             raise InputError(f"{self.name}: the workbook is empty.")
@@ -73,17 +80,15 @@ def is_workbook(source: Source) -> bool:
     return source.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def _holds_error_cells(source: Source) -> bool:
-    """Also unpacks every part once, which shows that the stated sizes are true."""
+def _unpack_once(source: Source) -> None:
+    """This shows that the stated sizes are true."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(source.content))
         within(sum(part.file_size for part in archive.infolist()), MAX_WORKBOOK_BYTES, source.name, "unpacked bytes")
-        found = False
         for part in archive.infolist():
             with archive.open(part) as stream:
-                while block := stream.read(1 << 22):
-                    found |= b' t="e"' in block or b'value-type="error"' in block
-        return found
+                while stream.read(1 << 22):
+                    pass
     except InputError:
         raise
     except Exception:  # Each decompressor has errors of its own.

@@ -1,115 +1,98 @@
-"""A whole ranking in one cell, as Microsoft Forms writes it: `Robotics;Optics;`. After `>`, `=` marks a tie."""
-
-import re
-
-import numpy as np
+"""Which column holds a whole ranking in each cell, and what parts the names."""
 
 from kstable.formats.cells.spelling import Known
-from kstable.formats.cells.table import numbered_cells
-from kstable.formats.detect import choices, headings
-from kstable.formats.detect.rows import agent_rows, list_columns
-from kstable.formats.detect.sheet import Sheet
-from kstable.formats.layouts.rankings import Hints, Rankings
-from kstable.graph.arrays import indices
-from kstable.market.errors import InputError, quoted
-from kstable.market.lists import Lists
+from kstable.formats.detect import headings
+from kstable.formats.detect.clues import Clues, Guess, singly
+from kstable.formats.detect.series import numbered_series
+from kstable.formats.layouts.cell import names_in
+from kstable.formats.layouts.reading import Reading
+from kstable.market.errors import quoted
 
-_SEPARATORS = (";", ">", "|", "\n", ",")
+_SEPARATORS = (";", ">", "|", "\n", "、", ",")
+_SAMPLED = 200
 
 
-def find(sheet: Sheet, hints: Hints) -> list[int]:
-    if hints.layout is None and (sheet.body.spaced or len(choices.labelled(sheet, hints)) > 1):
-        return []
-    columns = [c for c in list_columns(sheet, hints) if sheet.samples[c] and not headings.is_remark(sheet.heading[c])]
-    alone = len(columns) == 1
-    options = [c for c in columns if (alone or not sheet.numeric[c]) and _holds_lists(sheet, hints, c, alone)]
-    if not options and hints.layout is not None:
-        options = columns
-    if len(options) > 1 and hints.items:
-        known = hints.items
-        options = [
-            c
-            for c in options
-            if known.share(_parts(sheet.samples[c][:200], _separator(sheet.samples[c], hints), known)) > 0.5
-        ]
-    if len(options) > 1:
-        options = [column for column in options if headings.says_choice(sheet.heading[column])] or options
-    if len(options) > 1 and (hints.layout is not None or any(sheet.heading)):
-        raise InputError(
-            f"{sheet.body.name}: {sheet.title(options[0])} and {sheet.title(options[1])} could each hold the ranking. "
-            "Leave one out with --ignore COLUMN, or set --layout choices."
+def find(clues: Clues) -> Guess | None:
+    is_stated, items = clues.stated.layout is not None, clues.context.items
+    if not is_stated and (clues.body.spaced or any(len(series) > 1 for series in numbered_series(clues))):
+        return None
+    columns = clues.list_columns if is_stated and clues.columns else _columns(clues)
+    if not columns:
+        return None
+    mark = clues.stated.separator or separator([cell for column in columns for cell in clues.samples[column]], items)
+    unacceptable = clues.stated.unacceptable or ()
+    return Guess(
+        Reading(
+            "cell", columns=singly(columns), separator=mark, whole_names=holding(mark, items), unacceptable=unacceptable
         )
+    )
+
+
+def holding(mark: str, known: Known | None) -> tuple[str, ...]:
+    """The known names that must not be cut at this mark."""
+    return tuple(name for name in known.names if mark in name or "=" in name or "~" in name) if known else ()
+
+
+def _columns(clues: Clues) -> list[int]:
+    items, is_stated = clues.context.items, clues.stated.layout is not None
+    columns = [c for c in clues.list_columns if clues.samples[c] and not headings.is_remark(clues.heading[c])]
+    alone = len(columns) == 1
+    options = [c for c in columns if (alone or not clues.numeric[c]) and _holds_lists(clues, c, alone)]
+    if not options and is_stated:
+        options = columns
+    if len(options) > 1 and items:
+        samples = {column: clues.samples[column][:_SAMPLED] for column in options}
+        options = [
+            c for c, cells in samples.items() if items.share(names_in(cells, separator(cells, items), items)) > 0.5
+        ]
+    if len(options) > 1 and clues.fill_apart(singly(options)):
+        return options
+    if len(options) > 1:
+        options = [column for column in options if headings.says_choice(clues.heading[column])] or options
+    if len(options) > 1 and (is_stated or any(clues.heading)):
+        answers = [(f"it is {clues.sheet.title(c)}", {"layout": "cell", **clues.just([c])}) for c in options]
+        answers += [] if is_stated else [("each cell is one choice", {"layout": "choices"})]
+        raise clues.ask(f"{clues.name}: {clues.span(options)} could each hold the ranking.", answers, options)
     return options if len(options) == 1 else []
 
 
-def _holds_lists(sheet: Sheet, hints: Hints, column: int, alone: bool) -> bool:
-    sample, heading = sheet.samples[column][:200], sheet.heading[column]
-    mark = _separator(sample, hints)
-    if not any(mark in cell for cell in sample) or (hints.items and hints.items.share(sample) == 1):
+def _holds_lists(clues: Clues, column: int, alone: bool) -> bool:
+    sample, heading, items = clues.samples[column][:_SAMPLED], clues.heading[column], clues.context.items
+    mark = separator(sample, items)
+    if not any(mark in cell for cell in sample) or (items and items.share(sample) == 1):
         return False
-    parts = _parts(sample, mark, hints.items)
-    if hints.items and hints.items.share(parts) > 0.5:
+    parts = names_in(sample, mark, items)
+    if items and items.share(parts) > 0.5:
         return True
-    if not (alone or headings.says_choice(heading) or (mark == ";" and all(cell.endswith(";") for cell in sample))):
+    ends_each = mark == ";" and all(cell.endswith(";") for cell in sample)
+    marked = [cell for cell in sample if mark in cell]
+    stand_alone = set(parts) & set(sample)  # Someone's whole list is a part of someone else's.
+    recur = mark != " " and (
+        (2 * len(marked) >= len(sample) and 3 * len(set(parts)) <= len(parts))
+        or not stand_alone.isdisjoint(names_in(marked, mark, items))
+    )
+    if not (alone or headings.says_choice(heading) or ends_each or (recur and not clues.shares(column))):
         return False
-    if mark not in ", " or hints.layout is not None:
+    if mark not in ", " or clues.stated.layout is not None:
         return True
     # Commas and spaces also stand inside names. In rankings, the same part turns up at different places.
-    placed = {(part, place) for cell in sample for place, part in enumerate(_parts([cell], mark, None))}
+    placed = {(part, place) for cell in sample for place, part in enumerate(names_in([cell], mark, None))}
     if mark == "," and len(placed) > len(set(parts)):
         return True
-    if headings.says_list(heading) or (
-        alone and len(placed) > len(set(parts)) and not headings.is_choice_label(heading)
-    ):
-        raise InputError(
-            f"{sheet.body.name}: {quoted(max(sample, key=len))} could be one name or a ranking. "
-            "Set --layout choices or --layout cell."
+    is_likely = (alone and len(placed) > len(set(parts))) or (recur and stand_alone)
+    if headings.says_list(heading) or (is_likely and not headings.is_choice_label(heading)):
+        options = [("it is one name", {"layout": "choices"}), ("it is a ranking", {"layout": "cell"})]
+        raise clues.ask(
+            f"{clues.name}: {quoted(max(sample, key=len))} could be one name or a ranking.", options, [column]
         )
     return False
 
 
-def _separator(cells: list[str], hints: Hints) -> str:
-    if hints.items:
-        cells = [cell for cell, found in zip(cells, hints.items.find(cells), strict=True) if found < 0]
+def separator(cells: list[str], items: Known | None) -> str:
+    if items:
+        cells = [cell for cell, found in zip(cells, items.find(cells), strict=True) if found < 0]
     counts = {mark: sum(mark in cell for cell in cells) for mark in _SEPARATORS}
     return next(
         (mark for mark in _SEPARATORS if counts[mark] and (mark == "," or 4 * counts[mark] >= max(counts.values()))),
         " " if cells else ";",
-    )
-
-
-def _parts(cells: list[str], mark: str, known: Known | None) -> list[str]:
-    return [name for cell in cells for tier in _tiers(cell, mark, known) for name in tier]
-
-
-def _tiers(cell: str, mark: str, known: Known | None) -> list[list[str]]:
-    if mark == "," and re.fullmatch(r"\[.*\]", cell, re.DOTALL):  # A list as Python or JSON prints it.
-        cell = re.sub(r"""(?<![^\[\], ])['"]|['"](?![^\[\], ])""", "", cell[1:-1]).replace("[", "{").replace("]", "}")
-    pieces, tiers = cell.split(mark), []
-    while pieces:
-        count = 1
-        if known and mark in ",; ":  # A known name may hold the mark.
-            joined = [mark.join(pieces[:length]).strip() for length in range(1, min(len(pieces), 8) + 1)]
-            count += int(np.flatnonzero(known.find(joined) >= 0).max(initial=0))
-        if count == 1 and pieces[0].strip().startswith("{"):
-            count = next((place + 1 for place, piece in enumerate(pieces) if piece.strip().endswith("}")), 1)
-        text, pieces = mark.join(pieces[:count]).strip(), pieces[count:]
-        if text.startswith("{") and text.endswith("}"):
-            names = text[1:-1].split(mark if mark in text else ",")
-        else:
-            names = re.split(r"(?<=.)[=~]", text) if mark == ">" and not (known and known.share([text])) else [text]
-        if tier := list(filter(None, map(str.strip, names))):
-            tiers.append(tier)
-    return tiers
-
-
-def read(sheet: Sheet, hints: Hints, columns: list[int]) -> Rankings:
-    rows, mark = agent_rows(sheet, hints, columns), _separator(sheet.samples[columns[0]], hints)
-    cells = rows.body.text(rows.body.cells[:, columns[0]])
-    marked_names = hints.items and any(mark in name or "=" in name for name in hints.items.names)
-    parsed = {cell: _tiers(cell, mark, hints.items if marked_names else None) for cell in set(cells)}
-    lengths, item, items = numbered_cells([name for tier in parsed[cell] for name in tier] for cell in cells)
-    rank = indices([place for cell in cells for place, tier in enumerate(parsed[cell]) for _ in tier])
-    return rows.listing(
-        "a ranking in one cell", items[1:], Lists.ranked(lengths, item - 1, rank), lambda *_: columns[0]
     )

@@ -1,193 +1,282 @@
-"""A grid with a column for each object, whose cells are ranks or scores."""
+"""Whether the table is a grid, and which columns it has."""
 
 from collections import Counter
 from dataclasses import replace
-from statistics import median
 
 import numpy as np
 
-from kstable.formats.cells.spelling import Known, without_float_marks
-from kstable.formats.cells.values import NOTHING, number, ordinal
-from kstable.formats.detect import choices, headings
-from kstable.formats.detect.measures import measured_lists
-from kstable.formats.detect.rows import AgentRows, agent_rows, free_columns, list_columns
-from kstable.formats.detect.sheet import Sheet
-from kstable.formats.layouts.rankings import Hints, Rankings
+from kstable.formats.cells.spelling import Known
+from kstable.formats.cells.values import NOTHING, is_value, number
+from kstable.formats.detect import headings
+from kstable.formats.detect.clues import Clues, Guess, Option, flat, singly
+from kstable.formats.detect.grid_or_choices import numbers_are_choices, words_are_ratings
+from kstable.formats.detect.order import with_order
+from kstable.formats.detect.outliers import doubt_own_scale, without_dwarfing
+from kstable.formats.detect.series import is_of_choices, numbered_series
+from kstable.formats.detect.survey import rank_runs, spread
+from kstable.formats.detect.titles import by_facet, by_question, titles_of
+from kstable.formats.layouts.grid import grid_cells
+from kstable.formats.layouts.measures import Entries, refused
+from kstable.formats.layouts.reading import Reading
 from kstable.graph.arrays import indices
-from kstable.market.errors import InputError, quoted
+from kstable.market.errors import quoted
+
+_SAMPLED_CELLS = 100_000
+_RANKS = 0.8
 
 
-def find(sheet: Sheet, hints: Hints) -> list[int]:
-    columns = _bracketed(sheet, hints) or [
-        column for column in list_columns(sheet, hints) if _is_item(sheet, hints, column)
-    ]
-    columns = _without_serial_numbers(sheet, hints, columns)
-    if not any(sheet.numeric[column] for column in columns) or (
-        not hints.layout and _holds_choices(sheet, hints, columns)
+def find(clues: Clues) -> Guess | None:
+    if clues.columns is not None and len(clues.list_columns) > len(clues.columns):
+        return None
+    columns = _columns(clues)
+    if not columns:
+        return None
+    if not clues.sheet.header_place and clues.stated.header is None:
+        row = int(clues.body.row_numbers[0])
+        options: list[Option] = [
+            ("it is the header", {"header": row}),
+            ("the objects are numbered from 1", {"header": "none"}),
+        ]
+        raise clues.ask(f"{clues.body.where(0)}: this could be the grid's header or data.", options, columns)
+    _, titles = titles_of(clues, columns)
+    _question_repeated_titles(clues, columns, titles)
+    reading = Reading("grid", columns=singly(columns), titles=tuple(titles), roommates=clues.context.roommates)
+    return Guess(reading, doubt_own_scale(clues, columns, titles))
+
+
+def _columns(clues: Clues) -> list[int]:
+    is_stated = clues.stated.layout is not None or clues.stated.scale is not None
+    if clues.columns is not None:
+        columns = clues.list_columns
+    else:
+        columns = _of_one_question(clues) or _of_one_facet(clues) or _of_numbers(clues) or []
+    if _are_numbers(clues, columns) and not clues.stated.scale:
+        is_family = clues.columns is not None or not clues.pools(clues.list_columns)
+        are_values = (is_stated and is_family) or not numbers_are_choices(clues, columns)
+        if are_values and (is_family or not _is_beside_words(clues, columns)):
+            return columns
+        if clues.columns is not None or _are_choices_by_heading(clues):
+            return columns if is_stated else []
+    words = columns if columns and not _are_numbers(clues, columns) else _of_words(clues)
+    if clues.columns is not None:
+        words = columns
+    if words and (is_stated or words_are_ratings(clues, words)):
+        return words
+    return columns if is_stated and _are_numbers(clues, columns) else []
+
+
+def _are_numbers(clues: Clues, columns: list[int]) -> bool:
+    return any(clues.numeric[column] for column in columns) or any(map(is_value, flat_sample(clues, columns)[:200]))
+
+
+def flat_sample(clues: Clues, columns: list[int]) -> list[str]:
+    return [word for column in columns for word in clues.samples[column]]
+
+
+def _are_choices_by_heading(clues: Clues) -> bool:
+    return any(is_of_choices(clues, series) for series in numbered_series(clues))
+
+
+def _is_beside_words(clues: Clues, columns: list[int]) -> bool:
+    """Whether these few numbers are facts beside a larger grid of words."""
+    words = _of_words(clues)
+    return len(words) > len(columns) and not set(words) & set(columns) and rank_runs(clues.values(columns)) < _RANKS
+
+
+def _of_one_question(clues: Clues) -> list[int]:
+    families = {
+        asked: columns
+        for asked, columns in by_question(clues).items()
+        if any(clues.samples[column] for column in columns) and not headings.is_choice_label(clues.heading[columns[0]])
+    }
+    families = {asked: columns for asked, columns in families.items() if _are_numbers(clues, columns)} or families
+    if len(families) > 1 and clues.fill_apart(list(families.values())):
+        return sorted(flat(families.values()))
+    return _one_of(clues, families, "there are grids for")
+
+
+def _of_one_facet(clues: Clues) -> list[int]:
+    facets, items = by_facet(clues, clues.list_columns), clues.context.items
+    every = sorted(flat(facets.values()))
+    if (
+        not facets
+        or numbered_series(clues)
+        or (items and items.share([clues.heading[column] for column in every]) == 1)
     ):
         return []
-    return columns
+    if all(clues.numeric[column] or not clues.samples[column] for column in every):
+        if rank_runs(clues.values(every)) >= _RANKS:
+            return []
+        return _one_of(
+            clues, facets, "each object seems to have columns for", [("each column is an object", clues.just(every))]
+        )
+    numeric = {facet: columns for facet, columns in facets.items() if _are_numbers(clues, columns)}
+    if len(clues.pools(every)) == 1 and not numeric and len(clues.pools(every)[0]) > max(map(len, facets.values())):
+        return []
+    said = {facet: columns for facet, columns in facets.items() if not any(map(clues.holds_remarks, columns))}
+    return _one_of(clues, numeric or said, "each object seems to have columns for")
 
 
-def _bracketed(sheet: Sheet, hints: Hints) -> list[int]:
-    parts = {
-        column: found for column in free_columns(sheet, hints) if (found := headings.bracketed(sheet.heading[column]))
+def _one_of(clues: Clues, families: dict[str, list[int]], text: str, more: list[Option] | None = None) -> list[int]:
+    said = [asked for asked in families if headings.says_choice(asked) or headings.says_score(asked)]
+    said = [asked for asked in said if headings.says_choice(asked)] or said
+    if len(families) < 2 or len(said) == 1:
+        return families[said[0]] if said else flat(families.values())
+    options = [(f"{clues.span(columns)} hold the preferences", clues.just(columns)) for columns in families.values()]
+    names = " and ".join(quoted(asked or "its name alone") for asked in families)
+    raise clues.ask(
+        f"{clues.name}: {text} {names}.", options + (more or []), sorted(flat(c[:2] for c in families.values()))
+    )
+
+
+def _of_numbers(clues: Clues) -> list[int]:
+    columns = without_dwarfing(clues, [column for column in clues.list_columns if _is_item(clues, column)])
+    if not any(clues.numeric[column] or _is_known(clues, column) for column in columns):
+        return []
+    # A column that most rows refuse with a word, such as "no", still belongs to the grid.
+    seen, chosen = set(flat_sample(clues, columns)), set(columns)
+    seen |= {
+        word
+        for column in clues.list_columns
+        if clues.shares(column)
+        for word in clues.samples[column]
+        if is_value(word)
     }
-    questions = Counter(question for column, (question, _) in parts.items() if sheet.numeric[column])
-    if len(questions) > 1 and questions.most_common(2)[1][1] > 1:
-        asked = [question for question in questions if headings.says_choice(question)]
-        if len(asked) != 1:
-            first, second = list(questions)[:2]
-            raise InputError(
-                f"{sheet.header_place}: there are grids for {quoted(first)} and {quoted(second)}. "
-                "Leave out the columns of one with --ignore."
-            )
-        questions = Counter(asked)
-    columns = [
-        column for column, (question, _) in parts.items() if questions and question == questions.most_common(1)[0][0]
+    return [
+        c
+        for c in clues.list_columns
+        if c in chosen
+        or (
+            clues.samples[c]
+            and not clues.numeric[c]
+            and seen.issuperset(clues.samples[c])
+            and not headings.is_remark(clues.heading[c])
+        )
     ]
-    return columns if len(columns) > 1 else []
 
 
-def _is_item(sheet: Sheet, hints: Hints, column: int) -> bool:
-    heading, sample = sheet.heading[column], sheet.samples[column]
-    if hints.items and hints.items.share([heading]):
+def _is_known(clues: Clues, column: int) -> bool:
+    return bool(clues.context.items and clues.context.items.share([clues.heading[column]]))
+
+
+def _is_item(clues: Clues, column: int) -> bool:
+    heading, sample = clues.heading[column], clues.samples[column]
+    if _is_known(clues, column):
         return True
     if headings.is_detail(heading):
         return False
-    if sheet.numeric[column]:
+    if clues.numeric[column]:
         return not (headings.is_remark(heading) and not all(number(word) is not None for word in sample))
-    refusals = {word.casefold() for word in hints.unacceptable}
-    return not headings.is_remark(heading) and all(
-        NOTHING.fullmatch(word) or word.casefold() in refusals for word in sample
-    )
+    is_refused = refused(sample[:50], clues.stated.unacceptable or ())
+    is_empty = all(refusal or NOTHING.fullmatch(word) for word, refusal in zip(sample, is_refused, strict=False))
+    return is_empty and not headings.is_remark(heading)
 
 
-def _without_serial_numbers(sheet: Sheet, hints: Hints, columns: list[int]) -> list[int]:
-    """A column of distinct numbers that dwarf all others, such as students' numbers, is not an object."""
-    if len(columns) < 3 or (hints.items and hints.items.share([sheet.heading[column] for column in columns]) == 1):
-        return columns
-    values = {column: [number(word) or 0 for word in sheet.samples[column]] or [0] for column in columns}
-    typical = median(max(column) for column in values.values())
-    return [c for c in columns if min(values[c]) < max(1000, 20 * typical) or len(set(values[c])) < len(values[c]) / 2]
+def _of_words(clues: Clues) -> list[int]:
+    """The columns that draw on the same words, and the empty ones among and beside them."""
+    columns = [
+        c
+        for c in clues.list_columns
+        if not (headings.is_remark(clues.heading[c]) or headings.is_detail(clues.heading[c]))
+    ]
+    if clues.stated.scale:
+        said = Known([word for tier in clues.stated.scale for word in tier] + list(clues.stated.unacceptable or ()))
+        pool = [column for column in columns if said.share(clues.samples[column]) >= 0.5]
+    else:
+        pool = next(iter(clues.pools(columns)), [])
+    if not pool:
+        return []
+    chosen = set(pool)
+    return [
+        c
+        for c in columns
+        if c in chosen
+        or not clues.words[c]
+        or (pool[0] < c < pool[-1] and not clues.numeric[c] and not clues.holds_remarks(c))
+    ]
 
 
-def _holds_choices(sheet: Sheet, hints: Hints, columns: list[int]) -> bool:
-    """Whether the numbers are objects' names, or stand beside the real choices. Asks where both readings fit."""
-    labelled = choices.labelled(sheet, hints)
-    titles, words = (
-        [sheet.heading[column] for column in columns],
-        [word for column in columns for word in sheet.samples[column]],
-    )
-    known = hints.items or (Known(sheet.samples[0]) if hints.roommates else None)
-    if any(sheet.samples[column] and not sheet.numeric[column] for column in labelled):
-        return True
-    if any(ordinal(word) is not None for word in words[:200]) or (
-        known and known.share(titles) > 0.5 and known.share(words) < 0.9
-    ):
-        return False
-    if labelled and headings.is_choice_label(sheet.heading[labelled[0]]):
-        return not (known and known.share(titles) > 0.5)
-    texts = [column for column in list_columns(sheet, hints) if column not in columns and sheet.samples[column]]
-    if sheet.body.spaced or any(hints.items and hints.items.share(sheet.samples[column]) > 0.5 for column in texts):
-        return True
-    if not any(titles):
-        if len(texts) >= len(columns) or (known and known.share(words) >= 0.9 and len(known) != len(columns)):
-            return True
-    elif not all(number(title) is not None for title in filter(None, titles)):
-        return len(texts) > len(columns) or bool(known and known.share(words) >= 0.9 and not known.share(titles))
-    elif _cannot_be_names(sheet, columns, words):
-        return False
-    elif known and known.share(words) >= 0.9 and len(known) > len(columns) and not set(words) <= set(titles):
-        return True
-    raise InputError(
-        f"{sheet.body.name}: the numbers could be objects' ids, ranks or scores. "
-        "Set --layout choices, --layout ranks or --layout scores."
-    )
-
-
-def _cannot_be_names(sheet: Sheet, columns: list[int], words: list[str]) -> bool:
-    cells = np.sort(sheet.body.cells[:500, columns], axis=1)
-    repeats = ((cells[:, 1:] == cells[:, :-1]) & (cells[:, 1:] > 0)).any(axis=1)
-    return bool(repeats.mean() > 0.5) or any((number(word) or 0) % 1 for word in words)
-
-
-def read(sheet: Sheet, hints: Hints, columns: list[int]) -> Rankings:
-    rows = agent_rows(sheet, hints, columns)
-    question, titles = _titles(sheet, hints, columns)
-    body, cells = rows.body, rows.body.cells[:, columns]
-    if hints.roommates:  # Nobody rooms with themselves, whatever the diagonal holds.
-        own = Known(titles).find(rows.names)
-        cells[np.flatnonzero(own >= 0), own[own >= 0]] = 0
-    row, column = map(indices, np.nonzero(cells))
-    corner = "" if rows.id_column is None else sheet.heading[rows.id_column]
-
-    def where_column(place: int) -> str:
-        return f"{sheet.header_place or body.name}, {body.column_name(columns[place])}"
-
-    turned = _ranks_in_columns(hints, rows, titles, corner)
-    owners, items = (titles, rows.names) if turned else (rows.names, titles)
-    entries = (column, row, cells[row, column]) if turned else (row, column, cells[row, column])
-    lists, kind = measured_lists(
-        body,
-        hints,
-        f"{question} {corner}",
-        (len(owners), len(items)),
-        entries,
-        lambda entry: body.where(row[entry], columns[column[entry]]),
-    )
-    found = Rankings(
-        body.name,
-        f"a grid of {kind}",
-        owners,
-        items,
-        lists,
-        body.where,
-        where_column,
-        True,
-        False,
-        corner,
-        rows.assigned,
-    )
-    if turned:
-        return replace(
-            found, layout=f"{found.layout}, a column for each list", where_owner=where_column, where_item=body.where
+def _question_repeated_titles(clues: Clues, columns: list[int], titles: list[str]) -> None:
+    if len(set(titles)) == len(titles) or "" in titles or clues.columns is not None:
+        return
+    turn, grids = Counter[str](), dict[int, list[int]]()
+    for column, title in zip(columns, titles, strict=True):
+        turn[title] += 1
+        grids.setdefault(turn[title], []).append(column)
+    title, count = turn.most_common(1)[0]
+    if not all(
+        clues.fill_apart(
+            singly(c for c, t in zip(columns, titles, strict=True) if t == name and clues.samples[c]) or [[columns[0]]]
         )
-    return found
+        for name in turn
+        if turn[name] > 1
+    ):
+        options = [
+            (f"{clues.sheet.labels[grid[0]]!r} and those like it hold the preferences", clues.just(grid))
+            for grid in grids.values()
+        ]
+        raise clues.ask(f"{clues.sheet.header_place}: {quoted(title)} heads {count} columns.", options, columns)
 
 
-def _titles(sheet: Sheet, hints: Hints, columns: list[int]) -> tuple[str, list[str]]:
-    titles, question = [sheet.heading[column] for column in columns], ""
-    if not sheet.header_place:
-        if hints.header_row != 0:
-            raise InputError(
-                f"{sheet.body.where(0)}: this could be the grid's header or data. Set --header "
-                f"{sheet.body.row_numbers[0]}, or --header none to number the objects from 1."
-            )
-        return question, [str(place + 1) for place in range(len(columns))]
-    if all(parts := list(map(headings.bracketed, titles))) and len({part[0] for part in parts if part}) == 1:
-        question, titles = next(part[0] for part in parts if part), [part[1] for part in parts if part]
-    for title, count in Counter(titles).items():
-        if count > 1 or not title:
-            fault = f"{quoted(title)} heads {count} columns" if title else "a column of numbers has no heading"
-            raise InputError(f"{sheet.header_place}, {sheet.body.column_name(columns[titles.index(title)])}: {fault}.")
-    return question, without_float_marks(titles)
+def with_direction(clues: Clues, reading: Reading) -> Guess:
+    """Once the names are known: which way the grid lies, and which way its values run."""
+    body, groups = clues.body.joined([reading.id]) if reading.id else (clues.body, [])
+    columns, corner = flat(reading.columns), clues.heading[reading.id[0]] if reading.id else ""
+    rows = spread(body.height, max(_SAMPLED_CELLS // len(columns), 50))
+    names = body.text(body.cells[rows, groups[0]]) if groups else []
+    turned, notes = _rankers_in_columns(clues, names, list(reading.titles), corner)
+    reading = replace(reading, rankers_in_columns=turned)
+    if turned:
+        columns, rows = (
+            [columns[place] for place in spread(len(columns), max(_SAMPLED_CELLS // body.height, 2))],
+            np.arange(body.height),
+        )
+    else:
+        _question_rankers(clues, reading, corner)
+    cells = grid_cells(body.rows(rows), columns, names, replace(reading, roommates=reading.roommates and not turned))
+    row, column = map(indices, np.nonzero(cells))
+    owner, item = (column, row) if turned else (row, column)
+    owners, items = cells.shape[::-1] if turned else cells.shape
+    entries = Entries(
+        owners, owner, item, cells[row, column], lambda at: body.where(rows[row[at]], columns[column[at]])
+    )
+    return Guess(
+        with_order(clues, reading, entries, items, f"{titles_of(clues, flat(reading.columns))[0]} {corner}"), notes
+    )
 
 
-def _ranks_in_columns(hints: Hints, rows: AgentRows, titles: list[str], corner: str) -> bool:
+def _rankers_in_columns(clues: Clues, names: list[str], titles: list[str], corner: str) -> tuple[bool, tuple[str, ...]]:
     """The other side's grid is turned whichever way its names fit."""
-    if hints.market is None or hints.owners is None or hints.items is None:
-        return False
+    context = clues.context
+    if clues.stated.rankers is not None or context.market is None:
+        return clues.stated.rankers == "columns", ()
 
     def fit(owners: list[str], items: list[str]) -> float:
-        return sum(known.share(names) for known, names in ((hints.owners, owners), (hints.items, items)) if known)
+        return sum(known.share(words) for known, words in ((context.owners, owners), (context.items, items)) if known)
 
-    upright, turned = fit(rows.names, titles), fit(titles, rows.names)
+    upright, turned = fit(names, titles), fit(titles, names)
     if upright != turned:
-        return turned > upright
+        return turned > upright, ()
     # A corner such as "Student \ Project" names the axes. Otherwise the rankers stand where the market's do.
-    same_axes = corner == hints.market.corner and any(mark in corner for mark in "\\/")
-    result = same_axes != (hints.transpose != rows.body.turned)
-    axis = "column" if result != rows.body.turned else "row"
-    hints.notes.append(f"{rows.body.name}: its names fit both ways, so each {axis} was read as one ranker's list.")
-    return result
+    same_axes = corner == context.market.corner and any(mark in corner for mark in "\\/")
+    in_columns = same_axes != context.market_transposed
+    line = "column" if in_columns else "row"
+    note = f"{clues.name}: its names fit both ways, so each {line} was read as one ranker's list."
+    return in_columns != clues.body.turned, (note,)
+
+
+def _question_rankers(clues: Clues, reading: Reading, corner: str) -> None:
+    """With no other file to go by: ranks that run down the columns, or a first column headed `Project`."""
+    stated, columns, items = clues.stated, flat(reading.columns), clues.context.items
+    if clues.context.market or stated.parts.keys() & {"transpose", "id", "columns", "rankers"} or clues.body.turned:
+        return
+    if not reading.id or min(len(columns), clues.body.height) < 2 or (items and items.share(reading.titles) > 0.5):
+        return
+    values = clues.values(columns)
+    runs_down = clues.rows.height == clues.body.height > 2 and rank_runs(values.T) >= _RANKS
+    if rank_runs(values) < 0.5 and (runs_down or headings.is_thing(corner)):
+        upright = {"id": clues.references.names(reading.id)}
+        options: list[Option] = [("the rankers stand in columns", {"transpose": True}), ("they stand in rows", upright)]
+        raise clues.ask(
+            f"{clues.name}: the rankers could stand in its rows or in its columns.", options, [*reading.id, *columns]
+        )

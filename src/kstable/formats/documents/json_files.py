@@ -9,9 +9,10 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import Any, NamedTuple
 
+from kstable.formats.cells.spelling import as_seen
 from kstable.market.build import from_dictionaries
 from kstable.market.data import MODELS, MarketData
-from kstable.market.errors import InputError, quoted, suggestion
+from kstable.market.errors import InputError, counted, quoted, suggestion
 from kstable.market.settings import one_of
 
 VERSION = 1
@@ -100,6 +101,35 @@ def json_market(given: Any, name: str, model: str | None, as_text: bool = True) 
         return from_dictionaries(stated, parts.pop("preferences", None), **parts)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def with_one_spelling(market: Any) -> tuple[Any, tuple[str, ...]]:
+    """Two spellings that look the same on a screen become one: that of a key, or else the first in the lists."""
+    if not isinstance(market, dict):
+        return market, ()
+    parts = {key: part for key in _MARKET_KEYS[3:7] if isinstance(part := market.get(key), dict)}
+    keys = {name for part in parts.values() for name in part}
+    spelling, changed = {as_seen(name): name for name in sorted(keys, reverse=True)}, dict[str, str]()
+    chosen = {name: name for name in keys}
+
+    def respelled(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(respelled, value))
+        if isinstance(value, dict):
+            return {key: respelled(inner) for key, inner in value.items()}
+        if isinstance(value, str) and value not in chosen:
+            chosen[value] = spelling.setdefault(as_seen(value), value)
+            changed.update({value: chosen[value]} if chosen[value] != value else {})
+        return chosen[value] if isinstance(value, str) else value
+
+    parts = {key: respelled(part) for key, part in parts.items()}
+    if not changed:
+        return market, ()
+    note = (
+        f"{counted(len(changed), 'spelling')} differed from a name only in Unicode form or in the kind of space, and "
+        f"counted as that name, such as {quoted(next(iter(changed.values())))}."
+    )
+    return market | parts, (note,)
 
 
 def default_model(has_other_side: bool, has_seats: bool) -> str:

@@ -1,16 +1,21 @@
 """Open whatever the caller gave, and tell which kind of content it is."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from numbers import Number
 from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from kstable.formats.cells.table import Table
 from kstable.formats.containers.delimited import delimited_table
 from kstable.formats.containers.frames import frame_table
 from kstable.formats.containers.source import Source, is_file, open_source
-from kstable.formats.containers.text import as_utf8
+from kstable.formats.containers.text import as_utf8, text_sample
 from kstable.formats.containers.workbook import Workbook, is_workbook
+from kstable.formats.detect.statement import Heading, Statement
 from kstable.formats.documents.algmatch import is_algmatch
 from kstable.formats.documents.json_files import parse_json
 from kstable.formats.documents.preflib import is_preflib
@@ -19,17 +24,20 @@ from kstable.market.errors import InputError
 
 USUAL_SHEETS = {
     "preferences": "preference|choice|ranking|response|^students$",
-    "other side": "other.side|priorit",
+    "other_side": "other.side|priorit",
     "capacities": "capacit|seats|places|^projects$|^schools$",
     "groups": "group|supervisor|lecturer",
     "matching": "matching|allocation|assignment|result",
+    "roster": "roster|class.list|participants",
 }
+_WITNESSES = 100_000  # Names in Unicode that are compared with a file in a code page.
 
 
 class Json(NamedTuple):
     name: str
     value: Any
     from_file: bool = True
+    is_ascii: bool = False
 
 
 class Text(NamedTuple):
@@ -43,50 +51,107 @@ class Text(NamedTuple):
 Content: TypeAlias = Table | Json | Text
 
 
-@dataclass
-class Loader:
-    encoding: str | None = None
-    delimiter: str | None = None
-    notes: list[str] = field(default_factory=list)
-    origins: list[Origin] = field(default_factory=list)
-    books: dict[str, Workbook] = field(default_factory=dict)
-    _used_standard_input: bool = False
+@dataclass(frozen=True)
+class Opened:
+    """The files of one run, by their part in it. `book` is the preferences' workbook, if they are in one."""
 
-    def load(self, given: Any, role: str, sheet: str | int | None = None, number_rows: bool = True) -> Content:
-        if isinstance(given, Mapping):
-            return Json(f"the {role}", given, from_file=False)
-        if not is_file(given):
-            return frame_table(given, f"the {role}", number_rows)
-        source = self._open(given)
-        if is_workbook(source):
-            if source.name not in self.books:
-                self.books[source.name] = Workbook(source, self.notes)
-            return self.books[source.name].table(source.sheet or sheet, USUAL_SHEETS[role])
-        if source.sheet is not None or sheet is not None:
+    contents: dict[str, Content]
+    origins: tuple[Origin, ...]
+    notes: tuple[str, ...]
+    book: Workbook | None = None
+
+
+def open_files(
+    given: Mapping[str, Any],
+    stated: Mapping[str, Statement],
+    encoding: str | None,
+    names: Sequence[str] = (),
+    seats: Any = None,
+) -> Opened:
+    """All are opened together, so that those in one code page are decoded alike. `names` may show which it is.
+
+    `seats` are the capacities, which show the shape of a matrix if they are a list.
+    """
+    if sum(isinstance(part, str) and part == "-" for part in given.values()) > 1:
+        raise InputError("Only one file can come from standard input.")
+    sources = {file: open_source(part) for file, part in given.items() if is_file(part)}
+    origins = tuple(dict.fromkeys(source.origin for source in sources.values()))
+    texts = {file: text_sample(source.content) for file, source in sources.items() if not is_workbook(source)}
+    books = {source.name: source for source in sources.values() if is_workbook(source)}
+    workbooks = {name: Workbook(source) for name, source in books.items()}
+    book = workbooks.get(sources["preferences"].name) if "preferences" in sources else None
+    contents: dict[str, Content] = {}
+    notes: list[str] = []
+    for file, part in given.items():
+        statement, source = stated.get(file, Statement()), sources.pop(file, None)
+        if source is None:
+            contents[file] = _from_python(part, file, statement, seats)
+        elif source.name in workbooks:
+            contents[file] = table = workbooks[source.name].table(source.sheet or statement.sheet, USUAL_SHEETS[file])
+            notes += table.notes
+        elif source.sheet is not None or (statement.sheet is not None and not isinstance(statement.sheet, Heading)):
             raise InputError(f"{source.name}: a sheet was named, but this is not a workbook.")
-        content = as_utf8(source, self.encoding, self.notes)
-        if source.suffix == ".json" or (
-            source.suffix not in (".csv", ".tsv") and re.match(rb'\s*(\{\s*["}]|\[\s*[\[\]])', content)
-        ):
-            return Json(source.name, parse_json(source.name, content))
-        if re.match(rb"(?i)\s*(%PDF|<\?xml|<!doctype|<html)", content):
-            raise InputError(f"{source.name}: this is a document, not a table. Save the table as CSV or .xlsx.")
-        if role in ("preferences", "other side") and is_preflib(source.suffix, content):
-            return Text(source.name, content, "PrefLib")
-        if role == "preferences" and is_algmatch(source.suffix, content):
-            return Text(source.name, content, "algmatch")
-        return delimited_table(source.name, content, self.delimiter if role == "preferences" else None)
+        else:
+            beside = chain((text for other, text in texts.items() if other != file), _unicode_texts(names, workbooks))
+            content, more = as_utf8(source, encoding, beside)
+            source = source._replace(content=content)
+            contents[file] = _from_text(source, file, statement.delimiter)
+            notes += more
+    return Opened(contents, origins, tuple(notes), book)
 
-    def json(self, given: Any) -> Json:
-        source = self._open(given)
-        return Json(source.name, parse_json(source.name, as_utf8(source, self.encoding, self.notes)))
 
-    def _open(self, given: Any) -> Source:
-        if isinstance(given, str) and given == "-":
-            if self._used_standard_input:
-                raise InputError("Only one file can come from standard input.")
-            self._used_standard_input = True
-        source = open_source(given)
-        if (origin := source.origin) not in self.origins:
-            self.origins.append(origin)
-        return source
+def open_json(given: Any) -> tuple[Json, Origin]:
+    source = open_source(given)
+    return Json(source.name, parse_json(source.name, as_utf8(source, None)[0])), source.origin
+
+
+def _unicode_texts(names: Sequence[str], workbooks: Mapping[str, Workbook]) -> Iterator[bytes]:
+    yield "\n".join(names[:_WITNESSES]).encode(errors="ignore")
+    for book in workbooks.values():
+        yield book.first_cells(_WITNESSES).encode(errors="ignore")
+
+
+def _from_python(given: Any, file: str, stated: Statement, capacities: Any) -> Content:
+    name = f"the {file.replace('_', ' ')}"
+    if isinstance(given, Mapping):
+        return Json(name, given, from_file=False)
+    if (
+        file == "roster"
+        and isinstance(given, list | tuple | set)
+        and not any(isinstance(row, list | tuple) for row in given)
+    ):
+        return replace(frame_table([[person] for person in given], name, False), header_row=0)
+    if file in ("preferences", "other_side") and is_list_of_seats(capacities) and _is_matrix(given, len(capacities)):
+        given = np.array(given, np.float64)
+    is_vector = isinstance(given, np.ndarray) and given.ndim == 1
+    number_rows = is_vector if file == "matching" else stated.id is None and stated.layout != "long"
+    return frame_table(given, name, number_rows)
+
+
+def is_list_of_seats(given: Any) -> bool:
+    if isinstance(given, np.ndarray):
+        return given.ndim == 1 and given.dtype.kind in "iuf"
+    return isinstance(given, list | tuple | range) and len(given) > 0 and all(isinstance(n, Number) for n in given)
+
+
+def _is_matrix(given: Any, objects: int) -> bool:
+    """Rows of numbers with one for each object have no column left for names."""
+    return isinstance(given, list | tuple) and all(
+        isinstance(row, list | tuple)
+        and len(row) == objects
+        and all(cell is None or isinstance(cell, Number) for cell in row)
+        for row in given
+    )
+
+
+def _from_text(source: Source, file: str, delimiter: str | None) -> Content:
+    name, suffix, content = source.name, source.suffix, source.content
+    if suffix == ".json" or (suffix not in (".csv", ".tsv") and re.match(rb'\s*(\{\s*["}]|\[\s*[\[\]])', content)):
+        return Json(name, parse_json(name, content), is_ascii=content.isascii() and b"\\u" not in content)
+    if re.match(rb"(?i)\s*(%PDF|<\?xml|<!doctype|<html)", content):
+        raise InputError(f"{name}: this is a document, not a table. Save the table as CSV or .xlsx.")
+    if file in ("preferences", "other_side") and is_preflib(suffix, content):
+        return Text(name, content, "PrefLib")
+    if file == "preferences" and is_algmatch(suffix, content):
+        return Text(name, content, "algmatch")
+    return delimited_table(name, content, delimiter, may_be_spaced=file != "roster")

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from kstable.formats.cells.table import Table
 from kstable.formats.containers.workbook import Workbook
 from kstable.formats.documents.json_files import VERSION, require_format
 from kstable.market.data import MarketData
@@ -73,8 +74,8 @@ def matching_rows(matching: Matching) -> Rows:
     return [("agent", "partner", "rank"), *zip(data.agents.texts, map(places.__getitem__, partner), ranks, strict=True)]
 
 
-def own_workbook(book: Workbook) -> dict[str, Any] | None:
-    """The arguments of `read` for a workbook that `write` made."""
+def own_workbook(book: Workbook) -> tuple[dict[str, Table], dict[str, Any]] | None:
+    """For a workbook that `write` made: its sheets by their part in the market, and their reading."""
     if ABOUT not in book or "preferences" not in book:
         return None
     table = book.table(ABOUT)
@@ -90,4 +91,15 @@ def own_workbook(book: Workbook) -> dict[str, Any] | None:
         for name in ("preferences", "other side", "capacities", "groups")
         if name in book
     }
-    return {**sheets, "model": about.get("model"), "ranked_by": about.get("ranked_by"), "unacceptable": "none"}
+    reading = {"model": about.get("model"), "ranked_by": about.get("ranked_by")}
+    return sheets, reading | {
+        file: own_reading(sheets[file]) for file in ("preferences", "other_side") if file in sheets
+    }
+
+
+def own_reading(lists: Table) -> dict[str, Any]:
+    """The reading of `list_rows`."""
+    stated: dict[str, Any] = {"id": lists.cell(0, 0), "unacceptable": "none"}
+    if lists.row(0)[2:] == ["rank"]:
+        return stated | {"layout": "ranks", "object": lists.cell(0, 1), "value": "rank"}
+    return stated | {"layout": "choices"}

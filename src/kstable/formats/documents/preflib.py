@@ -8,7 +8,7 @@ import numpy as np
 
 from kstable.formats.cells.limits import MAX_AGENTS, MAX_ENTRIES, within
 from kstable.formats.cells.spelling import folded
-from kstable.formats.layouts.rankings import Hints, Rankings
+from kstable.formats.layouts.rankings import Rankings
 from kstable.graph.arrays import indices
 from kstable.market.build import named_lists
 from kstable.market.data import MarketData
@@ -27,7 +27,7 @@ def is_preflib(suffix: str, content: bytes) -> bool:
     )
 
 
-def preflib_rankings(name: str, content: bytes, hints: Hints) -> Rankings:
+def preflib_rankings(name: str, content: bytes, unacceptable: tuple[str, ...]) -> Rankings:
     about: dict[str, str] = {}
     orders: list[tuple[int, int, list[list[int]]]] = []
     for number, line in enumerate(re.split(r"\r\n?|\n", content.decode()), 1):
@@ -36,8 +36,8 @@ def preflib_rankings(name: str, content: bytes, hints: Hints) -> Rankings:
             about[" ".join(field.upper().split())] = value.strip()
         elif line.strip():
             orders.append((number, *_order(line, f"{name}, line {number}")))
-    items, place = _alternatives(name, about, orders, hints.notes)
-    refused = _refused_categories(name, about, hints)
+    items, place, renamed = _alternatives(name, about, orders)
+    refused, kept = _refused_categories(name, about, unacceptable)
     lengths, item, key = [], [], []  # type: list[int], list[int], list[int]
     for number, _, tiers in orders:
         before = len(item)
@@ -62,7 +62,16 @@ def preflib_rankings(name: str, content: bytes, hints: Hints) -> Rankings:
     lists = distinct.rows(np.repeat(np.arange(len(orders)), np.array(counts, np.int64)))
     voters = list(map(str, range(1, lists.size + 1)))
     return Rankings(
-        name, "PrefLib", voters, items, lists, lambda _: name, lambda _: name, declared=True, anonymous=True
+        name,
+        "PrefLib",
+        voters,
+        items,
+        lists,
+        lambda _: name,
+        lambda _: name,
+        declared=True,
+        anonymous=True,
+        notes=(*renamed, *kept),
     )
 
 
@@ -81,9 +90,9 @@ def _numbered(about: dict[str, str], prefix: str) -> dict[int, str]:
 
 
 def _alternatives(
-    name: str, about: dict[str, str], orders: list[tuple[int, int, list[list[int]]]], notes: list[str]
-) -> tuple[list[str], dict[int, int]]:
-    """Their names, and the place among them of each one's number."""
+    name: str, about: dict[str, str], orders: list[tuple[int, int, list[list[int]]]]
+) -> tuple[list[str], dict[int, int], list[str]]:
+    """Their names, the place among them of each one's number, and notes."""
     named = _numbered(about, "ALTERNATIVE NAME")
     if re.fullmatch(_NUMBER, stated := about.get("NUMBER ALTERNATIVES", "")):
         within(int(stated), MAX_AGENTS, name, "alternatives")
@@ -93,27 +102,27 @@ def _alternatives(
     elif not named:
         named = dict.fromkeys(sorted({number for _, _, tiers in orders for tier in tiers for number in tier}), "")
     names = {number: text or str(number) for number, text in named.items()}
-    uses = Counter(names.values())
+    uses, notes = Counter(names.values()), []
     if twice := [text for text, count in uses.items() if count > 1]:
         notes.append(f"{name}: several alternatives are named {some(twice)}, so each has its number added.")
         names = {number: f"{text} ({number})" if uses[text] > 1 else text for number, text in names.items()}
         if len(set(names.values())) < len(names):
             raise InputError(f"{name}: several alternatives are named {some(twice)}. Give each its own name.")
-    return list(names.values()), {number: place for place, number in enumerate(names)}
+    return list(names.values()), {number: place for place, number in enumerate(names)}, notes
 
 
-def _refused_categories(name: str, about: dict[str, str], hints: Hints) -> set[int]:
-    categories = _numbered(about, "CATEGORY NAME")
+def _refused_categories(name: str, about: dict[str, str], unacceptable: tuple[str, ...]) -> tuple[set[int], list[str]]:
+    categories, notes = _numbered(about, "CATEGORY NAME"), []
     places = {key: number - 1 for number, text in categories.items() for key in (str(number), *folded([text]))}
-    for word, key in zip(hints.unacceptable, folded(hints.unacceptable), strict=True):
+    for word, key in zip(unacceptable, folded(unacceptable), strict=True):
         if categories and key not in places and key != "none":
             raise InputError(f"{name}: {quoted(word)} is not a category. It has {some(list(categories.values()), 12)}.")
-    if categories and not hints.unacceptable:
-        hints.notes.append(
+    if categories and not unacceptable:
+        notes.append(
             f"{name}: every category counts as acceptable, best first: {some(list(categories.values()), 12)}. "
             "Name a refusal with --unacceptable."
         )
-    return {places[key] for key in folded(hints.unacceptable) if key in places}
+    return {places[key] for key in folded(unacceptable) if key in places}, notes
 
 
 def preflib_text(data: MarketData, file_name: str) -> str:

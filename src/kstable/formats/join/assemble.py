@@ -1,15 +1,17 @@
 """Join the names of several files into one market."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from kstable.formats.cells.spelling import UNKNOWN, Known, folded, merged_spellings
-from kstable.formats.cells.values import NOTHING
-from kstable.formats.detect.seats import Limits
+from kstable.formats.cells.spelling import UNKNOWN, Found, Known, merged_spellings
+from kstable.formats.cells.values import NOTHING, SHEET_ERROR
+from kstable.formats.detect.questions import shell_line
 from kstable.formats.join.matchings import placed_only
-from kstable.formats.layouts.rankings import Pairs, Rankings
+from kstable.formats.layouts.rankings import Limits, Pairs, Rankings
 from kstable.graph.arrays import Array, filled, gather, totals
 from kstable.graph.flow import UNLIMITED, Seats
 from kstable.market.data import MAX_CAPACITY, MarketData
@@ -24,39 +26,48 @@ class Parts:
 
     model: str
     preferences: Rankings
-    notes: list[str]
     other_side: Rankings | None = None
     capacities: Limits | None = None
     groups: Limits | None = None
     seats: int = 1
     seats_from: Pairs | None = None
-    unacceptable: tuple[str, ...] = ()
+    has_refusals: bool = False  # The user said what counts as refusal.
     ranked_by: str | None = None
 
 
-def assemble(parts: Parts, agents: Known, seated: Known | None) -> tuple[MarketData, Known]:
-    """`agents` and `seated` are the names of the preferences' owners and of the capacities.
+class Assembly(NamedTuple):
+    data: MarketData
+    objects: Known
+    notes: list[str]
 
-    Also returns the objects.
-    """
-    first, notes, other = _without_refusals(parts.preferences, parts), parts.notes, parts.other_side
-    groups, limit, group_of_seated = _groups(parts)
-    ranking_groups = _ranking_groups(parts, seated, groups, group_of_seated)
+
+class _Groups(NamedTuple):
+    names: Known
+    limit: Array
+    of_seated: Array  # For each row of the capacities, or -1.
+    notes: tuple[str, ...] = ()
+
+
+_NEEDS_A_ROW = " Someone who lists nobody still needs a row, or a place in --roster."
+
+
+def assemble(parts: Parts, agents: Known, seated: Known | None) -> Assembly:
+    """`agents` and `seated` are the names of the preferences' owners and of the capacities."""
+    first, groups = parts.preferences, _groups(parts)
+    ranking_groups, notes = _ranking_groups(parts, seated, groups.names, groups.of_seated), list(groups.notes)
     if parts.model == "roommates":
-        objects = agents
-        place = _found(
-            first, agents, f"an agent in {first.source}", notes, " Someone who lists nobody still needs a row."
-        )
+        objects, found = agents, _found(first, agents, f"an agent in {first.source}", _NEEDS_A_ROW)
     else:
-        objects, place = _objects(parts, first, seated, ranking_groups)
+        objects, found = _objects(parts, seated, ranking_groups)
+    notes += found.notes
+    capacity = np.full(len(objects), parts.seats, np.int64)
     if parts.seats_from is not None:
-        objects, capacity = _assigned_seats(parts.seats_from, objects, notes)
-    else:
-        capacity = np.full(len(objects), parts.seats, np.int64)
-    group = filled(len(objects), len(groups))
+        objects, capacity, more = _assigned_seats(parts.seats_from, objects)
+        notes += more
+    group_names, limit, group = groups.names, groups.limit, filled(len(objects), len(groups.names))
     if parts.capacities is not None and seated is not None:
         rows = np.arange(len(seated)) if objects is seated else _distinct(objects, seated.names, parts.capacities.where)
-        group[rows] = np.where(group_of_seated < 0, len(groups), group_of_seated)
+        group[rows] = np.where(groups.of_seated < 0, len(group_names), groups.of_seated)
         if parts.seats_from is None:
             capacity[rows] = parts.capacities.seats
         if unnamed := np.delete(np.arange(len(objects)), rows).tolist():
@@ -64,45 +75,29 @@ def assemble(parts: Parts, agents: Known, seated: Known | None) -> tuple[MarketD
                 f"{parts.capacities.source} does not name {some([objects.names[row] for row in unnamed])}; "
                 "each has 1 seat."
             )
-    if parts.groups is None and not (ranking_groups >= 0).any() and groups:
+    if parts.groups is None and not (ranking_groups >= 0).any() and group_names:
         notes.append("The capacities name groups, but no limits on them were given. Give those with --groups.")
-        groups, limit, group = Known([]), limit[:0], group * 0
-    seats = Seats(capacity, group, np.append(limit, UNLIMITED))
+        group_names, limit, group = Known([]), limit[:0], group * 0
     names = Names(agents.names)
     data = MarketData(
         parts.model,
         names,
         names if objects is agents else Names(objects.names),
-        _renumbered(first.lists, place),
-        seats,
-        Names(groups.names),
+        _renumbered(first.lists, found.numbers),
+        Seats(capacity, group, np.append(limit, UNLIMITED)),
+        Names(group_names.names),
     )
-    if other is not None:
-        data = _with_other_side(data, _without_refusals(other, parts), agents, objects, ranking_groups, parts)
-    return data, objects
+    if parts.other_side is not None:
+        data, more = _with_other_side(data, parts.other_side, agents, objects, ranking_groups, first.source)
+        notes += more
+    return Assembly(data, objects, notes)
 
 
 def _renumbered(lists: Lists, place: Array) -> Lists:
     return lists._replace(item=gather(place, lists.item))
 
 
-def _without_refusals(side: Rankings, parts: Parts) -> Rankings:
-    """Leave out the cells that `--unacceptable` names, such as `-` for no choice."""
-    words = [word for word in parts.unacceptable if word != "none"]
-    if side.declared or not words:
-        return side
-    refused = np.isin(folded(side.items), folded(words))
-    kept = np.flatnonzero(~refused)
-    lists = _renumbered(side.lists.tidied(refused[side.lists.item]), np.cumsum(~refused) - 1)
-    return replace(
-        side,
-        items=[side.items[item] for item in kept],
-        lists=lists,
-        where_item=lambda item: side.where_item(kept[item]),
-    )
-
-
-def _found(side: Rankings, known: Known, what: str, notes: list[str], tip: str = "") -> Array:
+def _found(side: Rankings, known: Known, what: str, tip: str = "") -> Found:
     """The numbers of a side's items. PrefLib's voters have no names, so there the order may stand for them."""
     if (
         side.anonymous
@@ -110,74 +105,85 @@ def _found(side: Rankings, known: Known, what: str, notes: list[str], tip: str =
         and known.names == list(map(str, range(1, len(known) + 1)))
         and known.share(side.items) < 1
     ):
-        return np.arange(len(known))
+        return Found(np.arange(len(known)))
     try:
-        return known.require(side.items, side.where_item, what, notes, tip)
+        return known.require(side.items, side.where_item, what, tip)
     except InputError:
         for item in np.flatnonzero(known.find(side.items) == UNKNOWN)[:1].tolist():
             if NOTHING.fullmatch(side.items[item]):
-                raise _refusal_question(side, item) from None
+                raise _placeholder_error(side, item) from None
         raise
 
 
-def _refusal_question(side: Rankings, item: int) -> InputError:
-    word = quoted(side.items[item])
+def _placeholder_error(side: Rankings, item: int) -> InputError:
+    word = side.items[item]
     return InputError(
-        f"{side.where_item(item)}: {word} could be a name, or could mean no choice. "
-        f"Set --unacceptable={word} if it means no choice; if it is a name, list it in --capacities."
+        f"{side.where_item(item)}: {quoted(word)} could be a name, or could mean no choice. "
+        f"Set {shell_line([f'--unacceptable={word}'])} if it means no choice; if it is a name, list it in --capacities."
     )
 
 
-def _objects(parts: Parts, first: Rankings, seated: Known | None, ranking_groups: Array) -> tuple[Known, Array]:
+def _objects(parts: Parts, seated: Known | None, ranking_groups: Array) -> tuple[Known, Found]:
     """The objects, and the number among them of each item of the preferences."""
-    other, sheet, notes = parts.other_side, parts.capacities, parts.notes
+    first, other, sheet, notes = parts.preferences, parts.other_side, parts.capacities, tuple[str, ...]()
     if other is not None:
         own = [name for name, group in zip(other.owners, ranking_groups.tolist(), strict=True) if group < 0]
         defined, source = Known(own), other.source
     elif first.declared:
         defined, source = Known(first.items), first.source
     elif seated is not None and sheet is not None:
-        return seated, _found(first, seated, f"in {sheet.source}", notes)
+        return seated, _found(first, seated, f"in {sheet.source}")
     else:
-        names, place = merged_spellings(first.items, np.bincount(first.lists.item, minlength=len(first.items)), notes)
-        _question_placeholders(first, parts)
-        return Known(names), place
+        names, found = merged_spellings(first.items, np.bincount(first.lists.item, minlength=len(first.items)))
+        return Known(names), found._replace(notes=(*found.notes, *_placeholders(first, parts.has_refusals)))
     if seated is not None and sheet is not None:
-        defined, source = _united(defined, source, seated, sheet, first, notes), f"{source} or {sheet.source}"
-    return defined, _found(
-        first, defined, f"in {source}", notes, " Someone who lists nobody still needs a row." * (other is not None)
+        (defined, notes), source = _united(defined, source, seated, sheet, first), f"{source} or {sheet.source}"
+    found = _found(
+        first, defined, f"in {source}", "" if other is None else " Each needs a row there, even an empty one."
     )
+    return defined, found._replace(notes=(*notes, *found.notes))
 
 
-def _question_placeholders(first: Rankings, parts: Parts) -> None:
+def _placeholders(first: Rankings, has_refusals: bool) -> Iterator[str]:
+    """Where no file defines the objects, a mark for nothing or a spreadsheet's error would become one."""
     for item, word in enumerate(first.items[:10_000]):
-        if NOTHING.fullmatch(word) and not parts.unacceptable:
-            if not word.isalpha():
-                raise _refusal_question(first, item)
-            parts.notes.append(
-                f"{quoted(word)} was read as an object. If it means no choice, name it with --unacceptable."
+        if SHEET_ERROR.fullmatch(word) and not has_refusals:
+            raise InputError(
+                f"{first.where_item(item)}: {quoted(word)} is a spreadsheet's error, not a choice. Mend the cell."
             )
+        if NOTHING.fullmatch(word) and not has_refusals:
+            if not word.isalpha():
+                raise _placeholder_error(first, item)
+            yield f"{quoted(word)} was read as an object. If it means no choice, name it with --unacceptable."
 
 
-def _united(defined: Known, source: str, seated: Known, sheet: Limits, first: Rankings, notes: list[str]) -> Known:
+def _united(
+    defined: Known, source: str, seated: Known, sheet: Limits, first: Rankings
+) -> tuple[Known, tuple[str, ...]]:
     """Either file may name objects that the other lacks. If both do, one is probably misspelt."""
-    found = defined.find(seated.names, notes)
+    found, notes = defined.match(seated.names)
+    for other_names in sheet.aliases:
+        found = np.where(found < 0, defined.find(other_names), found)
     extra, missing = np.flatnonzero(found < 0).tolist(), np.delete(np.arange(len(defined)), found[found >= 0]).tolist()
     if extra and missing:
         name, lacking = seated.names[extra[0]], [defined.names[place] for place in missing]
-        turned = " If the rankers stand in columns, set --transpose." * (
-            Known(first.owners).share(seated.names[:100]) > 0.8
-        )
+        is_turned = Known(first.owners).share(seated.names[:100]) > 0.8
         raise InputError(
-            f"{sheet.where(extra[0])}: {quoted(name)} is not in {source}, and {some(lacking, 3)} from there "
-            "is not here."
-            f"{turned or suggestion(name, lacking)}"
+            f"{sheet.where(extra[0])}: {quoted(name)} is not in {source}, "
+            f"and {some(lacking, 3)} from there is not here."
+            + (" If the rankers stand in columns, set --transpose." if is_turned else suggestion(name, lacking))
         )
-    return Known([*defined.names, *(seated.names[row] for row in extra)]) if extra else defined
+    if not extra and not sheet.aliases:
+        return defined, notes
+    found[extra] = np.arange(len(extra)) + len(defined)
+    names, row_of = [*defined.names, *(seated.names[row] for row in extra)], dict(zip(found.tolist(), count()))
+    columns = (seated.names, *sheet.aliases) if sheet.aliases else ()
+    aliases = [[column[row_of[at]] if at in row_of else "" for at in range(len(names))] for column in columns]
+    return Known(names, aliases), notes
 
 
 def _distinct(known: Known, names: list[str], where: Callable[[int], str]) -> Array:
-    found = known.require(names, where, "among the other files' names", [])
+    found = known.require(names, where, "among the other files' names").numbers
     for twice in np.flatnonzero(np.bincount(found) > 1)[:1]:
         one, other = np.flatnonzero(found == twice)[:2].tolist()
         raise InputError(
@@ -187,33 +193,36 @@ def _distinct(known: Known, names: list[str], where: Callable[[int], str]) -> Ar
     return found
 
 
-def _assigned_seats(pairs: Pairs, objects: Known, notes: list[str]) -> tuple[Known, Array]:
-    pairs = placed_only(pairs, objects, [])
+def _assigned_seats(pairs: Pairs, objects: Known) -> tuple[Known, Array, tuple[str, ...]]:
+    """Each object gets as many seats as the matching fills. The matching may name objects that nobody listed."""
+    pairs, notes = placed_only(pairs, objects), tuple[str, ...]()
     if unlisted := [pairs.partners[place] for place in np.flatnonzero(objects.find(pairs.partners) == UNKNOWN)]:
-        notes.append(f"The matching uses {some(unlisted)}, which nobody lists.{suggestion(unlisted[0], objects.names)}")
-        objects = Known([*objects.names, *merged_spellings(unlisted, np.ones(len(unlisted)), notes)[0]])
+        names, found = merged_spellings(unlisted, np.ones(len(unlisted)))
+        hint = suggestion(unlisted[0], objects.names)
+        notes = (f"The matching uses {some(unlisted)}, which nobody lists.{hint}", *found.notes)
+        objects = Known([*objects.names, *names])
     place = objects.find(pairs.partners)[pairs.partner[pairs.partner >= 0]]
-    return objects, np.bincount(place[place >= 0], minlength=len(objects)).astype(np.int64)
+    return objects, np.bincount(place[place >= 0], minlength=len(objects)).astype(np.int64), notes
 
 
-def _groups(parts: Parts) -> tuple[Known, Array, Array]:
-    """The groups, their limits, and the group of each row of the capacities."""
+def _groups(parts: Parts) -> _Groups:
     sheet, limits = parts.capacities, parts.groups
     if sheet is None or sheet.groups is None:
         if limits is not None and limits.names:
             raise InputError(
                 f"{limits.source}: groups need a capacities sheet whose third column names each object's group."
             )
-        return Known([]), np.zeros(0, np.int64), filled(len(sheet.names) if sheet else 0, -1)
+        return _Groups(Known([]), np.zeros(0, np.int64), filled(len(sheet.names) if sheet else 0, -1))
     if limits is None:
-        names, number = merged_spellings(sheet.groups, np.ones(len(sheet.groups)), parts.notes)
-        groups, group = Known(names), np.append(number, -1)[sheet.group]
-        return groups, np.minimum(totals(group[group >= 0], sheet.seats[group >= 0], len(names)), MAX_CAPACITY), group
-    groups = Known(limits.names)
-    number = groups.require(
-        sheet.groups, lambda name: sheet.where(int(np.argmax(sheet.group == name))), f"in {limits.source}", parts.notes
+        names, (number, notes) = merged_spellings(sheet.groups, np.ones(len(sheet.groups)))
+        group = np.append(number, -1)[sheet.group]
+        seats = totals(group[group >= 0], sheet.seats[group >= 0], len(names))
+        return _Groups(Known(names), np.minimum(seats, MAX_CAPACITY), group, notes)
+    groups = limits.known
+    number, notes = groups.require(
+        sheet.groups, lambda name: sheet.where(int(np.argmax(sheet.group == name))), f"in {limits.source}"
     )
-    return groups, limits.seats, np.append(number, -1)[sheet.group]
+    return _Groups(groups, limits.seats, np.append(number, -1)[sheet.group], notes)
 
 
 def _ranking_groups(parts: Parts, seated: Known | None, groups: Known, group_of_seated: Array) -> Array:
@@ -240,8 +249,8 @@ def _ranking_groups(parts: Parts, seated: Known | None, groups: Known, group_of_
 
 
 def _with_other_side(
-    data: MarketData, other: Rankings, agents: Known, objects: Known, groups: Array, parts: Parts
-) -> MarketData:
+    data: MarketData, other: Rankings, agents: Known, objects: Known, groups: Array, source: str
+) -> tuple[MarketData, tuple[str, ...]]:
     groups_rank = bool((groups >= 0).any())
     own = np.flatnonzero(groups < 0)
     row_of_ranker = filled(len(objects) + len(data.groups) * groups_rank, other.lists.size)
@@ -249,15 +258,13 @@ def _with_other_side(
     row_of_ranker[len(objects) + groups[groups >= 0]] = np.flatnonzero(groups >= 0)
     if len(set(groups[groups >= 0].tolist())) < np.count_nonzero(groups >= 0):
         raise InputError(f"{other.source}: one group has two lists, under different spellings.")
-    agent = _found(
-        other, agents, f"in {parts.preferences.source}", parts.notes, " Someone who lists nobody still needs a row."
-    )
+    agent, notes = _found(other, agents, f"in {source}", _NEEDS_A_ROW)
     with_an_empty_list = other.lists._replace(start=np.append(other.lists.start, other.lists.start[-1]))
     lists = _renumbered(with_an_empty_list.rows(row_of_ranker), agent)
     data = replace(data, other_side=lists, groups_rank=groups_rank)
     if silent := np.flatnonzero(row_of_ranker[data.ranker] == other.lists.size).tolist():
         names = some(data.objects.at(silent))
-        parts.notes.append(
-            f"{other.source} has no list for {counted(len(silent), 'object')}, so nobody is acceptable there: {names}."
+        notes += (
+            f"{other.source} has no list for {counted(len(silent), 'object')}, so nobody is acceptable there: {names}.",
         )
-    return data
+    return data, notes

@@ -32,8 +32,13 @@ def reading_note(data: MarketData, how: str) -> str:
 def _example(lists: Lists, owners: Sequence[Hashable], items: Sequence[Hashable]) -> str:
     if not len(lists.item):
         return ""
-    owner = int(np.argmax(np.minimum(lists.lengths, 2)))
+    return list_in_words(lists, int(np.argmax(np.minimum(lists.lengths, 2))), owners, items)
+
+
+def list_in_words(lists: Lists, owner: int, owners: Sequence[Hashable], items: Sequence[Hashable]) -> str:
     low, high = lists.start[owner : owner + 2].tolist()
+    if low == high:
+        return f"{quoted(owners[owner])} lists nothing."
     text = quoted(items[lists.item[low]])
     for entry in range(low + 1, min(high, low + _SHOWN)):
         text += f" {'=' if lists.rank[entry] == lists.rank[entry - 1] else '>'} {quoted(items[lists.item[entry]])}"

@@ -1,59 +1,41 @@
-"""One side's lists from any content, and a whole market taken apart into such sides."""
+"""One side's lists from a document, and a whole market taken apart into such sides."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from kstable.formats.cells.spelling import look_alikes
 from kstable.formats.containers.frames import cell_text
-from kstable.formats.detect.recognise import table_rankings
-from kstable.formats.detect.seats import Limits
 from kstable.formats.documents.json_files import is_whole_market, text_lists
-from kstable.formats.documents.loading import Content, Json, Text
+from kstable.formats.documents.loading import Json, Text
 from kstable.formats.documents.preflib import preflib_rankings
 from kstable.formats.join.assemble import Parts
-from kstable.formats.layouts.rankings import Hints, Rankings
+from kstable.formats.layouts.measures import refused
+from kstable.formats.layouts.rankings import Limits, Rankings
+from kstable.graph.arrays import gather
 from kstable.market.build import from_dictionaries
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.lists import Lists
 
 
-def read_side(content: Content, hints: Hints) -> Rankings:
+def document_side(content: Json | Text, unacceptable: tuple[str, ...]) -> Rankings:
     if isinstance(content, Text):
-        return preflib_rankings(content.name, content.content, hints)
-    if isinstance(content, Json):
-        return _dictionary_side(content)
-    side = table_rankings(content, hints)
-    hints.notes.extend(look_alikes(side.owners, side.source))
-    return side
+        return preflib_rankings(content.name, content.content, unacceptable)
+    return without_refusals(_dictionary_side(content), unacceptable)
 
 
-def read_other_side(content: Content, hints: Hints, market_layout: str | None) -> Rankings:
-    """The market's --layout is tried here too: first if it tells ranks from scores, and otherwise last."""
-    layouts = [hints.layout] if hints.layout or not market_layout else [None, market_layout]
-    if market_layout in ("ranks", "scores"):
-        layouts.reverse()
-    errors = []
-    for layout in layouts:
-        notes: list[str] = []
-        try:
-            side = read_side(content, replace(hints, layout=layout, notes=notes))
-        except InputError as error:
-            errors.append(str(error).replace("--layout", "--other-layout"))
-            continue
-        hints.notes.extend(notes)
-        if (
-            side.anonymous
-            and hints.market
-            and hints.market.declared
-            and len(side.owners) == len(hints.market.items)
-            and hints.owners
-            and hints.owners.share(side.owners) < 1
-        ):
-            return replace(side, owners=hints.market.items)
+def without_refusals(side: Rankings, unacceptable: tuple[str, ...]) -> Rankings:
+    """Leave out the choices that `--unacceptable` names, such as `-` for no choice, or 0 as padding."""
+    words = tuple(word for word in unacceptable if word != "none")
+    if side.declared or not words or not (is_refused := np.array(refused(side.items, words), np.bool_)).any():
         return side
-    raise InputError(errors[0])
+    kept, lists = np.flatnonzero(~is_refused), side.lists.tidied(is_refused[side.lists.item])
+    return replace(
+        side,
+        items=[side.items[item] for item in kept],
+        lists=lists._replace(item=gather(np.cumsum(~is_refused) - 1, lists.item)),
+        where_item=lambda item: side.where_item(kept[item]),
+    )
 
 
 def _dictionary_side(content: Json) -> Rankings:
@@ -73,10 +55,10 @@ def _side(source: str, owners: list[str], items: list[str], lists: Lists, declar
     return Rankings(source, "a dictionary of lists", owners, items, lists, lambda _: source, lambda _: source, declared)
 
 
-def taken_apart(data: MarketData, source: str, layout: str, notes: list[str]) -> Parts:
+def taken_apart(data: MarketData, source: str, layout: str) -> Parts:
     """So that other files can add to a market that came whole, or replace a part of it."""
     agents, objects, groups = data.agents.texts, data.objects.texts, data.groups.texts
-    parts = Parts(data.model, replace(_side(source, agents, objects, data.preferences), layout=layout), notes)
+    parts = Parts(data.model, replace(_side(source, agents, objects, data.preferences), layout=layout))
     if data.other_side is not None:
         rows, lists = data.rankers()
         parts.other_side = _side(source, list(map([*objects, *groups].__getitem__, rows)), agents, lists)

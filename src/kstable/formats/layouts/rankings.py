@@ -1,7 +1,8 @@
-"""One side's lists as a file gives them, before the names of all files are joined."""
+"""What one file gives, before the names of all files are joined."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 from kstable.formats.cells.spelling import Known
 from kstable.graph.arrays import Array
@@ -12,11 +13,13 @@ from kstable.market.lists import Lists
 class Pairs:
     """A matching by name. `agent` and `partner` number into the names; a partner of -1 is a blank."""
 
+    source: str
     agents: list[str]
     partners: list[str]
     agent: Array
     partner: Array
     where: Callable[[int], str]
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -34,21 +37,33 @@ class Rankings:
     anonymous: bool = False  # The file only numbers its owners.
     corner: str = ""
     assigned: Pairs | None = None
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
-class Hints:
-    """What the user and the other files say about a file of lists."""
+class Limits:
+    """Seats for objects, or limits for groups. `group` numbers into `groups`, with -1 for none.
 
-    notes: list[str] = field(default_factory=list)
-    layout: str | None = None
-    transpose: bool = False
-    unacceptable: tuple[str, ...] = ()
-    id: str | int | None = None
-    assigned: str | int | None = None
-    ignore: tuple[str | int, ...] = ()
-    header_row: int | None = None
-    roommates: bool = False
-    owners: Known | None = None
-    items: Known | None = None
-    market: Rankings | None = None  # Set when this is the other side's file.
+    `groups` is None if the source has no place for them.
+    """
+
+    source: str
+    names: list[str]
+    seats: Array
+    where: Callable[[int], str]
+    groups: list[str] | None
+    group: Array
+    lists: Rankings | None = None  # A lecturers' file may also rank the students.
+    aliases: Sequence[list[str]] = ()
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def known(self) -> Known:
+        return Known(self.names, self.aliases)
+
+
+@dataclass(frozen=True)
+class Roster:
+    source: str
+    names: list[str]
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,151 @@
+"""Reading files: all that the user states about the files of one run, as JSON that a person can edit."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from numbers import Number
+from typing import Any
+
+from kstable.formats.cells.table import Table
+from kstable.formats.containers.source import is_file
+from kstable.formats.detect.statement import Statement
+from kstable.formats.documents.json_files import parse_json, require_format
+from kstable.formats.documents.loading import open_json
+from kstable.formats.layouts.reading import Reading
+from kstable.formats.layouts.sheet import cut
+from kstable.market.data import MODELS, Origin
+from kstable.market.errors import InputError, quoted, suggestion
+from kstable.market.settings import one_of
+
+FORMAT, VERSION = "kstable-reading", 1
+FILES = ("preferences", "other_side", "capacities", "groups", "roster", "matching")
+_SETTINGS = ("model", "ranked_by", "encoding")
+
+
+@dataclass(frozen=True)
+class Instructions:
+    """`settings` holds the model and the like, and what stands in place of a file, as `"roster": "assigned"` does."""
+
+    files: Mapping[str, Statement] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    origins: tuple[Origin, ...] = ()
+
+    def about(self, file: str) -> Statement:
+        return self.files.get(file, Statement())
+
+    def overridden(self, later: "Instructions") -> "Instructions":
+        files = {file: self.about(file).overridden(later.about(file)) for file in {*self.files, *later.files}}
+        return Instructions(files, {**self.settings, **later.settings}, (*self.origins, *later.origins))
+
+
+def instructions_of(given: Mapping[str, Any], by_heading: bool = False) -> Instructions:
+    files, settings = {}, {}
+    for key, value in given.items():
+        if key in FILES and isinstance(value, Mapping):
+            files[key] = Statement.of(value, by_heading)
+        elif value is None or key in ("format", "version", "comment") or str(key).startswith(("_", "$")):
+            continue
+        elif key in _SETTINGS or (key in ("capacities", "roster") and (value == "assigned" or is_count(value))):
+            settings[key] = value
+        elif key in FILES:
+            raise InputError(f"{quoted(key)} must be an object that says how to read that file.")
+        else:
+            raise InputError(f"{quoted(key)} is not a key of a reading.{suggestion(key, (*FILES, *_SETTINGS))}")
+    for key, options, what in (
+        ("model", MODELS, "model"),
+        ("ranked_by", ("objects", "groups"), "owner of the other side's lists"),
+    ):
+        if key in settings:
+            one_of(settings[key], options, what)
+    if not isinstance(settings.get("encoding", ""), str) or is_count(settings.get("roster")):
+        raise InputError("The encoding is a name such as cp1252, and the roster is a file or 'assigned'.")
+    return Instructions(files, settings)
+
+
+def is_count(given: Any) -> bool:
+    return isinstance(given, Number) or (isinstance(given, str) and bool(re.fullmatch(r"[-+]?[0-9.]{1,20}", given)))
+
+
+def read_instructions(given: Any) -> Instructions:
+    """From a file, its JSON text or its contents; or from several, of which the later override the earlier."""
+    if given is None or isinstance(given, list | tuple):
+        found = Instructions()
+        for part in given or ():
+            found = found.overridden(read_instructions(part))
+        return found
+    name, value, origins = "The reading", getattr(given, "reading", given), []
+    if isinstance(given, str) and given.lstrip().startswith("{"):
+        value = parse_json(name, given.encode(errors="surrogatepass"))
+    elif is_file(given):
+        (name, value, *_), origin = open_json(given)
+        origins.append(origin)
+    require_format(value, FORMAT, name)
+    try:
+        return replace(instructions_of(value, by_heading=True), origins=tuple(origins))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def written(table: Table, reading: Reading) -> dict[str, Any]:
+    """A reading as its part of the file. Columns go by their headings, so that it fits a file with other rows."""
+    frame, sheet = reading.frame, cut(table, reading.frame)
+
+    def named(columns: tuple[int, ...]) -> str | list[str]:
+        labels = [sheet.labels[column] for column in columns]
+        return labels[0] if len(labels) == 1 else labels
+
+    def one(column: int | None) -> str | None:
+        return None if column is None else sheet.labels[column]
+
+    used = [column for group in reading.columns for column in group]
+    # Where rows may be longer than the header, next year's may be longer still.
+    is_ragged = reading.layout in ("members", "seats") or (reading.layout == "choices" and not sheet.heading[used[-1]])
+    is_open = (
+        is_ragged and "columns" not in reading.stated and used == sorted(used) and len(used) == len(reading.columns)
+    )
+    left_out = [column for column in range(sheet.body.width) if column not in set(reading.used)]
+    layouts = {"grid": reading.order, "long": reading.order or "long", "seats": None, "roster": None}
+    has_marks = any(">" in word or "=" in word for tier in reading.scale for word in tier)
+    parts = {
+        "sheet": table.sheet,
+        "transpose": frame.transpose or None,
+        "tables": list(frame.tables) or ("none" if "tables" in reading.stated else None),
+        "header": frame.header[0] if len(frame.header) == 1 else list(frame.header) or "none",
+        "layout": None if reading.scale else layouts.get(reading.layout, reading.layout),
+        "id": named(reading.id) if reading.id else None if reading.layout == "members" else "none",
+        "columns": None if is_open else list(map(named, reading.columns)) or None,
+        "object": named(reading.object) or None,
+        "seats" if reading.layout == "seats" else "value": one(reading.value),
+        "group": one(reading.group),
+        "aliases": [sheet.labels[column] for column in reading.aliases] or None,
+        "separator": reading.separator,
+        "scale": list(map(list, reading.scale)) if has_marks else " > ".join(map(" = ".join, reading.scale)) or None,
+        "unacceptable": list(reading.unacceptable) or None,
+        "rankers": "columns" if reading.rankers_in_columns else "rows" if "rankers" in reading.stated else None,
+        "fill_down": reading.fill_down or None,
+        "assigned": one(reading.assigned),
+        "ignore": [
+            sheet.labels[column] for column in left_out if sheet.heading[column] or sheet.body.cells[:, column].any()
+        ]
+        or None,
+    }
+    return {key: value for key, value in parts.items() if value is not None}
+
+
+def reading_bytes(reading: Mapping[str, Any]) -> bytes:
+    """One line for each part of each file's reading."""
+
+    def lines(parts: Mapping[str, Any], indent: str) -> str:
+        inner = indent + "  "
+        texts = (
+            lines(value, inner) if isinstance(value, Mapping) else json.dumps(value, ensure_ascii=False)
+            for value in parts.values()
+        )
+        return (
+            "{\n"
+            + ",\n".join(f'{inner}"{key}": {text}' for key, text in zip(parts, texts, strict=True))
+            + f"\n{indent}}}"
+        )
+
+    return (lines(reading, "") + "\n").encode()

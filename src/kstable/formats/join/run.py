@@ -1,0 +1,257 @@
+"""The four steps for all the files of one run: open, detect, apply, doubt."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from kstable.formats.cells.spelling import Known, look_alikes
+from kstable.formats.cells.table import Table
+from kstable.formats.detect.questions import Question, Unclear
+from kstable.formats.detect.statement import Statement
+from kstable.formats.documents.algmatch import algmatch_market
+from kstable.formats.documents.json_files import default_model, is_whole_market, json_market, with_one_spelling
+from kstable.formats.documents.json_matchings import mapped_limits
+from kstable.formats.documents.loading import Json, Opened, Text, is_list_of_seats, open_files
+from kstable.formats.documents.market_sheets import own_workbook
+from kstable.formats.documents.readings import Instructions, instructions_of, is_count
+from kstable.formats.join.assemble import Parts, assemble
+from kstable.formats.join.describe import reading_note
+from kstable.formats.join.doubt import doubt_market, doubt_matching, doubt_strangers
+from kstable.formats.join.files import Files, Understood
+from kstable.formats.join.matchings import matching_of
+from kstable.formats.join.roster import with_matched, with_roster
+from kstable.formats.join.sides import taken_apart
+from kstable.formats.layouts.rankings import Limits, Pairs, Rankings
+from kstable.market.build import seat_count
+from kstable.market.data import MarketData
+from kstable.market.errors import InputError
+from kstable.market.market import Market
+
+_TABLE_PARTS = ("id", "assigned", "transpose", "columns", "object", "value", "scale")
+
+
+@dataclass(frozen=True)
+class Request:
+    """`sources` holds what was given for each file. `flags` is what the flags alone say of the preferences."""
+
+    sources: Mapping[str, Any]
+    instructions: Instructions
+    flags: Statement = field(default_factory=Statement)
+
+    def setting(self, name: str) -> Any:
+        return None if name in self.sources else self.instructions.settings.get(name)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """With questions, `market` and `understood` follow the likeliest answers. With an error there is no market."""
+
+    opened: Opened
+    understood: Mapping[str, Understood]
+    questions: tuple[Question, ...]
+    market: Market | None = None
+    error: InputError | None = None
+
+    def certain_market(self) -> Market:
+        if self.questions:
+            raise Unclear(*self.questions)
+        if self.market is None:
+            raise self.error or Unclear()
+        return self.market
+
+
+@dataclass(frozen=True)
+class _Joined:
+    data: MarketData
+    how: str
+    notes: list[str]
+    agents: Known | None
+    objects: Known | None
+    pairs: Pairs | None = None
+
+
+def run(request: Request) -> Outcome:
+    """Raises only where a file does not open."""
+    instructions = request.instructions
+    sources = {
+        file: part for file, part in request.sources.items() if not is_list_of_seats(part) or file != "capacities"
+    }
+    opened = open_files(
+        sources, instructions.files, instructions.settings.get("encoding"), seats=request.sources.get("capacities")
+    )
+    files = Files(opened.contents, instructions)
+    try:
+        market = _doubted(_joined(request, opened, files), request, opened, files)
+    except InputError as error:
+        return Outcome(opened, files.understood, tuple(files.questions), error=error)
+    return Outcome(opened, files.understood, tuple(files.questions), market)
+
+
+def _joined(request: Request, opened: Opened, files: Files) -> _Joined:
+    model, seats, roster = (request.setting(name) for name in ("model", "capacities", "roster"))
+    whole = _whole_market(request, opened, model)
+    adds = request.sources.keys() - {"preferences", "matching"} or seats is not None or roster is not None
+    if whole is not None and not adds and model in (None, whole.data.model):
+        return whole
+    name = opened.contents["preferences"].name
+    apart = taken_apart(whole.data, name, whole.how.removeprefix(f"{name} as ")) if whole else None
+    parts = _parts(request, files, apart)
+    first, seated = parts.preferences, None if parts.capacities is None else parts.capacities.known
+    how, agents = f"{name} as {first.layout}", Known(first.owners)
+    if "roster" in opened.contents:
+        parts.preferences = with_roster(first, agents, files.roster(agents))
+        agents = Known(parts.preferences.owners)
+    if "other_side" in opened.contents:
+        rankers = [
+            *first.items,
+            *(() if seated is None else seated.names),
+            *((parts.capacities and parts.capacities.groups) or ()),
+        ]
+        parts.other_side = files.other_side(first, Known(list(dict.fromkeys(rankers))), agents, request.flags)
+        how += f", and {parts.other_side.source} as {parts.other_side.layout}"
+    elif parts.groups is not None and parts.groups.lists is not None and model != "house":
+        parts.other_side, parts.ranked_by = parts.groups.lists, "groups"
+    _settle_model(parts, model, has_seats=seats is not None or parts.capacities is not None)
+    pairs = None if "matching" in opened.contents else first.assigned
+    if "assigned" in (seats, roster):
+        pairs = pairs or _matching_before_the_market(
+            files, parts, agents, "capacities" if seats == "assigned" else "roster"
+        )
+        parts.seats_from = pairs if seats == "assigned" else None
+        if roster == "assigned":
+            parts.preferences = with_matched(parts.preferences, agents, pairs, parts.model, parts.other_side)
+            agents = Known(parts.preferences.owners)
+    data, objects, notes = assemble(parts, agents, seated)
+    read = (parts.capacities, parts.groups, parts.preferences, parts.other_side)
+    notes = [*(whole.notes if whole else ()), *(note for part in read if part for note in part.notes), *notes]
+    return _Joined(data, how, notes, agents, objects, pairs)
+
+
+def _whole_market(request: Request, opened: Opened, model: str | None) -> _Joined | None:
+    """The market, if the one file holds all of it."""
+    content, stated, notes = opened.contents["preferences"], request.instructions.about("preferences"), []
+    if not isinstance(content, Table) and (
+        flags := [part for part in _TABLE_PARTS if stated.parts.get(part) not in (None, False)]
+    ):
+        raise InputError(f"{content.name} has no columns, so --{flags[0]} does not apply to it.")
+    if isinstance(content, Json) and is_whole_market(content.value):
+        value, respelled = (
+            with_one_spelling(content.value) if content.from_file and not content.is_ascii else (content.value, ())
+        )
+        data, how = json_market(value, content.name, model, as_text=content.from_file), "a market file"
+        sides = dict.fromkeys((data.objects, data.agents, data.groups)) if content.from_file else {}
+        notes = [*respelled, *(note for side in sides for note in look_alikes(side.texts, content.name))]
+    elif isinstance(content, Text) and content.kind == "algmatch":
+        data, how = algmatch_market(content.name, content.content, model), "algmatch text"
+    elif opened.book and stated.assigned is None and (own := own_workbook(opened.book)):
+        inner = Request(own[0], instructions_of(own[1]))
+        inner_opened = Opened(dict(own[0]), (), ())
+        files = Files(inner_opened.contents, inner.instructions)
+        joined = _joined(inner, inner_opened, files)
+        if files.questions:
+            raise InputError(str(Unclear(*files.questions)))
+        data, how, notes = joined.data, "a market workbook", joined.notes
+    else:
+        return None
+    return _Joined(data, f"{content.name} as {how}", notes, None, None)
+
+
+def _parts(request: Request, files: Files, whole: Parts | None) -> Parts:
+    """The preferences with their seats and groups. The seats come first, since their names help to read the lists."""
+    count, given = request.setting("capacities"), request.sources.get("capacities")
+    if isinstance(groups := request.sources.get("groups"), Mapping) and any(
+        isinstance(g, Mapping) for g in groups.values()
+    ):
+        raise InputError("Here groups map each name to a limit, and the capacities' third column names the members.")
+    limits, seats = (whole.groups, whole.capacities) if whole else (None, None)
+    if groups is not None:
+        limits = files.limits("groups")
+    if "capacities" in files.contents:
+        seats = files.limits("capacities", None if groups is None else limits)
+    each = (
+        seat_count(int(count) if isinstance(count, str) and count.isdigit() else count, "The capacity")
+        if is_count(count)
+        else 1
+    )
+    if count is not None:
+        seats = replace(seats, seats=np.full(len(seats.names), each)) if seats and seats.groups else None
+    if seats and "capacities" in files.contents:
+        seats = replace(seats, notes=(*seats.notes, *look_alikes(seats.names, seats.source)))
+    roommates = request.setting("model") == "roommates"
+    parts = whole or Parts("house", files.preferences(seats.known if seats else None, roommates))
+    if is_list_of_seats(given):
+        seats = _seats_in_order(given, parts.preferences)
+    return replace(
+        parts,
+        capacities=seats,
+        groups=limits,
+        seats=each,
+        has_refusals=bool(request.instructions.about("preferences").unacceptable or files.questions),
+        ranked_by=request.setting("ranked_by") or parts.ranked_by,
+    )
+
+
+def _seats_in_order(given: Any, side: Rankings) -> Limits:
+    """A list of seats follows a grid's columns. Beside choices, it is for the objects 0, 1, 2 and so on."""
+    if side.declared and len(given) != len(side.items):
+        raise InputError(
+            f"The capacities list {len(given):,} numbers, but {side.source} has {len(side.items):,} objects."
+        )
+    names = side.items if side.declared else range(len(given))
+    return mapped_limits(dict(zip(names, np.asarray(given).tolist(), strict=True)), "the capacities")
+
+
+def _matching_before_the_market(files: Files, parts: Parts, agents: Known, flag: str) -> Pairs:
+    if "matching" not in files.contents:
+        raise InputError(f"--{flag} assigned needs a matching: give its file, or its column with --assigned.")
+    sheet, is_roommates = parts.capacities, parts.model == "roommates"
+    if sheet is not None and flag == "roster":
+        return files.matching(agents, sheet.known, sheet.seats, is_roommates)
+    objects = (
+        agents
+        if is_roommates
+        else Known(
+            parts.other_side.owners if parts.model == "marriage" and parts.other_side else parts.preferences.items
+        )
+    )
+    return files.matching(
+        agents, objects, np.full(len(objects), parts.seats) if flag == "roster" else None, is_roommates
+    )
+
+
+def _settle_model(parts: Parts, model: str | None, has_seats: bool) -> None:
+    has_other_side, source = parts.other_side is not None, parts.preferences.source
+    if model or parts.model != "roommates":
+        parts.model = model or default_model(has_other_side, has_seats or parts.model == "admissions")
+    if has_other_side and parts.model in ("house", "roommates"):
+        raise InputError(f"{source}: the {parts.model} model takes no lists from an other side.")
+    if not has_other_side and parts.model in ("admissions", "marriage"):
+        raise InputError(
+            f"{source}: the {parts.model} model needs the other side's lists; give them with --other-side."
+        )
+    if has_seats and parts.model in ("marriage", "roommates"):
+        raise InputError(f"{source}: the {parts.model} model has no capacities; everyone has one partner.")
+
+
+def _doubted(joined: _Joined, request: Request, opened: Opened, files: Files) -> Market:
+    origins = (*opened.origins, *request.instructions.origins)
+    market = Market(replace(joined.data, origins=origins), (*opened.notes, *joined.notes))
+    data, pairs = market.data, joined.pairs
+    questions, notes = doubt_market(market, files.understood)
+    market.notes = (reading_note(data, joined.how), *market.notes, *notes)
+    files.questions += [] if files.questions else questions  # An open question may be the cause.
+    if pairs is not None or "matching" in opened.contents:
+        agents, objects = joined.agents or Known(data.agents.texts), joined.objects or Known(data.objects.texts)
+        pairs = pairs or files.matching(agents, objects, data.seats.capacity, data.model == "roommates")
+        try:
+            market.assigned = matching_of(data, pairs, agents, objects)
+        except InputError as error:
+            has_roster = "roster" in opened.contents
+            files.questions += (
+                [] if has_roster or files.questions else doubt_strangers(error, pairs, agents, objects, data.model)
+            )
+            raise
+        files.questions += [] if files.questions else doubt_matching(market.assigned, files.understood)
+    return market

@@ -1,0 +1,43 @@
+"""A matching as pairs or as each object's members, and a roster of names."""
+
+import numpy as np
+
+from kstable.formats.cells.spelling import Known, without_float_marks
+from kstable.formats.cells.table import numbered_cells
+from kstable.formats.layouts.cell import names_in
+from kstable.formats.layouts.rankings import Pairs, Roster
+from kstable.formats.layouts.reading import Reading
+from kstable.formats.layouts.sheet import Sheet, filled_down
+from kstable.graph.arrays import filled
+from kstable.market.errors import InputError
+
+
+def read_pairs(sheet: Sheet, reading: Reading) -> Pairs:
+    """A row for each agent. With no `object` column, nobody is placed."""
+    body, (agent_column, *partner_column) = sheet.body.joined([reading.id, *filter(None, [reading.object])])
+    names, agent = body.distinct(body.cells[:, agent_column])
+    places, partner = body.distinct(body.cells[:, partner_column[0]] if partner_column else filled(body.height, 0))
+    for row in np.flatnonzero((agent < 0) & (partner >= 0))[:1]:
+        raise InputError(f"{body.where(row, agent_column)}: there is a partner, but no agent.")
+    rows = np.flatnonzero(agent >= 0)
+    return Pairs(body.name, names, places, agent[rows], partner[rows], lambda row: body.where(rows[row]))
+
+
+def read_members(sheet: Sheet, reading: Reading) -> Pairs:
+    """A row for each object, with its members across, in one cell, or in the rows below."""
+    body, (object_column, *columns) = sheet.body.joined([reading.object, *reading.columns])
+    objects, cells = body.cells[:, object_column], body.cells[:, columns]
+    places, partner = body.distinct(filled_down(objects) if reading.fill_down else objects)
+    if reading.separator is None:
+        rows = np.nonzero(cells)[0]
+        names, agent = body.distinct(cells[cells > 0])
+    else:
+        whole = Known(list(reading.whole_names))
+        lengths, agent, names = numbered_cells(names_in(body.text(row), reading.separator, whole) for row in cells)
+        rows, agent, names = np.repeat(np.arange(body.height), lengths), agent - 1, names[1:]
+    return Pairs(body.name, names, places, agent, partner[rows], lambda pair: body.where(rows[pair]))
+
+
+def read_roster(sheet: Sheet, reading: Reading) -> Roster:
+    body, (column,) = sheet.body.joined([reading.id])
+    return Roster(body.name, without_float_marks(body.in_row_order(body.cells[:, column])[0]))

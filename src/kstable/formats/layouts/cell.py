@@ -1,0 +1,56 @@
+"""A whole ranking in one cell, as Microsoft Forms writes it: `Robotics;Optics;`. After `>`, `=` marks a tie."""
+
+import re
+
+import numpy as np
+
+from kstable.formats.cells.spelling import Known
+from kstable.formats.cells.table import numbered_cells
+from kstable.formats.layouts.rankings import Rankings
+from kstable.formats.layouts.reading import Reading
+from kstable.formats.layouts.rows import agent_rows
+from kstable.formats.layouts.sheet import Sheet
+from kstable.graph.arrays import indices
+from kstable.market.lists import Lists
+
+_MOST_PIECES = 8  # Of one name that holds the separator.
+
+
+def read(sheet: Sheet, reading: Reading) -> Rankings:
+    """The rankings of several columns follow each other, as where a form branches."""
+    rows, mark, whole = agent_rows(sheet, reading), reading.separator or ";", Known(list(reading.whole_names))
+    cells = rows.body.cells[:, rows.columns]
+    parsed = {code: tiers(rows.body.words[code], mark, whole) for code in np.unique(cells).tolist()}
+    rankings = [[tier for code in row for tier in parsed[code]] for row in cells.tolist()]
+    lengths, item, items = numbered_cells([name for tier in ranking for name in tier] for ranking in rankings)
+    rank = indices([place for ranking in rankings for place, tier in enumerate(ranking) for _ in tier])
+    lists = Lists.ranked(lengths, item - 1, rank)
+    return rows.listing(
+        "a ranking in one cell", items[1:], lists, lambda row, _: rows.columns[np.argmax(cells[row] > 0)]
+    )
+
+
+def names_in(cells: list[str], mark: str, whole: Known | None) -> list[str]:
+    return [name for cell in cells for tier in tiers(cell, mark, whole) for name in tier]
+
+
+def tiers(cell: str, mark: str, whole: Known | None) -> list[list[str]]:
+    """`whole` holds names that are not to be cut at the mark."""
+    if mark == "," and re.fullmatch(r"\[.*\]", cell, re.DOTALL):  # A list as Python or JSON prints it.
+        cell = re.sub(r"""(?<![^\[\], ])['"]|['"](?![^\[\], ])""", "", cell[1:-1]).replace("[", "{").replace("]", "}")
+    pieces, found = cell.split(mark), []
+    while pieces:
+        count = 1
+        if whole and mark != ">":
+            joined = [mark.join(pieces[:length]).strip() for length in range(1, min(len(pieces), _MOST_PIECES) + 1)]
+            count += int(np.flatnonzero(whole.find(joined) >= 0).max(initial=0))
+        if count == 1 and pieces[0].strip().startswith("{"):
+            count = next((place + 1 for place, piece in enumerate(pieces) if piece.strip().endswith("}")), 1)
+        text, pieces = mark.join(pieces[:count]).strip(), pieces[count:]
+        if text.startswith("{") and text.endswith("}"):
+            names = text[1:-1].split(mark if mark in text else ",")
+        else:
+            names = re.split(r"(?<=.)[=~]", text) if mark == ">" and not (whole and whole.share([text])) else [text]
+        if tier := list(filter(None, map(str.strip, names))):
+            found.append(tier)
+    return found

@@ -1,0 +1,27 @@
+"""Choices across columns: each cell names an object, best first."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kstable.formats.layouts.rankings import Rankings
+from kstable.formats.layouts.reading import Reading
+from kstable.formats.layouts.rows import agent_rows
+from kstable.formats.layouts.sheet import Sheet
+from kstable.market.errors import counted
+from kstable.market.lists import Lists
+
+
+def read(sheet: Sheet, reading: Reading) -> Rankings:
+    rows = agent_rows(sheet, reading)
+    columns = rows.columns
+    adjacent = columns == list(range(columns[0], columns[0] + len(columns)))
+    cells = rows.body.cells[:, slice(columns[0], columns[-1] + 1) if adjacent else columns]
+    filled = cells != 0
+    if not reading.sections and (gaps := np.count_nonzero((filled[:, 1:] > filled[:, :-1]).any(axis=1))):
+        note = f"{rows.body.name}: {counted(int(gaps), 'list')} had a gap; the later choices moved up."
+        rows = rows._replace(notes=(*rows.notes, note))
+    items, item = rows.body.distinct(cells.ravel() if filled.all() else cells[filled])
+    lists = Lists.ranked(np.count_nonzero(filled, axis=1), item)
+    found = rows.listing("", items, lists, lambda row, place: columns[int(np.flatnonzero(filled[row])[place])])
+    return replace(found, layout="choices down columns" if rows.body.turned else "choices across columns")

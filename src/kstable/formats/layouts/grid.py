@@ -1,0 +1,76 @@
+"""A grid with a column for each object, whose cells are ranks, scores or words of a scale."""
+
+import numpy as np
+
+from kstable.formats.cells.spelling import Known
+from kstable.formats.cells.table import Table, numbered_cells
+from kstable.formats.layouts.measures import Entries, measured_lists
+from kstable.formats.layouts.rankings import Rankings
+from kstable.formats.layouts.reading import Reading
+from kstable.formats.layouts.rows import agent_rows
+from kstable.formats.layouts.sheet import Sheet
+from kstable.graph.arrays import Array, indices
+from kstable.market.errors import InputError, quoted
+
+
+def read(sheet: Sheet, reading: Reading) -> Rankings:
+    rows = agent_rows(sheet, reading)
+    body, columns = rows.body, rows.columns
+
+    def where_column(place: int) -> str:
+        return f"{sheet.header_place or body.name}, {body.column_name(columns[place])}"
+
+    if "" in reading.titles:
+        raise InputError(f"{where_column(reading.titles.index(''))}: a column of numbers has no heading.")
+    _, title_of, titles = numbered_cells([reading.titles])
+    title_of, titles = title_of - 1, titles[1:]
+    cells = grid_cells(body, columns, rows.names, reading)
+    row, column = map(indices, np.nonzero(cells))
+    if len(titles) < len(columns):
+        _refuse_two_values(body, columns, row, column, title_of, reading)
+
+    def where(entry: int) -> str:
+        return body.where(row[entry], columns[column[entry]])
+
+    def where_title(title: int) -> str:
+        return where_column(int(np.argmax(title_of == title)))
+
+    title = title_of[column] if len(titles) < len(columns) else column
+    across, down = (titles, title, where_title), (rows.names, row, body.where)
+    turned = reading.rankers_in_columns
+    (owners, owner, where_owner), (items, item, where_item) = (across, down) if turned else (down, across)
+    lists, how, notes = measured_lists(body, reading, Entries(len(owners), owner, item, cells[row, column], where))
+    return Rankings(
+        source=body.name,
+        layout=f"a grid of {how}{', a column for each list' if turned != body.turned else ''}",
+        owners=owners,
+        items=items,
+        lists=lists,
+        where_owner=where_owner,
+        where_item=where_item,
+        declared=True,
+        corner=sheet.heading[reading.id[0]] if reading.id else "",
+        assigned=rows.assigned,
+        notes=(*rows.notes, *notes),
+    )
+
+
+def grid_cells(body: Table, columns: list[int], names: list[str], reading: Reading) -> Array:
+    cells = body.cells[:, columns]
+    if reading.roommates:  # Nobody rooms with themselves, whatever the diagonal holds.
+        own = Known(list(reading.titles)).find(names)
+        cells[np.flatnonzero(own >= 0), own[own >= 0]] = 0
+    return cells
+
+
+def _refuse_two_values(
+    body: Table, columns: list[int], row: Array, column: Array, title_of: Array, reading: Reading
+) -> None:
+    """Columns may share a title where a form branches, and then a row fills one of them."""
+    key = row.astype(np.int64) * len(columns) + title_of[column]
+    for entry in np.delete(np.arange(len(key)), np.unique(key, return_index=True)[1])[:1]:
+        title = reading.titles[column[entry]]
+        raise InputError(
+            f"{body.where(row[entry], columns[column[entry]])}: {quoted(title)} heads {reading.titles.count(title)} "
+            "columns, and this row fills more than one. Choose the grid's columns with --columns."
+        )

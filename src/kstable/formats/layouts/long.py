@@ -1,0 +1,60 @@
+"""Long rows: an agent, an object, and a value, unless the rows' order is the ranking."""
+
+import numpy as np
+
+from kstable.formats.cells.spelling import without_float_marks
+from kstable.formats.cells.table import Table
+from kstable.formats.layouts.measures import Entries, measured_lists
+from kstable.formats.layouts.rankings import Pairs, Rankings
+from kstable.formats.layouts.reading import Reading
+from kstable.formats.layouts.sheet import Sheet, filled_down
+from kstable.graph.arrays import Array, filled
+from kstable.market.errors import InputError, quoted
+from kstable.market.lists import Lists
+
+
+def read(sheet: Sheet, reading: Reading) -> Rankings:
+    body, (agent_column, item_column) = sheet.body.joined([reading.id, reading.object])
+    agents = body.cells[:, agent_column]
+    owners, owner = body.in_row_order(filled_down(agents) if reading.fill_down else agents)
+    items, item = body.distinct(body.cells[:, item_column])
+    for row in np.flatnonzero(owner < 0)[:1]:
+        raise InputError(f"{body.where(row)}: there is no name in {sheet.title(*reading.id)}.")
+    owners, rows, column = without_float_marks(owners), np.flatnonzero(item >= 0), reading.value
+    if column is None:
+        lengths = np.bincount(owner[rows], minlength=len(owners))
+        lists = Lists.ranked(lengths, item[rows[np.argsort(owner[rows], kind="stable")]])
+        how, notes = "choices, best first", tuple[str, ...]()
+    else:
+        rows = rows[body.cells[rows, column] > 0]
+        entries = Entries(
+            len(owners),
+            owner[rows],
+            item[rows],
+            body.cells[rows, column],
+            lambda entry: body.where(rows[entry], column),
+        )
+        lists, how, notes = measured_lists(body, reading, entries)
+        if blank := np.count_nonzero(item >= 0) - len(rows):
+            notes += (f"{body.name}: rows with nothing in {sheet.title(column)} are not choices; there are {blank:,}.",)
+    return Rankings(
+        source=body.name,
+        layout=f"long rows of {how}",
+        owners=owners,
+        items=items,
+        lists=lists,
+        where_owner=lambda number: body.where(int(np.argmax(owner == number)), agent_column),
+        where_item=lambda number: body.where(int(np.argmax(item == number)), item_column),
+        assigned=None if reading.assigned is None else _assigned(body, reading.assigned, owners, owner),
+        notes=notes,
+    )
+
+
+def _assigned(body: Table, column: int, owners: list[str], owner: Array) -> Pairs:
+    partners, stated = body.distinct(body.cells[:, column])
+    rows, partner, row_of = np.flatnonzero(stated >= 0), filled(len(owners), -1), filled(len(owners), 0)
+    partner[owner[rows]], row_of[owner[rows]] = stated[rows], rows
+    for row in rows[partner[owner[rows]] != stated[rows]][:1]:
+        raise InputError(f"{body.where(row, column)}: {quoted(owners[owner[row]])} has another partner in a later row.")
+    agent = np.arange(len(owners))
+    return Pairs("The assigned column", owners, partners, agent, partner, lambda at: body.where(row_of[at], column))

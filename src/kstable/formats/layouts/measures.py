@@ -1,0 +1,103 @@
+"""From cells of ranks, scores or words of a scale to lists."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from kstable.formats.cells.spelling import folded
+from kstable.formats.cells.table import Table
+from kstable.formats.cells.values import NOTHING, could_be_thousands, number, value_of
+from kstable.formats.layouts.reading import Reading
+from kstable.graph.arrays import Array, bucket, sorted_within
+from kstable.market.errors import InputError, counted, quoted, suggestion
+from kstable.market.lists import Lists
+
+DESCRIPTION = {"ranks": "ranks (1 is best)", "scores": "scores (higher is better)", "scale": "words of a scale"}
+
+
+class Entries(NamedTuple):
+    """The owner, the item and the cell of each filled cell, and where each stands."""
+
+    owners: int
+    owner: Array
+    item: Array
+    code: Array
+    where: Callable[[int], str]
+
+
+def measured_lists(table: Table, reading: Reading, entries: Entries) -> tuple[Lists, str, tuple[str, ...]]:
+    """The lists, how the cells were read, and notes."""
+    words, word = table.distinct(entries.code)
+    read = _places_on_scale if reading.order == "scale" else _numbers
+    value = read(words, reading, lambda position: entries.where(int(np.argmax(word == position))))[word]
+    lists, value = ascending(entries, -value if reading.order == "scores" else value)
+    how, notes = DESCRIPTION[reading.order or "ranks"], []
+    if reading.order == "ranks" and (value % 1 % 0.5).any():
+        how = "numbers (less is better)"
+    elif reading.order == "ranks":
+        gaps = len(np.unique(lists.owners()[lists.tier_starts() & (value > lists.positions() + 1)]))
+        if gaps:
+            notes.append(f"{table.name}: {counted(gaps, 'list')} had a gap in the ranks; the later choices moved up.")
+    return lists, how, tuple(notes)
+
+
+def ascending(entries: Entries, value: Array) -> tuple[Lists, Array]:
+    """Each owner's items from the lowest value to the highest, and those values. NaN is a refusal."""
+    counted_entries = np.flatnonzero(~np.isnan(value))
+    start, order = bucket(entries.owner[counted_entries], entries.owners, counted_entries)
+    order = order[sorted_within(start, value[order])]
+    return Lists.ranked(np.diff(start), entries.item[order], value[order]), value[order]
+
+
+def refused(words: list[str], unacceptable: tuple[str, ...]) -> list[bool]:
+    """Which words `unacceptable` names, in any spelling of the word or the number."""
+    keys, numbers = set(folded(unacceptable)), {number(word) for word in unacceptable} - {None}
+    return [
+        key in keys or bool(numbers and value_of(word) in numbers)
+        for word, key in zip(words, folded(words), strict=True)
+    ]
+
+
+def _places_on_scale(words: list[str], reading: Reading, where: Callable[[int], str]) -> Array:
+    place = {key: place for place, tier in enumerate(reading.scale) for key in folded(tier)}
+    values = []
+    for position, (key, is_refused) in enumerate(zip(folded(words), refused(words, reading.unacceptable), strict=True)):
+        if key not in place and not is_refused:
+            hint = suggestion(words[position], [word for tier in reading.scale for word in tier])
+            raise InputError(
+                f"{where(position)}: {quoted(words[position])} is not on the scale.{hint} Add it to --scale, "
+                "or name it with --unacceptable if it is a refusal."
+            )
+        values.append(place[key] if key in place and (key == "none" or not is_refused) else np.nan)
+    return np.array(values, np.float64)
+
+
+def _numbers(words: list[str], reading: Reading, where: Callable[[int], str]) -> Array:
+    values = []
+    for position, (word, is_refused) in enumerate(zip(words, refused(words, reading.unacceptable), strict=True)):
+        value = value_of(word)
+        if is_refused or (value is None and NOTHING.fullmatch(word)):
+            value = np.nan
+        elif value is None:
+            raise InputError(
+                f"{where(position)}: {quoted(word)} is neither a rank nor a score. "
+                "If it marks a refusal, name it with --unacceptable; if the column is not an object, use --ignore."
+            )
+        elif value == 0 and not reading.unacceptable:
+            raise InputError(
+                f"{where(position)}: 0 could be a refusal, or a value like any other. "
+                "Set --unacceptable 0 or --unacceptable none."
+            )
+        values.append(value)
+    grouped = [position for position, word in enumerate(words) if could_be_thousands(word)]
+    if (
+        grouped
+        and not any(value % 1 > 0 and not could_be_thousands(word) for word, value in zip(words, values, strict=True))
+        and np.nanmax(values) >= 100
+    ):
+        raise InputError(
+            f"{where(grouped[0])}: {quoted(words[grouped[0]])} could be a decimal or thousands. Write it "
+            "without a thousands mark."
+        )
+    return np.array(values, np.float64)

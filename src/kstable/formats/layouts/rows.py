@@ -1,0 +1,114 @@
+"""For layouts with a row for each agent: the agents' names, and which rows count."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from kstable.formats.cells.spelling import without_float_marks
+from kstable.formats.cells.table import Table
+from kstable.formats.cells.timestamps import orderings
+from kstable.formats.layouts.rankings import Pairs, Rankings
+from kstable.formats.layouts.reading import Reading
+from kstable.formats.layouts.sheet import Sheet
+from kstable.graph.arrays import Array, bucket
+from kstable.market.errors import InputError, counted, quoted
+from kstable.market.lists import Lists
+
+
+class AgentRows(NamedTuple):
+    body: Table  # One row for each agent.
+    columns: list[int]  # The column of `body` for each of the reading's.
+    names: list[str]
+    assigned: Pairs | None
+    notes: tuple[str, ...]
+
+    def listing(self, layout: str, items: list[str], lists: Lists, column: Callable[[int, int], int]) -> Rankings:
+        """Lists whose items the cells mention. `column` tells where a row holds a place in its list."""
+
+        def where_item(item: int) -> str:
+            entry = int(np.argmax(lists.item == item))
+            row = int(lists.owners()[entry])
+            return self.body.where(row, column(row, entry - int(lists.start[row])))
+
+        found = Rankings(self.body.name, layout, self.names, items, lists, self.body.where, where_item)
+        return replace(found, assigned=self.assigned, notes=self.notes)
+
+
+class Clash(NamedTuple):
+    """Two rows with one name that differ, where nothing shows which counts."""
+
+    rows: tuple[int, int]
+    text: str
+
+
+def agent_rows(sheet: Sheet, reading: Reading) -> AgentRows:
+    body, columns = sheet.body.joined([*reading.columns, *filter(None, [reading.id])])
+    if reading.id:
+        name = columns.pop()
+        kept = columns if reading.assigned is None else [*columns, reading.assigned]
+        body, notes = _one_row_each(
+            _named_rows(body, name, kept, sheet.title(*reading.id)), name, columns, reading.time
+        )
+        names = without_float_marks(body.text(body.cells[:, name]))
+    else:
+        names = [str(number + 1) for number in range(body.height)]
+        notes = (f"{body.name} has no column of names, so its rows are agents 1, 2 and so on.",)
+    assigned = None
+    if (column := reading.assigned) is not None:
+        partners, partner = body.distinct(body.cells[:, column])
+        agent = np.arange(len(names))
+        assigned = Pairs("The assigned column", names, partners, agent, partner, lambda row: body.where(row, column))
+    return AgentRows(body, columns, names, assigned, notes)
+
+
+def _named_rows(body: Table, name: int, used: list[int], title: str) -> Table:
+    nameless = body.cells[:, name] == 0
+    for row in np.flatnonzero(nameless)[body.cells[nameless][:, used].any(axis=1)][:1]:
+        raise InputError(f"{body.where(row)}: there are choices, but no name in {title}.")
+    return body.rows(~nameless) if nameless.any() else body
+
+
+def _one_row_each(body: Table, name: int, used: list[int], time: int | None) -> tuple[Table, tuple[str, ...]]:
+    if np.bincount(body.cells[:, name], minlength=1).max() <= 1:
+        return body, ()
+    chosen = latest_rows(body, name, used, time)
+    if isinstance(chosen, Clash):
+        raise InputError(f"{chosen.text} Remove one, or set --id if they are two agents.")
+    example = body.words[int(np.argmax(np.bincount(body.cells[:, name])))]
+    rule = "they were equal, and counted once" if time is None else "the later timestamp counted"
+    repeats = counted(body.height - len(chosen), "row")
+    note = f"{body.name}: {repeats} repeated an agent, such as {quoted(example)}; {rule}."
+    return body.rows(chosen), (note,)
+
+
+def shared_names(body: Table, name: int) -> list[list[int]]:
+    """The rows of each name that has several."""
+    start, rows = bucket(body.cells[:, name], len(body.words))
+    return [rows[start[code] : start[code + 1]].tolist() for code in np.flatnonzero(np.diff(start) > 1) if code]
+
+
+def latest_rows(body: Table, name: int, used: list[int], time: int | None) -> Array | Clash:
+    """One row for each name, at the place of its first row."""
+    chosen, ways = np.arange(body.height), []
+    if time is not None:
+        dated = np.flatnonzero(body.cells[:, time])
+        ways = [dict(zip(dated.tolist(), way, strict=True)) for way in orderings(body.text(body.cells[dated, time]))]
+    for same in shared_names(body, name):
+        latest = same
+        if ways and all(row in ways[0] for row in same):
+            last = [max(map(way.__getitem__, same)) for way in ways]
+            latest = [row for way, moment in zip(ways, last, strict=True) for row in same if way[row] == moment]
+        if len({body.cells[row, used].tobytes() for row in latest}) > 1:
+            why = (
+                "there is no timestamp to choose by" if time is None else "their timestamps do not show which is later"
+            )
+            return Clash((same[0], same[1]), f"{both_rows(body, name, same)}, but they differ, and {why}.")
+        chosen[same] = -1
+        chosen[same[0]] = latest[-1]
+    return chosen[chosen >= 0]
+
+
+def both_rows(body: Table, name: int, rows: list[int]) -> str:
+    return f"{body.where(rows[0])} and {body.row_name(rows[1])}: both are for {quoted(body.cell(rows[0], name))}"

@@ -1,0 +1,72 @@
+"""A row for each object and its seats, or for each group and its limit."""
+
+import numpy as np
+
+from kstable.formats.cells.spelling import without_float_marks
+from kstable.formats.cells.table import Table
+from kstable.formats.cells.values import could_be_thousands, number
+from kstable.formats.layouts.rankings import Limits, Rankings
+from kstable.formats.layouts.reading import Reading
+from kstable.formats.layouts.sheet import Sheet
+from kstable.graph.arrays import Array, filled
+from kstable.market.build import seat_count
+from kstable.market.errors import InputError, counted, quoted
+from kstable.market.lists import Lists
+
+
+def read(sheet: Sheet, reading: Reading) -> Limits:
+    """The reading's `columns` hold a lecturer's ranking of the students."""
+    assert reading.value is not None
+    table, (name,) = sheet.body.joined([reading.id])
+    body = _one_row_each(table, name, [column for column in (reading.value, reading.group) if column is not None])
+    names, notes = without_float_marks(body.text(body.cells[:, name])), []
+    if body.height < table.height:
+        notes.append(f"{body.name}: {counted(table.height - body.height, 'row')} repeated another, and counted once.")
+    if blank := int(np.count_nonzero(body.cells[:, reading.value] == 0)):
+        notes.append(f"{body.name}: {counted(blank, 'blank capacity', 'blank capacities')} counted as 1.")
+    groups, member = (
+        (None, filled(body.height, -1)) if reading.group is None else body.distinct(body.cells[:, reading.group])
+    )
+    lists = None
+    if reading.columns:
+        items, item = body.distinct(body.cells[:, [column for column, *_ in reading.columns]])
+        ranked = Lists.ranked(np.count_nonzero(item >= 0, axis=1), item[item >= 0])
+        lists = Rankings(body.name, "lecturers' lists", names, items, ranked, body.where, lambda _: body.name)
+    return Limits(
+        source=body.name,
+        names=names,
+        seats=_counts(body, reading.value, blank=1),
+        where=body.where,
+        groups=groups,
+        group=member,
+        lists=lists,
+        aliases=[body.text(body.cells[:, column]) for column in reading.aliases],
+        notes=tuple(notes),
+    )
+
+
+def _one_row_each(body: Table, name: int, values: list[int]) -> Table:
+    for row in np.flatnonzero(body.cells[:, name] == 0)[:1]:
+        raise InputError(f"{body.where(row, name)}: the name is blank.")
+    if np.bincount(body.cells[:, name]).max() == 1:
+        return body
+    _, first, same = np.unique(body.cells[:, name], return_index=True, return_inverse=True)
+    for row in np.flatnonzero((body.cells[:, values] != body.cells[first[same]][:, values]).any(axis=1))[:1]:
+        earlier = body.row_name(first[same[row]])
+        raise InputError(f"{body.where(row)}: {quoted(body.cell(row, name))} is also in {earlier}, with other values.")
+    return body.rows(np.sort(first))
+
+
+def _counts(body: Table, column: int, blank: int) -> Array:
+    words, word = body.distinct(body.cells[:, column])
+    counts = []
+    for position, text in enumerate(words):
+        try:
+            counts.append(seat_count(text if could_be_thousands(text) else number(text), ""))
+        except InputError:
+            place = body.where(int(np.argmax(word == position)), column)
+            raise InputError(
+                f"{place}: {quoted(text)} is not a number of seats. Write a whole number from 0 to a billion, "
+                "in digits alone."
+            ) from None
+    return np.array([*counts, blank], np.int64)[word]

@@ -1,0 +1,77 @@
+"""Readings and their questions as terminal text."""
+
+import textwrap
+from collections.abc import Sequence
+from itertools import groupby
+
+from kstable.formats.detect.questions import Question
+from kstable.formats.join.inspection import FileReading, Inspection
+from kstable.market.errors import counted
+from kstable.report.escaping import printable
+from kstable.report.text import paragraph, table
+
+_WIDEST_CELL = 28
+_MOST_ALIKE = 8  # Of a longer run of columns with one reason, only the ends are shown.
+_MOST_ROWS = 6
+
+
+def inspection_text(found: Inspection) -> str:
+    parts = [_file_text(file, reading) for file, reading in found.readings.items()]
+    parts += ["\n".join(paragraph("Note:", note) for note in found.notes)] if found.notes else []
+    return "\n\n".join([*parts, questions_text(found.questions) if found.questions else "There are no questions."])
+
+
+def _file_text(file: str, reading: FileReading) -> str:
+    lines = [printable(f"{file.replace('_', ' ').capitalize()}: {reading.name}, read as {reading.layout}")]
+    rows = []
+    for _, alike in groupby(reading.columns, lambda column: column.reason):
+        run = [
+            [
+                column.column.split()[1],
+                _short(column.heading),
+                _short(next(filter(None, column.cells), "")),
+                _short(column.role),
+                column.reason,
+            ]
+            for column in alike
+        ]
+        rows += run if len(run) <= _MOST_ALIKE else [*run[:3], ["...", f"{len(run) - 4:,} more", "", "", ""], run[-1]]
+    if rows:
+        lines.append(table(("", "Heading", "For example", "Role", "Why"), rows, flush_left=5))
+    lines += [f"{row.capitalize()} is {role}." for row, role in list(reading.rows.items())[:_MOST_ROWS]]
+    lines += map(printable, reading.examples)
+    return lines[0] + "\n" + textwrap.indent("\n".join(lines[1:]), "  ") if lines[1:] else lines[0]
+
+
+def questions_text(questions: Sequence[Question]) -> str:
+    parts = []
+    for number, question in enumerate(questions, 1):
+        title = "Error:" if not question.answers else "Question:" if len(questions) == 1 else f"Question {number}:"
+        lines = [printable(f"{title} {question.text}")]
+        lines += [textwrap.indent(_cells_text(question), "    ")] if question.cells else []
+        if question.answers:
+            lines.append(
+                "  Add one of these to the command:"
+                if len(question.answers) > 1
+                else "  If so, add this to the command:"
+            )
+        width = max((len(answer.pasted) for answer in question.answers), default=0)
+        lines += [
+            printable(f"    {answer.pasted:<{min(width, 50)}}  # {answer.meaning}") for answer in question.answers
+        ]
+        parts.append("\n".join(lines))
+    if len(questions) > 1:
+        parts.append(f"Give an answer to each of the {counted(len(questions), 'question')}.")
+    return "\n\n".join(parts)
+
+
+def _cells_text(question: Question) -> str:
+    rows = [list(cells) for _, cells in groupby(question.cells, lambda cell: cell.row)]
+    heading = ["", *(f"{cell.column.split()[1]} {_short(cell.heading)}".strip() for cell in rows[0])]
+    return table(heading, [[row[0].row, *(_short(cell.text) for cell in row)] for row in rows], flush_left=len(heading))
+
+
+def _short(text: str) -> str:
+    """The end of a long heading often tells it from the others."""
+    half = (_WIDEST_CELL - 3) // 2
+    return text if len(text) <= _WIDEST_CELL else f"{text[:half]}...{text[-half:]}"
