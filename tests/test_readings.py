@@ -34,7 +34,11 @@ def book(fill):
     ("text", "keywords", "expected"),
     [
         ("A,B,C,D\nAda,x,y,z\n", {"id": "A", "columns": "D,B", "header": 1}, {"Ada": ["z", "x"]}),
-        ("First name,Surname,Choice 1\nAl,Ash,x\nAl,Elm,y\n", {}, {"Al Ash": ["x"], "Al Elm": ["y"]}),
+        (
+            "First name,Surname,Choice 1\nAl,Ash,x\nAl,Elm,y\nBo,Elm,y\n",
+            {},
+            {"Al Ash": ["x"], "Al Elm": ["y"], "Bo Elm": ["y"]},
+        ),
         ("Class,Choice 1\n7a,x\n7a,y\n", {"id": "none"}, {"1": ["x"], "2": ["y"]}),
         ("Who,S1,P1,S2,P2\nAda,Oak,Art,Elm,Law\n", {"columns": "B+C,D+E"}, {"Ada": ["Oak Art", "Elm Law"]}),
         ("Student,Choice 1,Choice 2\na,7,0\nb,9,7\n", {"unacceptable": 0}, {"a": ["7"], "b": ["9", "7"]}),
@@ -138,7 +142,7 @@ def test_a_sheet_of_seats_is_not_a_market(write):
 
 def test_a_workbooks_error_is_named_by_its_cell(write):
     path = write("book.xlsx", book(lambda _, sheet: sheet.write_formula("C3", "=NA()", None, "#N/A")))
-    with pytest.raises(kstable.InputError, match=r"row 3, column C.*#N/A"):
+    with pytest.raises(kstable.InputError, match=r"cell C3.*#N/A"):
         kstable.read(path)
 
 
@@ -182,7 +186,7 @@ def test_a_verdict_that_says_nothing_says_so_first(run, write):
     write("choices.csv", "Student,Choice 1\nAda,x\nBo,y\n")
     write("given.csv", "Student,Project\nAda,y\nBo,x\n")
     out = run("audit", "choices.csv", "given.csv", "--report", "page.html", "--proof", "proof.json")[1]
-    assert out.startswith("Most of this matching is not on the lists")
+    assert out.startswith("Warning: Most of this matching is not on the lists")
     page = Path("page.html").read_text(encoding="utf-8")
     assert page.index("Most of this matching") < page.index("<h1>")
     assert run("check", "choices.csv", "proof.json")[0] == 0

@@ -43,6 +43,8 @@ def find_frame(
     else:
         top = (likely_header or 0) if given is None else min(given, default=0)
         first, headed = int(np.searchsorted(table.row_numbers, top)), top > 0
+        if given == ():
+            first = _below_titles(table, _first_wide_row(table), known)
         if first + max(len(given or ()), 1) > table.height:
             raise InputError(f"{table.name}: there is nothing from row {top} on, so it cannot be the header.")
     if first and not headed:
@@ -129,9 +131,18 @@ def _find_top(table: Table, context: Context) -> tuple[int, bool, list[str]]:
         ]
         cells = cells_of(table, [""] * table.width, range(table.width), range(first, table.height))
         raise Unclear(question(context.file, f"{table.where(first)}: this could be a header or data.", options, cells))
+    return _below_titles(table, first, known), False, []
+
+
+def _first_wide_row(table: Table) -> int:
+    return int(np.argmax(np.count_nonzero(table.cells[:TITLE_ROWS], axis=1) > 1))
+
+
+def _below_titles(table: Table, first: int, known: Sequence[Known]) -> int:
+    """Rows of one cell above the `first` are titles, unless they name agents who list nothing."""
     while first > 0 and _is_lone_name(table, first - 1, known):
         first -= 1
-    return first, False, []
+    return first
 
 
 def _header_rows(table: Table, first: int, given: tuple[int, ...] | None, context: Context) -> range:
@@ -218,7 +229,7 @@ def _judge(table: Table, row: int, known: Sequence[Known]) -> _Row:
 
 
 def _stands_out(cells: list[str], used: list[int], below: Survey) -> bool:
-    """Whether a word stands above a column of times or of addresses, or above a first column that holds only numbers."""
+    """Whether a word stands above a column of times or of addresses, or above a first column of numbers."""
     worded = [column for column in used[:_JUDGED_COLUMNS] if cells[column] and not re.search(r"\d", cells[column])]
     if any(below.mostly(column, is_time) and not below.shares(column) for column in worded):
         return True

@@ -140,9 +140,8 @@ def words_are_ratings(clues: Clues, columns: list[int]) -> bool:
         return False
     cells, rival = _unpadded(clues, columns), choice_pool(clues, [c for c in clues.list_columns if c not in columns])
     repeats = repeating(cells)[0] if len(cells) > 2 else 0
-    is_evident = (
-        all(map(scales.is_rating, set(flat_words(clues, columns)))) or len(set(flat_words(clues, columns))) == 1
-    )
+    are_ratings = list(map(scales.is_rating, set(flat_words(clues, columns))))
+    is_evident = len(are_ratings) <= 1 or 2 * sum(are_ratings) > len(are_ratings)
     options: list[Option] = [("they rate the object above them", {"layout": "ranks", **clues.just(columns)})]
     if rival:
         options.insert(0, (f"{clues.span(rival)} are the choices", {"layout": "choices", **clues.just(rival)}))
