@@ -17,14 +17,14 @@ import kstable
 from kstable import Market
 from kstable.criteria.improvers import acceptable_part, count_improvers, extend
 from kstable.market.matching import partners
-from kstable.search import prover
-from kstable.search.anneal_pairs import PairAnnealer
-from kstable.search.anneal_seats import SeatAnnealer
-from kstable.search.cores import ladder
+from kstable.search.bounds import prover
+from kstable.search.bounds.prover import _TruncationProver
 from kstable.search.driver import search
-from kstable.search.polish import rebalanced
+from kstable.search.heuristics.anneal_pairs import PairAnnealer
+from kstable.search.heuristics.anneal_seats import SeatAnnealer
+from kstable.search.heuristics.polish import rebalanced
+from kstable.search.presolve.truncation import truncations
 from kstable.search.problem import first_choice_bound, pose
-from kstable.search.prover import _Rung
 from kstable.search.solution import Settings
 
 
@@ -39,8 +39,8 @@ def test_no_bound_exceeds_the_optimum(model, max_size):
     def holds(plain):
         problem, optimum = pose(plain.market().data.flat, max_size, None, 0), plain.optimum(max_size)
         assert first_choice_bound(problem.market) <= optimum
-        for core in ladder(problem) if problem.entries else ():
-            relaxation, _ = _Rung(core)._relaxation
+        for truncation in truncations(problem) if problem.entries else ():
+            relaxation, _ = _TruncationProver(truncation)._relaxation
             for iterations in (20, 200):
                 relaxation.advance(iterations)
                 assert relaxation.bounds().sum() <= optimum
@@ -50,8 +50,8 @@ def test_no_bound_exceeds_the_optimum(model, max_size):
 
 @pytest.mark.parametrize("model", ["house", "marriage"])
 def test_the_relaxation_reaches_what_highs_finds(model):
-    *_, core = ladder(pose(contested(model, 60, 1).data.flat, False, None, 0))
-    relaxation, _ = _Rung(core)._relaxation
+    *_, truncation = truncations(pose(contested(model, 60, 1).data.flat, False, None, 0))
+    relaxation, _ = _TruncationProver(truncation)._relaxation
     relaxation.advance(3000)
     lp = relaxation.programme
     rows = csr_array((lp.coefficient, lp.variable, lp.start), shape=(len(lp.limit), len(lp.cost)))

@@ -9,7 +9,7 @@ from kstable.criteria.result import Result
 from kstable.market.flat import SeatMarket
 from kstable.market.market import Market, require_market
 from kstable.market.settings import Threshold, share, threshold
-from kstable.search.guarantees import guarantee, total_seats
+from kstable.search.heuristics.guarantees import guarantee, total_seats
 from kstable.search.kinds import DICHOTOMOUS, SINGLE_TIE, STRICT, TIES, is_complete, kind_of_lists
 
 

@@ -1,4 +1,4 @@
-"""One whole search: the starts, the race, and the polish."""
+"""One whole search: the starts, the portfolio, and the polish."""
 
 import math
 import os
@@ -15,17 +15,17 @@ from kstable.market.data import MarketData
 from kstable.market.flat import Lottery
 from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.table import mechanisms_for, run_mechanism
-from kstable.search.guarantees import guarantee
+from kstable.search.bounds.prover import FIRST_EFFORT, LARGEST_EXACT, SMALL, prove
+from kstable.search.heuristics.guarantees import guarantee
+from kstable.search.heuristics.local import search_locally
+from kstable.search.heuristics.polish import polished, rebalanced, redrawn, suits_costly_flows
 from kstable.search.kinds import is_complete
-from kstable.search.local import search_locally
-from kstable.search.polish import polished, rebalanced, redrawn, suits_costly_flows
+from kstable.search.portfolio import Incumbent, Portfolio, Worker
 from kstable.search.problem import Problem, first_choice_bound, pose
-from kstable.search.prover import FIRST_EFFORT, LARGEST_EXACT, SMALL, prove
-from kstable.search.race import Lane, Race, Standing
 from kstable.search.solution import Settings, Solution, audited
 
-_EXTRA_LANES_JOIN = 5.0
-"""Lanes beyond two wait this long, so that quick results are the same on every machine."""
+_EXTRA_WORKERS_JOIN = 5.0
+"""Workers beyond two wait this long, so that quick results are the same on every machine."""
 
 
 def search(data: MarketData, settings: Settings, given: Sequence[Array] = (), with_mechanisms: bool = True) -> Solution:
@@ -53,21 +53,21 @@ def search(data: MarketData, settings: Settings, given: Sequence[Array] = (), wi
         interrupted = True
     best = start._replace(bound=bound)
     if not interrupted and not best.settles(settings.k) and time.monotonic() < deadline:
-        race = Race(best, settings.k, deadline, settings.progress, settings.effort)
-        best, interrupted = race.run(_lanes(problem, settings)), race.interrupted
+        portfolio = Portfolio(best, settings.k, deadline, settings.progress, settings.effort)
+        best, interrupted = portfolio.run(_workers(problem, settings)), portfolio.interrupted
     # In admissions, a mechanism's matching that the search did not beat keeps its regard for priorities.
     is_free = data.model == "house" or best.improvers < start.improvers
     partner = rebalanced(problem.market, best.partner, problem.size is not None) if is_free else best.partner
     return audited(data, settings, lottery.undrawn(polished(problem.market, partner)), best.bound, None, interrupted)
 
 
-def _judged(problem: Problem, partner: Array) -> Standing:
+def _judged(problem: Problem, partner: Array) -> Incumbent:
     partner = problem.completed(partner)
-    return Standing(partner, count_improvers(problem.market, partner))
+    return Incumbent(partner, count_improvers(problem.market, partner))
 
 
-def _fewest_then_fullest(standing: Standing) -> tuple[int, int]:
-    return standing.improvers, int(np.count_nonzero(standing.partner < 0))
+def _fewest_then_fullest(incumbent: Incumbent) -> tuple[int, int]:
+    return incumbent.improvers, int(np.count_nonzero(incumbent.partner < 0))
 
 
 def _starts(data: MarketData, lottery: Lottery, seed: int, given: Sequence[Array], deadline: float) -> Iterator[Array]:
@@ -81,23 +81,23 @@ def _starts(data: MarketData, lottery: Lottery, seed: int, given: Sequence[Array
         yield redrawn(lottery.market, lottery.drawn(acceptable_part(data.flat, partner)), seed)
 
 
-def _lanes(problem: Problem, settings: Settings) -> list[Callable[[Lane], None]]:
-    listens = problem.entries > LARGEST_EXACT  # Then no lane is ever long inside CP-SAT.
+def _workers(problem: Problem, settings: Settings) -> list[Callable[[Worker], None]]:
+    listens = problem.entries > LARGEST_EXACT  # Then no worker is ever long inside CP-SAT.
 
-    def local(wait: float, lane: Lane) -> None:
-        lane.spend(wait)
-        lane.standing()
-        search_locally(problem, lane, listens)
+    def local(wait: float, worker: Worker) -> None:
+        worker.spend(wait)
+        worker.incumbent()
+        search_locally(problem, worker, listens)
 
-    def prove_then_local(lane: Lane) -> None:
-        prove(problem, lane)
-        search_locally(problem, lane, listens)
+    def prove_then_local(worker: Worker) -> None:
+        prove(problem, worker)
+        search_locally(problem, worker, listens)
 
     if settings.method == "exact":
         return [partial(prove, problem)]
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     spare = min(cores - 2, 20_000_000 // problem.entries) if settings.effort == math.inf else 0
-    extra = [partial(local, _EXTRA_LANES_JOIN)] * spare
+    extra = [partial(local, _EXTRA_WORKERS_JOIN)] * spare
     if settings.method == "local":
         return [partial(local, 0), partial(local, 0), *extra]
     return [prove_then_local, partial(local, FIRST_EFFORT * (problem.entries <= SMALL)), *extra]

@@ -8,8 +8,8 @@ from kstable.criteria.improvers import count_improvers, extend
 from kstable.graph.arrays import Array, two_colour
 from kstable.market.flat import Flat, PairMarket, SeatMarket
 from kstable.mechanisms.largest import maximum_size
-from kstable.search.cover import content_matching, cover_of, usable
-from kstable.search.race import Lane
+from kstable.search.portfolio import Worker
+from kstable.search.presolve.cover import content_matching, cover_of, usable
 
 
 class Problem(NamedTuple):
@@ -43,12 +43,12 @@ class Problem(NamedTuple):
             return maximum_size(self.market, partner)
         return content_matching(self.market, cover_of(self.market, partner), max_size=True)
 
-    def submit(self, lane: Lane, partner: Array) -> int:
-        """Complete a matching, audit it, and offer it to the race."""
+    def submit(self, worker: Worker, partner: Array) -> int:
+        """Complete a matching, audit it, and offer it to the portfolio."""
         partner = self.completed(partner)
         improvers = count_improvers(self.market, partner)
-        lane.spend(3e-4 + self.entries * 1.5e-7)
-        lane.offer(partner, improvers)
+        worker.spend(3e-4 + self.entries * 1.5e-7)
+        worker.offer(partner, improvers)
         return improvers
 
 

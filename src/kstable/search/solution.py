@@ -12,8 +12,8 @@ from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.matching import Matching
 from kstable.mechanisms.largest import maximum_size
-from kstable.search.guarantees import Guarantee
-from kstable.search.race import Progress
+from kstable.search.heuristics.guarantees import Guarantee
+from kstable.search.portfolio import Progress
 
 
 @dataclass(frozen=True)

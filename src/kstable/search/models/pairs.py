@@ -13,7 +13,7 @@ from kstable.graph.arrays import Array, filled, offsets, row_of_entry, two_colou
 from kstable.graph.blossom import EVEN, ODD, maximum_matching
 from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
-from kstable.search.programme import EACH, Builder, Programme, Term
+from kstable.search.models.programme import EACH, Builder, Programme, Term
 
 
 class PairProgramme(NamedTuple):
@@ -24,20 +24,20 @@ class PairProgramme(NamedTuple):
 
 
 def pair_programme(
-    market: PairMarket, piece: Array, sides: list[Array], placed: Array | None, ceiling: int | None
+    market: PairMarket, component: Array, sides: list[Array], placed: Array | None, ceiling: int | None
 ) -> PairProgramme:
-    """`piece` labels the voters. `placed` is how many voters each piece must place, if that is asked.
+    """`component` labels the voters. `placed` is how many voters each component must place, if that is asked.
 
     The first of the `sides` is the one minimised, and the others may cost up to `ceiling`. Without a ceiling the
     programme is for the linear relaxation, and running sums keep it compact; CP-SAT is quicker without them on short
     lists.
     """
     lists, twin, model = market.lists, market.twin, Builder()
-    owner, once, pieces = lists.owners(), market.pair_entries(), int(piece.max()) + 1
+    owner, once, components = lists.owners(), market.pair_entries(), int(component.max()) + 1
     pairs = filled(len(twin), -1)
-    pairs[once] = pairs[twin[once]] = model.variables(piece[owner[once]])
+    pairs[once] = pairs[twin[once]] = model.variables(component[owner[once]])
     if placed is not None:
-        model.rows(-placed // 2, (piece[owner[once]], pairs[once], -1))
+        model.rows(-placed // 2, (component[owner[once]], pairs[once], -1))
         # What every largest matching obeys (Gallai and Edmonds). The solver would hardly infer it from the count.
         label = maximum_matching(lists.size, owner[once], lists.item[once]).label
         usable = (label[owner] != ODD) | (label[lists.item] == EVEN)
@@ -47,7 +47,7 @@ def pair_programme(
     tier, tier_owner = np.cumsum(opens) - 1, owner[opens]
     at_least_as_good = (lists.tier_ends() - lists.start[owner]) * votes
     if ceiling is None or at_least_as_good.sum() > 12 * len(twin):
-        content = model.variables(piece[tier_owner])
+        content = model.variables(component[tier_owner])
         above = np.where(np.diff(tier_owner, prepend=-1) != 0, -1, np.roll(content, 1))
         model.rows(np.zeros(len(content)), (EACH, content, 1), (EACH, above, -1), (tier, pairs, -1), exact=True)
         first, count, held = tier, votes.astype(np.int64), content
@@ -62,7 +62,7 @@ def pair_programme(
         return row, held[(first[entry] - start[:-1])[row] + np.arange(len(row))], -1
 
     for number, side in enumerate(sides):
-        price = model.variables(piece, 2, int(number == 0))
+        price = model.variables(component, 2, int(number == 0))
         entry = once[side[owner[once]] != side[lists.item[once]]]
         model.rows(
             -(votes[entry].astype(np.int64) + votes[twin[entry]]),
@@ -70,8 +70,8 @@ def pair_programme(
             *map(is_content, (entry, twin[entry])),
         )
         if number > 0:
-            model.rows(np.full(pieces, ceiling), (piece, price, 1))
-    return PairProgramme(model.finish(np.zeros(pieces, np.int64)), pairs)
+            model.rows(np.full(components, ceiling), (component, price, 1))
+    return PairProgramme(model.finish(np.zeros(components, np.int64)), pairs)
 
 
 def bipartition(market: PairMarket, deviation: Array | None = None) -> Array:

@@ -1,7 +1,7 @@
 """Run searches side by side, with an outcome that does not depend on how the threads happen to be scheduled.
 
-Each lane keeps a clock of the work that it has done, in rough seconds, and stamps its findings with it. A lane sees
-only findings stamped before its own clock, and waits for the others to get there. The race ends at the first stamp at
+Each worker keeps a clock of the work that it has done, in rough seconds, and stamps its findings with it. A worker sees
+only findings stamped before its own clock, and waits for the others to get there. The portfolio ends at the first stamp at
 which the question is settled. Only the time limit and Ctrl-C look at the real clock.
 """
 
@@ -17,7 +17,7 @@ from kstable.graph.arrays import Array
 Progress = Callable[[int, int], None]
 
 
-class Standing(NamedTuple):
+class Incumbent(NamedTuple):
     """The best matching, its improvers, and the best lower bound."""
 
     partner: Array
@@ -27,41 +27,41 @@ class Standing(NamedTuple):
     def settles(self, k: int | None) -> bool:
         return self.bound >= self.improvers or (k is not None and not self.bound < k <= self.improvers)
 
-    def joined(self, other: "Standing") -> "Standing":
+    def joined(self, other: "Incumbent") -> "Incumbent":
         return (other if other.improvers < self.improvers else self)._replace(bound=max(self.bound, other.bound))
 
 
 class Stopped(Exception):
-    """The race is over."""
+    """The portfolio is over."""
 
 
-class Race:
+class Portfolio:
     def __init__(
-        self, start: Standing, k: int | None, deadline: float, progress: Progress | None, effort: float
+        self, start: Incumbent, k: int | None, deadline: float, progress: Progress | None, effort: float
     ) -> None:
-        """`deadline` limits the real clock, and `effort` each lane's."""
+        """`deadline` limits the real clock, and `effort` each worker's."""
         self.start, self.k, self.deadline, self.progress, self.effort = start, k, deadline, progress, effort
         self.changed = threading.Condition()
-        self.findings: list[tuple[float, int, Standing]] = []
-        self.lanes: list[Lane] = []
+        self.findings: list[tuple[float, int, Incumbent]] = []
+        self.workers: list[Worker] = []
         self.shown_bound = start.bound
         self.over = self.interrupted = False
         self._failure: BaseException | None = None
 
-    def as_of(self, stamp: float) -> Standing:
-        """The standing just before this stamp, or at the moment when the question was settled."""
-        standing = self.start
+    def as_of(self, stamp: float) -> Incumbent:
+        """The incumbent just before this stamp, or at the moment when the question was settled."""
+        incumbent = self.start
         for found_at, _, finding in sorted(self.findings, key=lambda finding: finding[:2]):
-            if found_at >= stamp or standing.settles(self.k):
+            if found_at >= stamp or incumbent.settles(self.k):
                 break
-            standing = standing.joined(finding)
-        return standing
+            incumbent = incumbent.joined(finding)
+        return incumbent
 
-    def run(self, searches: Sequence[Callable[["Lane"], None]]) -> Standing:
-        self.lanes = [Lane(self, number) for number in range(len(searches))]
+    def run(self, searches: Sequence[Callable[["Worker"], None]]) -> Incumbent:
+        self.workers = [Worker(self, number) for number in range(len(searches))]
         threads = [
             threading.Thread(target=self._drive, args=pair, daemon=True)
-            for pair in zip(searches, self.lanes, strict=True)
+            for pair in zip(searches, self.workers, strict=True)
         ]
         try:
             for thread in threads:
@@ -78,7 +78,7 @@ class Race:
     def _watch(self) -> None:
         with self.changed:
             while time.monotonic() < self.deadline and self._failure is None:
-                slowest = min(lane.clock for lane in self.lanes)
+                slowest = min(worker.clock for worker in self.workers)
                 if slowest == math.inf or self.as_of(slowest).settles(self.k):
                     return
                 if self.progress is not None:
@@ -90,51 +90,53 @@ class Race:
         with self.changed:
             self.over = True
             self.changed.notify_all()
-        for lane, thread in zip(self.lanes, threads, strict=True):
+        for worker, thread in zip(self.workers, threads, strict=True):
             while thread.is_alive():
                 with suppress(KeyboardInterrupt):  # An impatient second Ctrl-C must not lose the result.
-                    lane.interrupt()
+                    worker.interrupt()
                     thread.join(0.02)
 
-    def _drive(self, search: Callable[["Lane"], None], lane: "Lane") -> None:
+    def _drive(self, search: Callable[["Worker"], None], worker: "Worker") -> None:
         try:
-            search(lane)
+            search(worker)
         except Stopped:
             pass
         except BaseException as failure:
             self._failure = failure
         with self.changed:
-            lane.clock = math.inf
+            worker.clock = math.inf
             self.changed.notify_all()
 
 
-class Lane:
-    def __init__(self, race: Race, number: int) -> None:
-        self.race, self.number, self.clock = race, number, 0.0
-        self.own = race.start
+class Worker:
+    def __init__(self, portfolio: Portfolio, number: int) -> None:
+        self.portfolio, self.number, self.clock = portfolio, number, 0.0
+        self.own = portfolio.start
         self.interrupt: Callable[[], None] = lambda: None
 
     def spend(self, seconds: float) -> None:
-        with self.race.changed:
+        with self.portfolio.changed:
             self.clock += seconds
-            self.race.changed.notify_all()
+            self.portfolio.changed.notify_all()
 
     def check(self) -> None:
-        if self.race.over or self.clock >= self.race.effort or self.own.settles(self.race.k):
+        if self.portfolio.over or self.clock >= self.portfolio.effort or self.own.settles(self.portfolio.k):
             raise Stopped
 
-    def standing(self) -> Standing:
-        """All that any lane had found by this lane's clock."""
-        race = self.race
-        with race.changed:
-            race.changed.wait_for(lambda: race.over or all(lane.clock >= self.clock for lane in race.lanes))
-            self.own = self.own.joined(race.as_of(self.clock))
+    def incumbent(self) -> Incumbent:
+        """All that any worker had found by this worker's clock."""
+        portfolio = self.portfolio
+        with portfolio.changed:
+            portfolio.changed.wait_for(
+                lambda: portfolio.over or all(worker.clock >= self.clock for worker in portfolio.workers)
+            )
+            self.own = self.own.joined(portfolio.as_of(self.clock))
         self.check()
         return self.own
 
     def offer(self, partner: Array, improvers: int) -> None:
         if improvers < self.own.improvers:
-            self._publish(Standing(partner.copy(), improvers))
+            self._publish(Incumbent(partner.copy(), improvers))
 
     def prove(self, bound: int) -> None:
         if bound > self.own.bound:
@@ -142,12 +144,12 @@ class Lane:
 
     def show(self, bound: int) -> None:
         """For the progress line only."""
-        self.race.shown_bound = max(self.race.shown_bound, bound)
+        self.portfolio.shown_bound = max(self.portfolio.shown_bound, bound)
 
-    def _publish(self, finding: Standing) -> None:
+    def _publish(self, finding: Incumbent) -> None:
         self.own = self.own.joined(finding)
-        with self.race.changed:
-            self.race.findings.append((self.clock, self.number, self.own))
+        with self.portfolio.changed:
+            self.portfolio.findings.append((self.clock, self.number, self.own))
 
     @contextmanager
     def stopping(self, interrupt: Callable[[], None]) -> Iterator[None]:

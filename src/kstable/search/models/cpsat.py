@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kstable.graph.arrays import Array
-from kstable.search.programme import Programme
-from kstable.search.race import Lane
+from kstable.search.models.programme import Programme
+from kstable.search.portfolio import Worker
 
 _FAR = 1 << 50
 
@@ -31,7 +31,7 @@ class Task(NamedTuple):
     show_bound: Callable[[int], None]
 
 
-def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], lane: Lane) -> Outcome:
+def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worker: Worker) -> Outcome:
     """`hints` holds variables, and their values in a good solution."""
     from ortools.sat.python import cp_model
 
@@ -61,9 +61,9 @@ def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], lane:
     settings.max_deterministic_time, settings.stop_after_first_solution = task.effort, task.any_will_do
 
     solver.best_bound_callback = lambda bound: task.show_bound(min(math.floor(bound), task.ceiling + 1))
-    with lane.stopping(solver.stop_search):
+    with worker.stopping(solver.stop_search):
         status = solver.solve(model)
-    lane.spend(solver.deterministic_time + 0.002 + len(variable) * 2e-6)
+    worker.spend(solver.deterministic_time + 0.002 + len(variable) * 2e-6)
     if status == cp_model.INFEASIBLE:
         return Outcome(task.ceiling + 1, None)
     if status == cp_model.MODEL_INVALID:

@@ -7,27 +7,27 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.market.flat import SeatMarket
-from kstable.search.cover import content_matching
-from kstable.search.exact import Piece
-from kstable.search.race import Lane
-from kstable.search.relaxation import Relaxation
-from kstable.search.seat_programme import seat_programme
+from kstable.search.bounds.component import Component
+from kstable.search.bounds.relaxation import Relaxation
+from kstable.search.models.seats import seat_programme
+from kstable.search.portfolio import Worker
+from kstable.search.presolve.cover import content_matching
 
 _MOST_NUMBERS = 40_000_000  # Variables and rows in all open branches: about 800 MB.
 
 
-def converge(relaxation: Relaxation, lane: Lane, until: float, enough: int, tolerance: float) -> bool:
+def converge(relaxation: Relaxation, worker: Worker, until: float, enough: int, tolerance: float) -> bool:
     """Iterate until the bound reaches `enough`, or is within `tolerance` of the relaxation's value.
 
     False if time ran out.
     """
     size, before = len(relaxation.programme.variable), -np.inf
     batch = max(20, min(100, 40_000_000 // (size + 1)))
-    while lane.clock < until:
+    while worker.clock < until:
         for _ in range(max(1, 60 // batch)):
-            lane.check()
+            worker.check()
             relaxation.advance(batch)
-            lane.spend(batch * (size * 4e-9 + 1e-5))
+            worker.spend(batch * (size * 4e-9 + 1e-5))
         bound, estimate = int(relaxation.bounds().sum()), float(relaxation.estimates().sum())
         if bound >= enough or (abs(estimate - before) <= tolerance and -1 - tolerance <= estimate - bound <= tolerance):
             return True
@@ -40,9 +40,11 @@ def converge(relaxation: Relaxation, lane: Lane, until: float, enough: int, tole
 class Tree:
     """Each open branch fixes some objects as covered or not. The one with the lowest bound is split next."""
 
-    def __init__(self, piece: Piece, market: SeatMarket) -> None:
-        self._piece, self._market, self._tickets = piece, market, itertools.count()
-        programme, self._covers = seat_programme(market, piece.label, piece.core.coverable, piece.placed)
+    def __init__(self, component: Component, market: SeatMarket) -> None:
+        self._component, self._market, self._tickets = component, market, itertools.count()
+        programme, self._covers = seat_programme(
+            market, component.label, component.truncation.coverable, component.placed
+        )
         self._choices = np.unique(self._covers[self._covers >= 0])
         self._weight = np.sqrt(
             np.bincount(programme.variable, minlength=len(programme.cost))[self._choices]
@@ -56,9 +58,9 @@ class Tree:
     def can_grow(self) -> bool:
         return 0 < len(self._open) < self._most
 
-    def search(self, effort: float, lane: Lane) -> None:
-        piece, until = self._piece, lane.clock + effort
-        while self.can_grow and piece.is_open and lane.clock < until:
+    def search(self, effort: float, worker: Worker) -> None:
+        component, until = self._component, worker.clock + effort
+        while self.can_grow and component.is_open and worker.clock < until:
             bound, _, solved, node = self._open[0]
             variable = self._split_on(node) if solved else None
             if variable is not None:
@@ -66,14 +68,18 @@ class Tree:
                 for value in (0, 1):
                     heapq.heappush(self._open, (bound, -next(self._tickets) - 1, False, node.fixed(variable, value)))
                 continue
-            gap = piece.ceiling + 1 - bound
+            gap = component.ceiling + 1 - bound
             solved = converge(
-                node, lane, until, piece.ceiling + 1, max(0.05, min(gap / 8, piece.ceiling / 300)) / (1 + 9 * solved)
+                node,
+                worker,
+                until,
+                component.ceiling + 1,
+                max(0.05, min(gap / 8, component.ceiling / 300)) / (1 + 9 * solved),
             )
             heapq.heapreplace(self._open, (max(bound, int(node.bounds()[0])), -next(self._tickets) - 1, solved, node))
-            piece.prove(min(self._open[0][0], piece.ceiling + 1))
-            self._round(node.values, lane)
-            lane.prove(int(piece.core.lower.sum()))
+            component.prove(min(self._open[0][0], component.ceiling + 1))
+            self._round(node.values, worker)
+            worker.prove(int(component.truncation.lower.sum()))
             if node.iterations >= 4000 and self._split_on(node) is None:
                 self._most = 0  # The relaxation will not settle, so this branch cannot be closed.
 
@@ -82,9 +88,9 @@ class Tree:
         doubt = (np.minimum(value, 1 - value) + 1e-3) * self._weight * node.is_free(self._choices)
         return int(self._choices[np.argmax(doubt)]) if doubt.any() else None
 
-    def _round(self, values: Array, lane: Lane) -> None:
+    def _round(self, values: Array, worker: Worker) -> None:
         cover = np.append(values, 0)[self._covers] > 0.5
         if cover.tobytes() not in self._tried:
             self._tried.add(cover.tobytes())
-            self._piece.record(content_matching(self._market, cover, self._piece.placed is not None))
-            lane.spend(len(self._market.lists.item) * 2e-7)
+            self._component.record(content_matching(self._market, cover, self._component.placed is not None))
+            worker.spend(len(self._market.lists.item) * 2e-7)

@@ -1,7 +1,7 @@
-"""Relaxations of a market, split into independent pieces.
+"""Relaxations of a market, split into independent components.
 
 If voters care only about the top of their lists, no matching has more improvers than before. So the optimum of such a
-core is a lower bound, and it is often the true optimum at a small part of the size.
+truncation is a lower bound, and it is often the true optimum at a small part of the size.
 """
 
 from collections.abc import Iterator
@@ -14,16 +14,16 @@ from kstable.graph.arrays import Array, bucket, components, filled
 from kstable.market.flat import Flat, PairMarket, SeatMarket, keep
 from kstable.market.lists import UNPLACED, Lists
 from kstable.mechanisms.largest import maximum_size
-from kstable.search.cover import content_matching, cover_of, kernelised
+from kstable.search.presolve.cover import content_matching, cover_of, kernelised
 from kstable.search.problem import Problem, with_sides
 
-LARGEST_CORE = 2_000_000
+LARGEST_TRUNCATION = 2_000_000
 
 
-class Core:
-    """`partner` is the best matching known of the core.
+class Truncation:
+    """`partner` is the best matching known of the truncation.
 
-    Piece by piece, the core's optimum lies from `lower` to `upper`.
+    Component by component, the truncation's optimum lies from `lower` to `upper`.
     """
 
     def __init__(self, problem: Problem, market: Flat, is_last: bool) -> None:
@@ -34,39 +34,39 @@ class Core:
             market, self.coverable = kernelised(market)
         else:
             self.coverable = np.ones(len(market.seats.capacity), np.bool_)
-        self.market, self.entries, self.piece = market, len(market.lists.item), _pieces(market)
-        self._start, self._members = bucket(self.piece, int(self.piece.max()) + 1)
-        self.piece_entries = self.by_piece(market.lists.lengths)
-        self.lower = np.zeros_like(self.piece_entries)
+        self.market, self.entries, self.component = market, len(market.lists.item), _components(market)
+        self._start, self._members = bucket(self.component, int(self.component.max()) + 1)
+        self.component_entries = self.by_component(market.lists.lengths)
+        self.lower = np.zeros_like(self.component_entries)
         self.upper = np.full_like(self.lower, UNPLACED)
         self.partner = filled(market.lists.size, -1)
 
-    def by_piece(self, values: Array) -> Array:
-        return np.bincount(self.piece, values).astype(np.int64)
+    def by_component(self, values: Array) -> Array:
+        return np.bincount(self.component, values).astype(np.int64)
 
-    def members(self, piece: int) -> Array:
-        return self._members[self._start[piece] : self._start[piece + 1]]
+    def members(self, component: int) -> Array:
+        return self._members[self._start[component] : self._start[component + 1]]
 
     @cached_property
     def placed(self) -> Array | None:
-        """How many voters each piece must place."""
-        return None if self.problem.size is None else self.by_piece(maximum_size(self.market) >= 0)
+        """How many voters each component must place."""
+        return None if self.problem.size is None else self.by_component(maximum_size(self.market) >= 0)
 
     def absorb(self, partner: Array) -> bool:
-        """Take over the pieces of a matching that do better than those known, and say whether any did."""
+        """Take over the components of a matching that do better than those known, and say whether any did."""
         lists = self.market.lists
         inside = np.zeros(lists.size, np.bool_)
         inside[lists.owners()[lists.item == lists.spread(partner)]] = True
         partner = np.where(inside, partner, -1)
         held = lists.rank_of(partner)
-        value = self.by_piece(lists.rank_of(best_improvement(self.market, held).moves) < held)
+        value = self.by_component(lists.rank_of(best_improvement(self.market, held).moves) < held)
         better = value < self.upper
         self.upper[better] = value[better]
-        np.copyto(self.partner, partner, where=better[self.piece])
+        np.copyto(self.partner, partner, where=better[self.component])
         return bool(better.any())
 
     def lifted(self) -> Array:
-        """The best known matching of the core, as one of the whole market."""
+        """The best known matching of the truncation, as one of the whole market."""
         whole = self.problem.market
         if isinstance(self.market, PairMarket) or isinstance(whole, PairMarket) or self.problem.size is not None:
             return self.partner
@@ -75,7 +75,7 @@ class Core:
         return content_matching(whole, cover, max_size=False)
 
 
-def ladder(problem: Problem) -> Iterator[Core]:
+def truncations(problem: Problem) -> Iterator[Truncation]:
     """Ever larger cores, up to the whole market or the largest that is worth building."""
     market, seen, depth = problem.market, {0}, 1
     latest: Flat | None = None
@@ -83,19 +83,19 @@ def ladder(problem: Problem) -> Iterator[Core]:
         for top in _tops(market, depth):
             entries = len(top.lists.item)
             if entries not in seen and entries <= min(
-                LARGEST_CORE, problem.entries * (0.5 if problem.entries <= LARGEST_CORE else 1)
+                LARGEST_TRUNCATION, problem.entries * (0.5 if problem.entries <= LARGEST_TRUNCATION else 1)
             ):
                 seen.add(entries)
                 if latest is not None:
-                    yield Core(problem, latest, is_last=False)
+                    yield Truncation(problem, latest, is_last=False)
                 latest = top
-        if entries > min(LARGEST_CORE, problem.entries / 2):
+        if entries > min(LARGEST_TRUNCATION, problem.entries / 2):
             break
         depth += max(1, depth // 2)
     if latest is not None:
-        yield Core(problem, latest, is_last=problem.entries > LARGEST_CORE)
-    if problem.entries <= LARGEST_CORE:
-        yield Core(problem, market, is_last=True)
+        yield Truncation(problem, latest, is_last=problem.entries > LARGEST_TRUNCATION)
+    if problem.entries <= LARGEST_TRUNCATION:
+        yield Truncation(problem, market, is_last=True)
 
 
 def _tops(market: Flat, depth: int) -> Iterator[Flat]:
@@ -122,7 +122,7 @@ def _above(lists: Lists, marked: Array) -> Array:
     return np.less(lists.rank, lists.spread(lists.best_rank(marked)))
 
 
-def _pieces(market: Flat) -> Array:
+def _components(market: Flat) -> Array:
     """A label for each voter. Those who list nothing share one."""
     lists = market.lists
     tail, head, size = lists.owners(), lists.item, lists.size

@@ -12,7 +12,7 @@ import numpy as np
 from kstable.graph.arrays import Array, bucket, filled, indices
 from kstable.graph.jit import Kernel, helper
 from kstable.market.flat import SeatMarket
-from kstable.search.cover import content_matching, cover_of, kernelised
+from kstable.search.presolve.cover import content_matching, cover_of, kernelised
 
 _COST, _WORK, _TOUCHED, _MOVE, _SEARCH, _RANDOM = range(6)
 _SEARCH_WORK = 1500

@@ -14,12 +14,12 @@ EACH = None
 class Programme(NamedTuple):
     """Minimise `cost`·x over integers from 0 to `upper`, with each row at most its `limit`, or equal to it if `exact`.
 
-    The variables of a row lie in one `piece`, and each piece adds its `offset` to the cost.
+    The variables of a row lie in one `component`, and each component adds its `offset` to the cost.
     """
 
     cost: Array
     upper: Array
-    piece: Array
+    component: Array
     offset: Array
     start: Array
     variable: Array
@@ -35,10 +35,10 @@ class Builder:
         self._rows: list[tuple[Array, ...]] = []
         self._variable_count = self._row_count = 0
 
-    def variables(self, piece: Array, upper: Any = 1, cost: Any = 0) -> Array:
-        self._variables.append(np.broadcast_arrays(cost, upper, piece))
-        self._variable_count += len(piece)
-        return np.arange(self._variable_count - len(piece), self._variable_count, dtype=np.int32)
+    def variables(self, component: Array, upper: Any = 1, cost: Any = 0) -> Array:
+        self._variables.append(np.broadcast_arrays(cost, upper, component))
+        self._variable_count += len(component)
+        return np.arange(self._variable_count - len(component), self._variable_count, dtype=np.int32)
 
     def rows(self, limit: Array, *terms: Term, exact: bool = False) -> None:
         """A variable of -1 stands for the constant 0."""
@@ -51,10 +51,12 @@ class Builder:
         self._row_count += len(limit)
 
     def finish(self, offset: Array) -> Programme:
-        cost, upper, piece = (np.concatenate(column).astype(np.int64) for column in zip(*self._variables, strict=True))
+        cost, upper, component = (
+            np.concatenate(column).astype(np.int64) for column in zip(*self._variables, strict=True)
+        )
         row, variable, coefficient = map(np.concatenate, zip(*self._terms, strict=True))
         limit, exact = map(np.concatenate, zip(*self._rows, strict=True))
         used = np.bincount(row, minlength=len(limit)) > 0
         start, order = bucket((np.cumsum(used) - 1)[row], int(used.sum()))
         limit = limit[used].astype(np.int64)
-        return Programme(cost, upper, piece, offset, start, variable[order], coefficient[order], limit, exact[used])
+        return Programme(cost, upper, component, offset, start, variable[order], coefficient[order], limit, exact[used])

@@ -14,7 +14,7 @@ import numpy as np
 
 from kstable.graph.arrays import Array, bucket, filled, row_classes, totals
 from kstable.market.flat import SeatMarket, interchangeable, keep, take
-from kstable.search.programme import EACH, Builder, Programme
+from kstable.search.models.programme import EACH, Builder, Programme
 
 
 class SeatProgramme(NamedTuple):
@@ -24,31 +24,31 @@ class SeatProgramme(NamedTuple):
     covers: Array
 
 
-def seat_programme(market: SeatMarket, piece: Array, coverable: Array, placed: Array | None) -> SeatProgramme:
-    """`piece` labels the agents. `placed` is how many agents each piece must place, if that is asked."""
-    offset = np.bincount(piece)
+def seat_programme(market: SeatMarket, component: Array, coverable: Array, placed: Array | None) -> SeatProgramme:
+    """`component` labels the agents. `placed` is how many agents each component must place, if that is asked."""
+    offset = np.bincount(component)
     market, leader = _merged_objects(market, coverable)
-    market, count, piece = _merged_agents(market, piece)
+    market, count, component = _merged_agents(market, component)
     lists, seats, model = market.lists, market.seats, Builder()
     opens, owner = lists.tier_starts(), lists.owners()
     tier, tier_owner = np.cumsum(opens) - 1, owner[opens]
     is_first, is_last = np.diff(tier_owner, prepend=-1) != 0, np.diff(tier_owner, append=-1) != 0
     objects, item = np.unique(lists.item, return_inverse=True)
-    object_piece = filled(len(objects), 0)
-    object_piece[item] = piece[owner]
-    capacity, may_cover = np.minimum(seats.capacity[objects], offset[object_piece]), coverable[objects]
+    object_component = filled(len(objects), 0)
+    object_component[item] = component[owner]
+    capacity, may_cover = np.minimum(seats.capacity[objects], offset[object_component]), coverable[objects]
 
-    def variables(where: Array, piece: Array, upper: Array, cost: Array) -> Array:
+    def variables(where: Array, component: Array, upper: Array, cost: Array) -> Array:
         numbers = filled(len(where), -1)
-        numbers[where] = model.variables(piece[where], upper[where], cost[where])
+        numbers[where] = model.variables(component[where], upper[where], cost[where])
         return numbers
 
-    covered = variables(may_cover, object_piece, np.ones_like(capacity), capacity)
+    covered = variables(may_cover, object_component, np.ones_like(capacity), capacity)
     most, gain = np.minimum(count[owner], capacity[item]), np.full(len(item), -1)
-    inside = variables(may_cover[item], piece[owner], most, gain)
-    outside = model.variables(piece[owner], most, gain)
+    inside = variables(may_cover[item], component[owner], most, gain)
+    outside = model.variables(component[owner], most, gain)
     passable = np.bincount(tier[~may_cover[item]], minlength=len(tier_owner)) == 0
-    passes = variables(passable, piece[tier_owner], count[tier_owner], -is_last.astype(np.int64))
+    passes = variables(passable, component[tier_owner], count[tier_owner], -is_last.astype(np.int64))
     arrives = np.where(is_first, -1, np.roll(passes, 1))
     model.rows(
         count[tier_owner] * is_first, (EACH, passes, 1), (tier, inside, 1), (tier, outside, 1), (EACH, arrives, -1)
@@ -59,23 +59,23 @@ def seat_programme(market: SeatMarket, piece: Array, coverable: Array, placed: A
 
     holdings = [inside, outside]
     if placed is not None:  # An agent may also hold a seat that does not content it.
-        holdings.append(model.variables(piece[owner], most))
+        holdings.append(model.variables(component[owner], most))
         model.rows(count, *((owner, held, 1) for held in holdings))
         model.rows(capacity, *((item, held, 1) for held in holdings))
-        model.rows(-placed, *((piece[owner], held, -1) for held in holdings))
+        model.rows(-placed, *((component[owner], held, -1) for held in holdings))
 
     # A covered group covers its members, and pays for its own limit in place of their seats.
     group, grouped = seats.group[objects], seats.grouped[objects]
-    group_piece, limit = filled(len(seats.limit), -1), seats.limit
-    group_piece[group[grouped]] = object_piece[grouped]
+    group_component, limit = filled(len(seats.limit), -1), seats.limit
+    group_component[group[grouped]] = object_component[grouped]
     saving = totals(group, capacity, len(limit))
-    covered_group = variables(group_piece >= 0, group_piece, np.ones_like(limit), limit - saving)
+    covered_group = variables(group_component >= 0, group_component, np.ones_like(limit), limit - saving)
     model.rows(np.zeros(grouped.sum()), (EACH, covered_group[group[grouped]], 1), (EACH, covered[grouped], -1))
     model.rows(limit, *((group[item], np.where(grouped[item], held, -1), 1) for held in holdings))
 
     cover_of = filled(len(seats.capacity), -1)
     cover_of[objects] = covered
-    offset -= totals(piece, count * (lists.lengths == 0), len(offset))
+    offset -= totals(component, count * (lists.lengths == 0), len(offset))
     return SeatProgramme(model.finish(offset), np.concatenate([cover_of[leader], covered_group]))
 
 
@@ -92,7 +92,7 @@ def _merged_objects(market: SeatMarket, coverable: Array) -> tuple[SeatMarket, A
     return keep(merged, leader[lists.item] == lists.item), leader
 
 
-def _merged_agents(market: SeatMarket, piece: Array) -> tuple[SeatMarket, Array, Array]:
-    """One agent for each distinct list, how many have that list, and its piece."""
+def _merged_agents(market: SeatMarket, component: Array) -> tuple[SeatMarket, Array, Array]:
+    """One agent for each distinct list, how many have that list, and its component."""
     first, count = np.unique(interchangeable(market), return_counts=True)
-    return take(market, first), count, piece[first]
+    return take(market, first), count, component[first]

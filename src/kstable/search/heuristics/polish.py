@@ -9,7 +9,7 @@ from kstable.graph.costs import cheapest_assignment
 from kstable.market.flat import Flat, PairMarket, interchangeable, inverse
 from kstable.market.lists import UNPLACED
 from kstable.mechanisms.trading import trade_holdings
-from kstable.search.cover import cover_of, needed_ranks
+from kstable.search.presolve.cover import cover_of, needed_ranks
 
 
 def suits_costly_flows(market: Flat) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 
 from kstable.graph.arrays import Array, bucket, row_of_entry, totals
 from kstable.graph.jit import Kernel
-from kstable.search.programme import Programme
+from kstable.search.models.programme import Programme
 
 _CHECK_EVERY = 20
 
@@ -87,14 +87,14 @@ class Relaxation:
         self._age = 0
 
     def estimates(self) -> Array:
-        """What the relaxation of each piece seems to be worth. This proves nothing."""
+        """What the relaxation of each component seems to be worth. This proves nothing."""
         programme = self.programme
         return np.add(
-            programme.offset, np.bincount(programme.piece, programme.cost * self.values, len(programme.offset))
+            programme.offset, np.bincount(programme.component, programme.cost * self.values, len(programme.offset))
         )
 
     def bounds(self) -> Array:
-        """A proven lower bound for each piece, by weak duality in exact arithmetic."""
+        """A proven lower bound for each component, by weak duality in exact arithmetic."""
         programme, price = self.programme, np.nan_to_num(self._dual.image, posinf=0, neginf=0)
         low, high = self._primal.low.astype(np.int64), self._primal.high.astype(np.int64)
         reach = np.add.reduceat(np.abs(programme.coefficient) * high[programme.variable], programme.start[:-1])
@@ -108,9 +108,11 @@ class Relaxation:
         reduced = programme.cost * scale + totals(
             programme.variable, programme.coefficient * whole[self._row], len(high)
         )
-        pieces = len(programme.offset)
-        value = totals(programme.piece, np.minimum(reduced * low, reduced * high), pieces)
-        value -= totals(programme.piece[programme.variable[programme.start[:-1]]], programme.limit * whole, pieces)
+        components = len(programme.offset)
+        value = totals(programme.component, np.minimum(reduced * low, reduced * high), components)
+        value -= totals(
+            programme.component[programme.variable[programme.start[:-1]]], programme.limit * whole, components
+        )
         return np.asarray(programme.offset - -value // scale)
 
 

@@ -1,0 +1,1 @@
+"""Good matchings: constructions, local search and the last polish."""

@@ -1,0 +1,1 @@
+"""The exact models, as integer programmes and as flows."""
