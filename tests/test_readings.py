@@ -191,3 +191,9 @@ def test_a_verdict_that_says_nothing_says_so_first(run, write):
     assert page.index("Most of this matching") < page.index("<h1>")
     assert run("check", "choices.csv", "proof.json")[0] == 0
     assert "no acceptable pair" in kstable.solve(kstable.Market.marriage({"a": ["x"]}, {"x": []})).warning
+
+
+@pytest.mark.parametrize("layout", ["google grid", "ranks", "scores", "choices", "foreign choices", "long"])
+def test_the_columns_in_another_order(write, layout):
+    rows = [row[::-1] for row in LAYOUTS[layout]]
+    assert lists(write("sheet.csv", delimited(rows))) == MARKET["preferences"]

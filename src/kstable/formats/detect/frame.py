@@ -166,6 +166,8 @@ def _has_parts_below(table: Table, row: int, known: Sequence[Known]) -> bool:
     parts, first = np.flatnonzero((upper == 0) & (lower > 0)), int(np.argmax(upper > 0))
     if not len(parts) or parts[0] < first or lower[first] not in (0, upper[first]) or not upper[first]:
         return False
+    if sum(map(is_value, table.text(lower[(upper > 0) & (lower > 0)]))) > len(parts):
+        return False  # A row of a grid, whose names stand under a blank heading.
     below = Survey.of_rows(table.rows(slice(row + 2, None)))
     if len(below.samples[first]) < below.rows.height or table.cell(row, first) in below.samples[first]:
         return False

@@ -35,7 +35,8 @@ def is_transposed(table: Table, stated: Statement, context: Context) -> bool:
         return True
     if context.owners and context.owners.share(side) > _FEW:
         return False
-    if len(side) > 1 and all(map(headings.is_choice_label, side)) and not any(map(headings.is_choice_label, top)):
+    are_labels_aside = len(side) > 1 and all(map(headings.is_choice_label, side))
+    if are_labels_aside and not any(map(headings.is_choice_label, top)) and not set(side) & set(inner):
         return True
     if _lists_run_down(corner, top, side, inner):
         text = f"{table.name}: each column could be one ranker's list, with its name in {corner.row_name(0)}."
