@@ -95,6 +95,22 @@ def _mark_repeats(start: Array, item: Array, last_row: Array, repeated: Array) -
             last_row[item[entry]] = row
 
 
+def value_at(start: Array, item: Array, value: Array, wanted: Array, missing: int) -> Array:
+    """For each row, the `value` of its first entry whose item is the row's `wanted` one."""
+    found = filled(len(wanted), missing)
+    _value_at.compiled(start, item, value, indices(wanted), found)
+    return found
+
+
+@Kernel
+def _value_at(start: Array, item: Array, value: Array, wanted: Array, found: Array) -> None:
+    for row in range(len(wanted)):
+        for entry in range(start[row], start[row + 1]):
+            if item[entry] == wanted[row]:
+                found[row] = value[entry]
+                break
+
+
 def opposite_entries(tail: Array, head: Array, back_start: Array, back_item: Array, tails: int) -> Array:
     """For each arc, the entry of its tail in row `head` of the other adjacency, or -1."""
     into_start, into = bucket(head, len(back_start) - 1)

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kstable.graph.arrays import Array, entries_of, filled, indices, offsets, repeats, row_of_entry
+from kstable.graph.arrays import Array, entries_of, filled, indices, offsets, repeats, row_of_entry, value_at
 
 UNPLACED = 1 << 30
 """The rank of having no partner, or one that is not on the list."""
+_COMPILED_ENTRIES = 1_000_000  # From here on, a kernel that makes no copies repays its loading.
 
 
 class Lists(NamedTuple):
@@ -95,4 +96,6 @@ class Lists(NamedTuple):
         return best
 
     def rank_of(self, partner: Array) -> Array:
-        return self.best_rank(self.item == self.spread(partner))
+        if len(self.item) < _COMPILED_ENTRIES:
+            return self.best_rank(self.item == self.spread(partner))
+        return value_at(self.start, self.item, self.rank, partner, UNPLACED)

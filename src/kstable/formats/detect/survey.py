@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from kstable.graph.arrays import Array, components, indices
 _SAMPLED_CELLS = 6_000
 _FEWEST_SAMPLED_ROWS = 50
 _TESTED_CELLS = 15  # Of one column, for a test that a few cells settle.
+_GLANCED_CELLS = 40  # Of one column. If they are all of one kind, the rest is not looked at.
 _MOSTLY = 0.8
 _SHARED = 0.3  # Of a column's cells, that must recur in another for the two to draw on the same words.
 
@@ -55,10 +56,14 @@ class Survey:
     @cached_property
     def numeric(self) -> list[bool]:
         """Which columns hold mostly numbers or ordinals."""
-        words = {word for sample in self.samples for word in sample}
-        vote = {word: 0 if NOTHING.fullmatch(word) else 1 if is_value(word) else -1 for word in words}
-        votes = [list(map(vote.__getitem__, sample)) for sample in self.samples]
-        return [sum(column) >= 0 and 1 in column for column in votes]
+        vote = cache(lambda word: 0 if NOTHING.fullmatch(word) else 1 if is_value(word) else -1)
+
+        def is_numeric(sample: list[str]) -> bool:
+            glance = set(map(vote, sample[:: max(1, len(sample) // _GLANCED_CELLS)]))
+            votes = list(glance if glance in ({1}, {-1}) else map(vote, sample))
+            return sum(votes) >= 0 and 1 in votes
+
+        return list(map(is_numeric, self.samples))
 
     @cached_property
     def words(self) -> list[list[str]]:

@@ -94,7 +94,8 @@ def assemble(parts: Parts, agents: Known, seated: Known | None) -> Assembly:
 
 
 def _renumbered(lists: Lists, place: Array) -> Lists:
-    return lists._replace(item=gather(place, lists.item))
+    is_same = np.array_equal(place, np.arange(len(place)))
+    return lists if is_same else lists._replace(item=gather(place, lists.item))
 
 
 def _found(side: Rankings, known: Known, what: str, tip: str = "") -> Found:
