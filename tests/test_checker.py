@@ -69,6 +69,7 @@ def test_no_edit_gets_a_wrong_figure_accepted(model):
 def test_a_bound_that_cannot_be_confirmed_in_time_is_said_to_be_so():
     market = kstable.generate("house", 40, length=4, culture="plackett-luce")
     proof = kstable.solve(market).proof()
+    del proof["bound"]
     assert kstable.check(market, proof).bound_confirmed
     hurried = kstable.check(market, proof, time_limit=0)
     assert (hurried.holds, hurried.bound_confirmed) == (True, False)
@@ -76,5 +77,5 @@ def test_a_bound_that_cannot_be_confirmed_in_time_is_said_to_be_so():
 
 
 def test_a_newer_proof_is_refused_by_name():
-    with pytest.raises(kstable.InputError, match="kstable-proof version 2"):
-        kstable.check(HOUSE, PROOF | {"version": 2})
+    with pytest.raises(kstable.InputError, match="kstable-proof version 3"):
+        kstable.check(HOUSE, PROOF | {"version": 3})

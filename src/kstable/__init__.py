@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from kstable.criteria.audit import audit
     from kstable.formats.read import inspect, read, read_matching
     from kstable.formats.write import write
-    from kstable.market.errors import InputError
+    from kstable.market.errors import Infeasible, InputError, Undecided
     from kstable.market.market import Market
     from kstable.market.matching import Matching
     from kstable.mechanisms.table import allocate
@@ -28,7 +28,9 @@ if TYPE_CHECKING:
     from kstable.search.solve import solve
 
 _HOMES = {
+    "Infeasible": "market.errors",
     "InputError": "market.errors",
+    "Undecided": "market.errors",
     "Market": "market.market",
     "Matching": "market.matching",
     "allocate": "mechanisms.table",
@@ -49,9 +51,11 @@ _HOMES = {
     "write_report": "report.page",
 }
 __all__ = [
+    "Infeasible",
     "InputError",
     "Market",
     "Matching",
+    "Undecided",
     "__version__",
     "allocate",
     "assess",

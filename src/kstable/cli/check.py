@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from kstable.cli import options
-from kstable.cli.console import show
+from kstable.cli.console import STATUS, show
 from kstable.report.escaping import printable
 
 
@@ -16,10 +16,11 @@ from kstable.report.escaping import printable
     default=10,
     show_default=True,
     metavar="SECONDS",
-    help="How long to search anew for a lower bound from solve.",
+    help="How long to search anew for what the proof does not certify.",
 )
+@click.option("--strict", is_flag=True, help="Run no search. Exit with 3 if a claim has no certificate.")
 @options.together(options.as_json, options.reading)
-def command(market: str, proof: str, time_limit: float, as_json: bool, **flags: Any) -> int:
+def command(market: str, proof: str, time_limit: float, strict: bool, as_json: bool, **flags: Any) -> int:
     """Verify a proof. Exit status 1 means that it is wrong.
 
     Give MARKET with the same options as when the proof was made.
@@ -31,7 +32,10 @@ def command(market: str, proof: str, time_limit: float, as_json: bool, **flags: 
     is_needed = any((flags[part] or stated.settings.get(part)) == "assigned" for part in ("capacities", "roster"))
     has_column = flags["assigned"] is not None or stated.about("preferences").assigned is not None
     verdict = check(
-        options.read_market(market, flags, proof if is_needed and not has_column else None), proof, time_limit
+        options.read_market(market, flags, proof if is_needed and not has_column else None),
+        proof,
+        time_limit,
+        strict=strict,
     )
     show(verdict, as_json, lambda _: printable(f"The proof {'holds' if verdict else 'is wrong'}. {verdict.reason}"))
-    return 0 if verdict else 1
+    return STATUS["no" if not verdict else "unknown" if strict and verdict.bound_confirmed is False else "yes"]

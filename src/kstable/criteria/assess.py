@@ -6,12 +6,17 @@ from typing import Any, ClassVar
 import numpy as np
 
 from kstable.criteria.audit import Audit, audit_fields
-from kstable.criteria.blocking import blocking_pairs
-from kstable.criteria.pareto import dominating
+from kstable.criteria.pareto import dominating, most_free_gains
 from kstable.criteria.popularity import unpopularity_margin
+from kstable.criteria.result import Result
+from kstable.graph.arrays import Array
+from kstable.market.flat import Flat, SeatMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.market import Market, given_matching
 from kstable.market.matching import Matching, MatchingLike
+from kstable.market.rules.rule import PairRule
+from kstable.market.rules.stable import blocking_pairs
+from kstable.market.rules.table import breaches
 
 
 @dataclass(frozen=True)
@@ -19,10 +24,12 @@ class Assessment(Audit):
     """An audit, and the other criteria. `rank_profile[0]` voters have a first choice, and so on.
 
     `dominated_by` is a matching in which someone does better and nobody worse, or None if there is none.
+    `free_gains` is the most who can do better in such a matching, with one voting side and if pins and bans are kept.
     """
 
     KEYS: ClassVar[tuple[str, ...]] = (
         *("name", *Audit.KEYS, "blocking_pairs", "pareto_optimal", "unpopularity_margin", "mean_rank"),
+        "free_gains",
     )
 
     name: str
@@ -30,12 +37,18 @@ class Assessment(Audit):
     pareto_optimal: bool
     unpopularity_margin: int
     mean_rank: float | None
+    free_gains: int | None
     rank_profile: tuple[int, ...] = field(repr=False)
     dominated_by: Matching | None = field(repr=False, hash=False)
 
     def _claims(self) -> dict[str, Any]:
         """A proof covers the audit alone."""
-        return {key: value for key, value in self.to_dict().items() if key in Audit.KEYS}
+        claims = {key: value for key, value in self.to_dict().items() if key in Audit.KEYS and key != "broken_rules"}
+        return claims | ({"broken_rules": breaches(self.matching, self.matching.data.rules)} if self.has_rules else {})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return Result.to_dict(self)
 
 
 def assess(market: Market, matching: MatchingLike | None = None, name: str = "matching") -> Assessment:
@@ -45,16 +58,40 @@ def assess(market: Market, matching: MatchingLike | None = None, name: str = "ma
 
 def assessment_fields(matching: Matching) -> dict[str, Any]:
     data, profile = matching.data, rank_profile(matching)
-    witness = dominating(data.flat, matching.partner, matching.held)
+    keeps_pins = keeps_pins_and_bans(matching)
+    rivals = _rivals(matching) if keeps_pins else (data.acceptable, matching.partner, matching.held)
+    witness = dominating(*rivals)
+    if keeps_pins and witness is not None:
+        witness = data.with_pins(witness)
+    gains = free_gains(matching)
     return {
         **audit_fields(matching, None),
         "blocking_pairs": blocking_pairs(matching),
         "pareto_optimal": witness is None,
-        "unpopularity_margin": unpopularity_margin(data.flat, matching.partner, matching.held),
+        "unpopularity_margin": unpopularity_margin(*rivals),
+        "free_gains": None if gains is None else int(np.count_nonzero(gains.held < matching.held)),
         "mean_rank": mean_rank(profile),
         "rank_profile": profile,
         "dominated_by": None if witness is None else Matching(data, witness),
     }
+
+
+def keeps_pins_and_bans(matching: Matching) -> bool:
+    return all(rule.breach(matching) is None for rule in matching.data.rules_of(PairRule))
+
+
+def _rivals(matching: Matching) -> tuple[Flat, Array, Array]:
+    """The market beside the pins, with each voter's partner and rank in it."""
+    is_pinned = matching.data.pinned >= 0
+    return matching.data.flat, np.where(is_pinned, -1, matching.partner), np.where(is_pinned, UNPLACED, matching.held)
+
+
+def free_gains(matching: Matching) -> Matching | None:
+    """A deviation in which the most do better and nobody worse. None if both ends vote, or a pin or ban is broken."""
+    market, partner, held = _rivals(matching)
+    if not isinstance(market, SeatMarket) or not keeps_pins_and_bans(matching):
+        return None
+    return Matching(matching.data, matching.data.with_pins(most_free_gains(market, partner, held)))
 
 
 def rank_profile(matching: Matching) -> tuple[int, ...]:

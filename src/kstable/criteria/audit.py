@@ -11,10 +11,13 @@ import numpy as np
 from kstable.criteria.improvers import Improvement, best_improvement, whole_deviation
 from kstable.criteria.result import Result
 from kstable.graph.arrays import Array
+from kstable.market.data import MarketData
 from kstable.market.errors import counted, quoted
+from kstable.market.flat import PairMarket
 from kstable.market.market import Market, given_matching
 from kstable.market.matching import Matching, MatchingLike, named_pairs
 from kstable.market.plausibility import warning
+from kstable.market.rules.table import breaches
 from kstable.market.settings import Threshold, threshold
 
 
@@ -33,6 +36,7 @@ class Audit(Result):
 
     KEYS: ClassVar[tuple[str, ...]] = (
         *("warning", "model", "voters", "placed", "improvers", "smallest_k", "majority_stable", "k", "answer"),
+        "broken_rules",
     )
 
     model: str
@@ -43,6 +47,7 @@ class Audit(Result):
     majority_stable: bool
     k: int | None
     answer: str | None
+    broken_rules: tuple[str, ...] = field(repr=False)
     matching: Matching = field(repr=False, hash=False)
     notes: tuple[str, ...] = field(repr=False)
     improvement: Improvement = field(repr=False, compare=False)
@@ -57,7 +62,19 @@ class Audit(Result):
         """A matching in which `improvers` voters do better, and the others stay where they can."""
         data, kept = self.matching.data, self.matching.partner.copy()
         kept[self.matching.unacceptable] = -1
-        return Matching(data, whole_deviation(data.flat, self.improvement.moves, kept))
+        kept = self.matching.open_part() if data.rules else kept
+        return Matching(data, data.with_pins(whole_deviation(data.flat, self.improvement.moves, kept)))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        values = super().to_dict()
+        if not (self.has_rules or self.broken_rules):
+            del values["broken_rules"]
+        return values
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.matching.data.rules)
 
     @property
     def worse_off(self) -> int:
@@ -72,42 +89,28 @@ class Audit(Result):
     @property
     def cover(self) -> Mapping[str, Any]:
         """The prices that show that no deviation does better."""
-        return MappingProxyType(self.priced(as_text=False))
+        return MappingProxyType(named_cover(self.matching.data, self.improvement, as_text=False))
 
     def proof(self) -> dict[str, Any]:
         """The contents of the proof file, which `kstable.check` takes."""
         return {
             "format": "kstable-proof",
-            "version": 1,
+            "version": 2 if self.has_rules else 1,
             **self._claims(),
             "matching": named_pairs(self.matching),
             "deviation": named_pairs(self.deviation),
-            "cover": self.priced(as_text=True),
+            "cover": named_cover(self.matching.data, self.improvement, as_text=True),
         }
 
     def _claims(self) -> dict[str, Any]:
         return self.to_dict()
 
-    def priced(self, as_text: bool) -> dict[str, Any]:
-        data, found = self.matching.data, self.improvement
-        agents, objects, groups = (
-            side.texts if as_text else side.values for side in (data.agents, data.objects, data.groups)
-        )
-        return {
-            "agents": _prices(agents, found.voter_price[: len(agents)]),
-            "objects": _prices(
-                objects, found.voter_price[len(agents) :] if data.both_ends_vote else found.object_price
-            ),
-            "groups": _prices(groups, found.group_price),
-            "odd_sets": [[agents[member] for member in members.tolist()] for members in found.odd_sets],
-        }
-
     def bottlenecks(self, most: int = 10) -> list[Bottleneck]:
         """The most oversubscribed first; `demand` counts the voters who would rather have it than what they hold."""
         data, found, lists = self.matching.data, self.improvement, self.matching.data.flat.lists
-        if data.both_ends_vote:
+        if isinstance(data.flat, PairMarket):
             return []
-        wanted, seats = lists.keep(lists.rank < lists.spread(self.matching.held)), data.seats
+        wanted, seats = lists.keep(lists.rank < lists.spread(self.matching.held)), data.flat.seats
         demand = np.bincount(wanted.item, minlength=len(seats.capacity))
         in_group = wanted._replace(item=seats.group[wanted.item])
         if found.group_price.any():
@@ -145,6 +148,9 @@ def audit(
 def audit_fields(matching: Matching, k: int | None) -> dict[str, Any]:
     data = matching.data
     found = best_improvement(data.flat, matching.held)
+    if data.rules:  # Every deviation holds the pins, so a misplaced voter who prefers its pin gains in all of them.
+        gains = int(np.count_nonzero(data.stated.rank_of(data.pinned) < matching.held))
+        found = found._replace(improvers=found.improvers + gains)
     return {
         "model": data.model,
         "voters": data.voters,
@@ -154,6 +160,7 @@ def audit_fields(matching: Matching, k: int | None) -> dict[str, Any]:
         "majority_stable": found.improvers <= data.voters // 2,
         "k": k,
         "answer": None if k is None else "yes" if found.improvers < k else "no",
+        "broken_rules": tuple(breaches(matching, data.rules)),
         "matching": matching,
         "notes": (*matching.notes, *_unacceptable_note(matching)),
         "improvement": found,
@@ -170,6 +177,18 @@ def _unacceptable_note(matching: Matching) -> list[str]:
         f"The matching holds {counted(count, 'unacceptable pair')}, such as {data.voter_name(voters[0])} with "
         f"{partner}. The seat is taken, and a voter who did not list its partner ranks it with being unplaced."
     ]
+
+
+def named_cover(data: MarketData, found: Improvement, as_text: bool) -> dict[str, Any]:
+    agents, objects, groups = (
+        side.texts if as_text else side.values for side in (data.agents, data.objects, data.groups)
+    )
+    return {
+        "agents": _prices(agents, found.voter_price[: len(agents)]),
+        "objects": _prices(objects, found.voter_price[len(agents) :] if data.both_ends_vote else found.object_price),
+        "groups": _prices(groups, found.group_price),
+        "odd_sets": [[agents[member] for member in members.tolist()] for members in found.odd_sets],
+    }
 
 
 def _prices(names: Sequence[Hashable], price: Array) -> dict[Hashable, int]:

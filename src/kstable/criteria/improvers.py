@@ -40,6 +40,16 @@ def best_improvement(market: Flat, held: Array) -> Improvement:
     return Improvement(best.weight, best.mate, best.price, nothing, nothing, best.odd_sets)
 
 
+def largest_with_cover(market: Flat) -> Improvement:
+    """A largest matching, with the prices that show that none has more pairs."""
+    lists = market.lists
+    if isinstance(market, SeatMarket):
+        return best_improvement(market, filled(lists.size, UNPLACED))
+    once, nothing = market.pair_entries(), np.zeros(0, np.bool_)
+    best = heaviest_matching(market, lists.item[market.twin[once]], lists.item[once], np.ones(len(once), np.int8))
+    return Improvement(2 * best.weight, best.mate, best.price, nothing, nothing, best.odd_sets)
+
+
 def count_improvers(market: Flat, partner: Array) -> int:
     return best_improvement(market, market.lists.rank_of(partner)).improvers
 
@@ -72,7 +82,3 @@ def extend(market: Flat, partner: Array | None = None) -> Array:
     placed = indices(np.flatnonzero(partner >= 0))
     agent, place = np.concatenate([placed, waiting.owners()]), np.concatenate([partner[placed], waiting.item])
     return fill_seats(lists.size, agent, place, market.seats)
-
-
-def acceptable_part(market: Flat, partner: Array) -> Array:
-    return np.where(market.lists.rank_of(partner) < UNPLACED, partner, -1)

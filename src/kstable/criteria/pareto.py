@@ -20,15 +20,34 @@ def dominating(market: Flat, partner: Array, held: Array) -> Array | None:
     return _dominating_pairs(pairs, partner, held)
 
 
+def most_free_gains(market: SeatMarket, partner: Array, held: Array) -> Array:
+    """A matching in which nobody does worse, and as many as possible do better."""
+    seat = np.where(held < UNPLACED, partner, -1)
+    agent, place, rank = _exchanges(rival_pairs(market, partner, held), market.seats, seat, held)
+    gains = rank < held[agent]
+    if not gains.any():
+        return partner
+    stays = place == seat[agent]  # Of two ways to the same gains, the one that moves fewer is taken.
+    cost = -(gains * (min(len(seat), len(market.seats.capacity)) + 2) + stays)
+    best = cheapest_assignment(agent, place, cost, np.where(seat >= 0, FORBIDDEN, 0), market.seats)
+    assert best is not None
+    return best
+
+
 def _dominating_assignment(pairs: Pairs, seats: Seats, seat: Array, held: Array) -> Array | None:
+    agent, place, rank = _exchanges(pairs, seats, seat, held)
+    if not (rank < held[agent]).any():
+        return None
+    worst = pairs.tail_rank[(pairs.tail_rank <= held[pairs.tail]) & (pairs.tail_rank < UNPLACED)].max()
+    return cheapest_assignment(agent, place, rank, np.where(seat >= 0, FORBIDDEN, int(worst) + 1), seats)
+
+
+def _exchanges(pairs: Pairs, seats: Seats, seat: Array, held: Array) -> tuple[Array, Array, Array]:
+    """The agents, objects and ranks of the pairs that some matching without losers holds."""
     usable = (pairs.tail_rank <= held[pairs.tail]) & (pairs.tail_rank < UNPLACED)
     agent, place, rank = pairs.tail[usable], pairs.head[usable], pairs.tail_rank[usable]
-    on_cycle = _on_exchange_cycle(agent, place, seats, seat)
-    if not (on_cycle & (rank < held[agent])).any():
-        return None
-    usable = on_cycle | (place == seat[agent])
-    unplaced_cost = np.where(seat >= 0, FORBIDDEN, int(rank.max()) + 1)
-    return cheapest_assignment(agent[usable], place[usable], rank[usable], unplaced_cost, seats)
+    usable = _on_exchange_cycle(agent, place, seats, seat) | (place == seat[agent])
+    return agent[usable], place[usable], rank[usable]
 
 
 def _on_exchange_cycle(agent: Array, place: Array, seats: Seats, seat: Array) -> Array:

@@ -8,10 +8,12 @@ from typing import Any, ClassVar
 class Result:
     KEYS: ClassVar[tuple[str, ...]] = ()
     OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = ("warning", "k", "answer")
+    LIST_KEYS: ClassVar[tuple[str, ...]] = ("broken_rules", "closed")
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         values = {key: getattr(self, key) for key in self.KEYS}
+        values |= {key: list(values[key]) for key in values.keys() & self.LIST_KEYS}
         return {key: value for key, value in values.items() if value is not None or key not in self.OPTIONAL_KEYS}
 
     def _repr_html_(self) -> str:
@@ -28,4 +30,6 @@ def html_table(rows: Sequence[Mapping[str, Any]]) -> str:
 def _cell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, list):
+        return "<br>".join(map(_cell, value))
     return "" if value is None else escape(str(value))

@@ -10,7 +10,7 @@ import numpy as np
 from kstable.formats.cells.spelling import Known
 from kstable.formats.containers.delimited import escaped
 from kstable.formats.containers.output import MATCHING_SUFFIXES, PathLike, save, suffix_of
-from kstable.formats.documents.json_files import VERSION, collector_paused, json_bytes
+from kstable.formats.documents.json_files import VERSION, collector_paused, json_bytes, market_version
 from kstable.formats.documents.json_lists import encoded_lists
 from kstable.formats.documents.market_sheets import Rows, market_sheets, matching_rows
 from kstable.formats.documents.preflib import ORDER_SUFFIXES, preflib_text
@@ -63,7 +63,11 @@ def market_bytes(data: MarketData, path: PathLike, notes: list[str]) -> bytes:
     with collector_paused():
         if suffix == ".json":
             return json_bytes(
-                {"format": "kstable-market", "version": VERSION, **market_dictionary(data, True, encoded_lists)}
+                {
+                    "format": "kstable-market",
+                    "version": market_version(data),
+                    **market_dictionary(data, True, encoded_lists),
+                }
             )
         if suffix in ORDER_SUFFIXES:
             content = preflib_text(data, Path(path).name).encode()

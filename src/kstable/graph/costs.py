@@ -1,34 +1,61 @@
 """Assignments that weigh their edges, on OR-Tools' network flows."""
 
+from typing import Any
+
 import numpy as np
 
-from kstable.graph.arrays import Array, filled, indices
+from kstable.graph.arrays import Array, filled, indices, totals
 from kstable.graph.flow import Seats
 
 FORBIDDEN = -1
 
 
-def cheapest_assignment(agent: Array, place: Array, cost: Array, unplaced_cost: Array, seats: Seats) -> Array | None:
-    """Each agent's object, or -1, at least total cost. None if the agents `FORBIDDEN` to go unplaced cannot all fit."""
+def cheapest_assignment(
+    agent: Array,
+    place: Array,
+    cost: Array,
+    unplaced_cost: Array,
+    seats: Seats,
+    least: Array | None = None,
+    strays: Array | None = None,
+) -> Array | None:
+    """Each agent's object, or -1, at least total cost. None if the agents `FORBIDDEN` to go unplaced cannot all fit.
+
+    Each object takes at `least` so many. The agents marked as `strays` take any free seat instead of going unplaced.
+    """
     from ortools.graph.python import min_cost_flow
 
-    agents = len(unplaced_cost)
-    optional = np.flatnonzero(unplaced_cost != FORBIDDEN)
-    seat_tail, seat_head, room, sink = _seat_arcs(agents, seats)
+    agents, objects = len(unplaced_cost), len(seats.capacity)
+    least = np.zeros(objects, np.int64) if least is None else least
+    strays = np.zeros(agents, np.bool_) if strays is None else strays
+    # The seats that must be filled become demands, and the arcs above them carry only the rest.
+    spare = Seats(seats.capacity - least, seats.group, seats.limit - totals(seats.group, least, len(seats.limit)))
+    if least.sum() > agents or spare.capacity.min(initial=0) < 0 or spare.limit.min() < 0:
+        return None
+    seat_tail, seat_head, room, sink = _seat_arcs(agents, spare)
+    hub, optional = sink + 1, np.flatnonzero(unplaced_cost != FORBIDDEN)
+    anywhere = np.arange(objects if strays.any() else 0)
     network = min_cost_flow.SimpleMinCostFlow()
-    arcs = network.add_arcs_with_capacity_and_unit_cost(
-        indices(np.concatenate([agent, optional, seat_tail])),
-        indices(np.concatenate([place + agents, np.full(len(optional), sink), seat_head])),
-        np.concatenate([np.ones(len(agent) + len(optional), np.int64), room]),
-        np.concatenate([cost, unplaced_cost[optional], np.zeros_like(room)]).astype(np.int64),
-    )
-    network.set_nodes_supplies(indices(np.append(np.arange(agents), sink)), np.append(np.ones(agents, int), -agents))
+
+    def add(tail: Any, head: Any, room: Any, cost: Any) -> Array:
+        tail, head, room, cost = np.broadcast_arrays(tail, head, room, cost)
+        arcs = indices(tail), indices(head), room.astype(np.int64), cost.astype(np.int64)
+        return np.asarray(network.add_arcs_with_capacity_and_unit_cost(*arcs))
+
+    listed = add(agent, place + agents, 1, cost)
+    add(optional, np.where(strays[optional], hub, sink), 1, unplaced_cost[optional])
+    add(seat_tail, seat_head, room, 0)
+    spilled = add(hub, anywhere + agents, agents, 0)
+    supply = np.concatenate([np.ones(agents, np.int64), -least, [least.sum() - agents]])
+    network.set_nodes_supplies(indices(np.append(np.arange(agents + objects), sink)), supply)
     status = network.solve()
     if status == network.INFEASIBLE:
         return None
     if status != network.OPTIMAL:
         raise RuntimeError(f"The minimum-cost flow failed with status {status}")
-    return _assignment(agents, agent, place, network.flows(arcs[: len(agent)]) > 0)
+    seat = _assignment(agents, agent, place, network.flows(listed) > 0)
+    seat[strays & (seat < 0)] = np.repeat(anywhere, network.flows(spilled))
+    return seat
 
 
 def lexicographic_assignment(agents: int, agent: Array, place: Array, level: Array, seats: Seats) -> Array:

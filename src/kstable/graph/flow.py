@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kstable.graph.arrays import Array, bucket, filled, offsets, row_of_entry
+from kstable.graph.arrays import Array, bucket, filled, offsets, row_of_entry, totals
 from kstable.graph.jit import Kernel, helper
 
 UNLIMITED = 1 << 40
@@ -29,6 +29,11 @@ class Seats(NamedTuple):
     @property
     def grouped(self) -> Array:
         return np.less(self.group, len(self.limit) - 1)
+
+    @property
+    def total(self) -> int:
+        """How many agents fit."""
+        return int(np.minimum(totals(self.group, self.capacity, len(self.limit)), self.limit).sum())
 
 
 class Flow(NamedTuple):

@@ -1,21 +1,25 @@
 """Everything that a market states, including listings that the other end does not return."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from kstable.graph.arrays import Array, filled, opposite_entries
+from kstable.graph.arrays import Array, filled, opposite_entries, totals
 from kstable.graph.flow import Seats
 from kstable.market.errors import counted, quoted
-from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse
+from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse, keep
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.names import Names
+from kstable.market.rules.rule import PairRule, Rule
 
 MODELS = ("house", "admissions", "marriage", "roommates")
 MAX_CAPACITY = 10**9
+
+R = TypeVar("R", bound=Rule)
 
 
 class Origin(NamedTuple):
@@ -42,6 +46,10 @@ class MarketData:
     other_side: Lists | None = None
     groups_rank: bool = False
     origins: tuple[Origin, ...] = ()
+    rules: tuple[Rule, ...] = ()
+
+    def rules_of(self, kind: Callable[..., R]) -> list[R]:
+        return [cast("R", rule) for rule in self.rules if isinstance(rule, cast("type", kind))]
 
     @property
     def both_ends_vote(self) -> bool:
@@ -88,8 +96,51 @@ class MarketData:
         back = opposite_entries(agent, self.ranker[place], other.start, other.item, len(self.agents))
         return np.append(other.rank, np.int32(UNPLACED))[back]
 
+    def ruled_pairs(self, name: str) -> tuple[Array, Array]:
+        """The voters and partners that the rules of this name speak of. Where both ends vote, from both ends."""
+        rules = [rule for rule in self.rules_of(PairRule) if rule.name == name]
+        voter = np.array([rule.agent for rule in rules], np.int64)
+        partner = np.array([rule.place for rule in rules], np.int64) + self.object_offset
+        return (np.append(voter, partner), np.append(partner, voter)) if self.both_ends_vote else (voter, partner)
+
+    @cached_property
+    def pinned(self) -> Array:
+        """The partner that each voter is pinned to, or -1."""
+        pinned, (voter, partner) = self.nobody_placed(), self.ruled_pairs("pin")
+        pinned[voter] = partner
+        return pinned
+
+    @cached_property
+    def pinned_load(self) -> Array:
+        """How many seats of each object the pins take."""
+        pinned = self.pinned[: len(self.agents)]
+        return np.bincount(pinned[pinned >= 0] - self.object_offset, minlength=len(self.objects))
+
+    def with_pins(self, partner: Array) -> Array:
+        return np.where(self.pinned >= 0, self.pinned, partner) if self.rules else partner
+
+    def is_open(self, voter: Array, partner: Array) -> Array:
+        """Which of these pairs the pins and bans leave to be decided."""
+        banned, banned_partner = self.ruled_pairs("forbid")
+        is_open = ~np.isin(voter.astype(np.int64) << 32 | partner, banned << 32 | banned_partner)
+        is_open &= self.pinned[voter] < 0
+        return is_open & (self.pinned[partner] < 0) if self.both_ends_vote else is_open
+
     @cached_property
     def flat(self) -> Flat:
+        """What is left to decide: the acceptable pairs and the seats, without those that pins and bans settle."""
+        market = self.acceptable
+        if not self.rules_of(PairRule):
+            return market
+        market = keep(market, self.is_open(market.lists.owners(), market.lists.item))
+        if isinstance(market, PairMarket):
+            return market
+        (capacity, group, limit), taken = market.seats, self.pinned_load
+        return market._replace(seats=Seats(capacity - taken, group, limit - totals(group, taken, len(limit))))
+
+    @cached_property
+    def acceptable(self) -> Flat:
+        """The pairs that are listed at every end that ranks."""
         lists = self.stated
         if self.model == "house":
             return SeatMarket(lists, self.seats)
@@ -132,7 +183,7 @@ def tidy(data: MarketData) -> tuple[MarketData, list[str]]:
 
 
 def _unreturned(data: MarketData) -> int:
-    mutual = data.flat.lists
+    mutual = data.acceptable.lists
     count = len(data.stated.item) - len(mutual.item)
     if data.model == "admissions" and data.other_side is not None:
         returned = len(mutual.item)

@@ -1,4 +1,4 @@
-"""The one error for bad input, and the pieces that messages are made of."""
+"""The errors that callers can catch, and the pieces that messages are made of."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import islice
@@ -12,6 +12,18 @@ class InputError(ValueError):
     """
 
     questions: tuple[Any, ...] = ()
+
+
+class Infeasible(ValueError):
+    """It is proven that no matching keeps the rules and wishes. `conflict` words a few that cannot hold together."""
+
+    def __init__(self, message: str, conflict: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.conflict = conflict
+
+
+class Undecided(RuntimeError):
+    """The search ended before it found a matching that keeps the rules and wishes. There may be one."""
 
 
 def quoted(name: object) -> str:

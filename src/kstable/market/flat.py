@@ -10,6 +10,7 @@ import numpy as np
 from kstable.graph.arrays import Array, entries_of, filled, indices, row_classes
 from kstable.graph.flow import Seats
 from kstable.market.lists import Lists
+from kstable.market.names import Names
 
 
 class SeatMarket(NamedTuple):
@@ -28,6 +29,10 @@ class SeatMarket(NamedTuple):
         """The partners of a matching of `take(self, voters)`, in this market's numbers."""
         return partner
 
+    def with_twins(self, entries: Array) -> Array:
+        """The entries marked, and the same pairs in other lists."""
+        return entries
+
 
 class PairMarket(NamedTuple):
     """Both ends vote: `marriage` and `roommates`. `twin` is the same pair's entry in the partner's list."""
@@ -44,6 +49,9 @@ class PairMarket(NamedTuple):
 
     def carried_back(self, partner: Array, voters: Array) -> Array:
         return indices(np.where(partner >= 0, voters[partner], -1))
+
+    def with_twins(self, entries: Array) -> Array:
+        return np.logical_or(entries, entries[self.twin])
 
     def pair_entries(self) -> Array:
         """One entry for each acceptable pair."""
@@ -84,24 +92,35 @@ def interchangeable(market: Flat) -> Array:
 class Lottery:
     """A market with its voters and each tie in seeded random order, so that "first" means "drawn first"."""
 
-    def __init__(self, market: Flat, seed: int, keep_order: bool = False) -> None:
-        random, size = np.random.default_rng(seed), market.lists.size
+    def __init__(self, market: Flat, seed: int, objects: Names, keep_order: bool = False) -> None:
+        size = market.lists.size
         self._original = market
-        self._voters = np.arange(size) if keep_order else random.permutation(size)
-        drawn = take(market, self._voters)
+        self.voters = np.arange(size) if keep_order else np.random.default_rng(seed).permutation(size)
+        drawn = take(market, self.voters)
         if drawn.lists.has_ties():
-            item = drawn.lists.item
-            # Ties between voters follow the one draw, as a single lottery number would.
-            ticket = item if isinstance(drawn, PairMarket) else random.integers(1 << 31, size=len(item))
-            entries = np.argsort((np.cumsum(drawn.lists.tier_starts()) << 31) + ticket, kind="stable")
-            drawn = drawn.select(np.arange(size), drawn.lists.start, entries)
+            lists = drawn.lists
+            if isinstance(drawn, PairMarket):  # Ties between voters follow the one draw, as a lottery number would.
+                ticket = lists.item
+            else:
+                ticket = _tickets(seed, lists.spread(self.voters), objects.checksums[lists.item])
+            entries = np.argsort((np.cumsum(lists.tier_starts()) << 31) + ticket, kind="stable")
+            drawn = drawn.select(np.arange(size), lists.start, entries)
         self.market = drawn
 
     def drawn(self, partner: Array) -> Array:
         """A matching of the original market, in the drawn numbers."""
-        return self.market.carried_back(partner[self._voters], inverse(self._voters, len(partner)))
+        return self.market.carried_back(partner[self.voters], inverse(self.voters, len(partner)))
 
     def undrawn(self, partner: Array) -> Array:
         result = filled(len(partner), -1)
-        result[self._voters] = self._original.carried_back(partner, self._voters)
+        result[self.voters] = self._original.carried_back(partner, self.voters)
         return result
+
+
+def _tickets(seed: int, agent: Array, name: Array) -> Array:
+    """A ticket depends only on the seed and on who ranks what, so no list can change anyone else's draw."""
+    key = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    mixed = (agent.astype(np.uint64) << np.uint64(32) | name) + key
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):  # The finaliser of SplitMix64.
+        mixed = (mixed ^ mixed >> np.uint64(shift)) * np.uint64(factor)
+    return np.asarray(mixed >> np.uint64(33), np.int64)

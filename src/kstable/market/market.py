@@ -1,7 +1,7 @@
 """The public face of a market."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from kstable.graph.arrays import bucket
 from kstable.market.build import Capacities, Groups, Preferences, from_dictionaries, named_lists
@@ -9,6 +9,11 @@ from kstable.market.data import MarketData, tidy
 from kstable.market.errors import InputError, counted
 from kstable.market.lists import Lists
 from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.rules.minimum import Minimum
+from kstable.market.rules.rule import RowRule
+from kstable.market.rules.table import rule_notes, with_rules
+
+Rules: TypeAlias = Iterable[Sequence[Any]] | None
 
 
 class Market:
@@ -23,13 +28,24 @@ class Market:
 
     def __init__(self, data: MarketData, notes: Iterable[str] = ()) -> None:
         self.data, more = tidy(data)
-        self.notes = (*notes, *more)
+        self.notes = (*notes, *more, *rule_notes(self.data))
         self.assigned: Matching | None = None
 
     @classmethod
-    def house(cls, preferences: Preferences, capacities: Capacities = None, groups: Groups = None) -> "Market":
-        """Agents rank objects. A group is `{"capacity": 2, "members": ["p1", "p2"]}`."""
-        return cls(from_dictionaries("house", preferences, None, capacities, groups))
+    def house(
+        cls,
+        preferences: Preferences,
+        capacities: Capacities = None,
+        groups: Groups = None,
+        *,
+        minimums: Capacities = None,
+        rules: Rules = None,
+    ) -> "Market":
+        """Agents rank objects. A group is `{"capacity": 2, "members": ["p1", "p2"]}`.
+
+        An object holds nobody, or at least its minimum. A rule is a row such as `("pin", "s1", "p2")`.
+        """
+        return cls(with_rules(from_dictionaries("house", preferences, None, capacities, groups), minimums, rules))
 
     @classmethod
     def admissions(
@@ -40,13 +56,16 @@ class Market:
         groups: Groups = None,
         *,
         ranked_by: str | None = None,
+        minimums: Capacities = None,
+        rules: Rules = None,
     ) -> "Market":
         """Both sides rank, and only the applicants vote.
 
         `other_side` holds the lists of the objects or of their groups. `ranked_by` ("objects" or "groups") says which,
         where the names leave it open.
         """
-        return cls(from_dictionaries("admissions", preferences, other_side, capacities, groups, ranked_by))
+        data = from_dictionaries("admissions", preferences, other_side, capacities, groups, ranked_by)
+        return cls(with_rules(data, minimums, rules))
 
     @classmethod
     def student_projects(
@@ -56,6 +75,9 @@ class Market:
         project_supervisors: dict[Any, Any],
         project_capacities: Capacities,
         supervisor_capacities: dict[Any, int],
+        *,
+        minimums: Capacities = None,
+        rules: Rules = None,
     ) -> "Market":
         """An `admissions` market from the five dictionaries that the `matching` package takes."""
         members: dict[Hashable, list[Hashable]] = {name: [] for name in supervisor_capacities}
@@ -64,17 +86,25 @@ class Market:
                 raise InputError(f"Supervisor {supervisor!r} of project {project!r} has no capacity.")
             members[supervisor].append(project)
         groups = {name: {"capacity": limit, "members": members[name]} for name, limit in supervisor_capacities.items()}
-        return cls.admissions(student_prefs, supervisor_prefs, project_capacities, groups, ranked_by="groups")
+        return cls.admissions(
+            student_prefs,
+            supervisor_prefs,
+            project_capacities,
+            groups,
+            ranked_by="groups",
+            minimums=minimums,
+            rules=rules,
+        )
 
     @classmethod
-    def marriage(cls, preferences: Preferences, other_side: Preferences) -> "Market":
+    def marriage(cls, preferences: Preferences, other_side: Preferences, *, rules: Rules = None) -> "Market":
         """Two sides rank each other, and both vote."""
-        return cls(from_dictionaries("marriage", preferences, other_side))
+        return cls(with_rules(from_dictionaries("marriage", preferences, other_side), None, rules))
 
     @classmethod
-    def roommates(cls, preferences: Preferences) -> "Market":
+    def roommates(cls, preferences: Preferences, *, rules: Rules = None) -> "Market":
         """Everyone ranks everyone, and votes."""
-        return cls(from_dictionaries("roommates", preferences))
+        return cls(with_rules(from_dictionaries("roommates", preferences), None, rules))
 
     @property
     def model(self) -> str:
@@ -126,6 +156,10 @@ def market_dictionary(
             name: {"capacity": limit, "members": [objects[place] for place in member[start[row] : start[row + 1]]]}
             for row, (name, limit) in enumerate(zip(groups, data.seats.limit.tolist(), strict=False))
         }
+    if minimums := data.rules_of(Minimum):
+        result["minimums"] = {objects[rule.place]: rule.least for rule in minimums}
+    if rules := data.rules_of(RowRule):
+        result["rules"] = [rule.row(agents, objects) for rule in rules]
     return result
 
 

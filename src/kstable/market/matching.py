@@ -7,8 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from kstable.graph.arrays import Array, indices
+from kstable.graph.greedy import fill_seats
 from kstable.market.data import MarketData, Origin
 from kstable.market.errors import InputError, counted, quoted, some
+from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
 
 MatchingLike: TypeAlias = Mapping[Any, Any] | Iterable[tuple[Any, Any]]
@@ -34,9 +36,29 @@ class Matching(Mapping[Any, Any]):
     @cached_property
     def unacceptable(self) -> Array:
         """The voters whose pair is not listed at every end that ranks."""
-        lists = self.data.flat.lists
+        lists = self.data.acceptable.lists
         held = self.held if lists is self.data.stated else lists.rank_of(self.partner)
         return np.flatnonzero((self.partner >= 0) & (held == UNPLACED))
+
+    @cached_property
+    def load(self) -> Array:
+        """How many agents each object holds."""
+        return np.bincount(self.numbered()[1], minlength=len(self.data.objects))
+
+    @property
+    def size(self) -> int:
+        """How many voters are in acceptable or pinned pairs."""
+        strays = self.unacceptable[self.partner[self.unacceptable] != self.data.pinned[self.unacceptable]]
+        return int(np.count_nonzero(self.partner >= 0)) - len(strays)
+
+    def open_part(self) -> Array:
+        """The partners in the pairs of `data.flat`, as far as the seats beside the pins hold them."""
+        market = self.data.flat
+        partner = np.where(market.lists.rank_of(self.partner) < UNPLACED, self.partner, -1)
+        if not self.data.rules or isinstance(market, PairMarket):
+            return partner
+        placed = np.flatnonzero(partner >= 0)
+        return fill_seats(len(partner), placed, partner[placed], market.seats)
 
     @cached_property
     def _by_name(self) -> dict[Hashable, Hashable]:

@@ -1,9 +1,13 @@
 """The names of one side of a market."""
 
+import zlib
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from numbers import Integral
 
+import numpy as np
+
+from kstable.graph.arrays import Array
 from kstable.market.errors import InputError, quoted, suggestion
 
 
@@ -34,6 +38,11 @@ class Names:
                 return self.index[str(name)]
             hint = suggestion(name, self.values)
             raise InputError(f"{where} names {quoted(name)}, which is not a known {kind}.{hint}") from None
+
+    @cached_property
+    def checksums(self) -> Array:
+        """A number for each name that does not depend on its place among the others."""
+        return np.array([zlib.crc32(str(name).encode(errors="surrogatepass")) for name in self.values], np.uint64)
 
     @cached_property
     def texts(self) -> list[str]:

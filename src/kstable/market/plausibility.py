@@ -7,7 +7,7 @@ from kstable.market.matching import Matching
 
 
 def no_acceptable_pair(data: MarketData) -> str | None:
-    if len(data.flat.lists.item) or not data.voters:
+    if len(data.acceptable.lists.item) or not data.voters:
         return None
     why = "no listing is returned by the other end" if len(data.stated.item) else "nobody lists anything"
     return f"This market has no acceptable pair: {why}. So every matching looks perfect."

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from kstable.criteria.improvers import acceptable_part, extend
+from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
@@ -27,10 +27,11 @@ class Mechanism(NamedTuple):
     linear: bool = True  # Quick on a market of any size.
     file_order: bool = False
     needs_start: bool = False
+    is_start: bool = True  # Whether `solve` begins from it.
 
 
 MECHANISMS = (
-    Mechanism("serial-dictatorship", ("house",), extend, file_order=True),
+    Mechanism("serial-dictatorship", ("house",), extend, file_order=True, is_start=False),
     Mechanism("random-serial-dictatorship", ("house",), extend),
     Mechanism("deferred-acceptance", ("admissions", "marriage"), applicants_propose),
     Mechanism("deferred-acceptance-other-side", ("admissions", "marriage"), other_side_proposes),
@@ -52,14 +53,14 @@ def mechanisms_for(model: str) -> list[Mechanism]:
 
 
 def run_mechanism(mechanism: Mechanism, data: MarketData, seed: int, start: Array | None = None) -> Array:
-    """Raises `NoMatching` if there is none to offer."""
-    lottery = Lottery(data.flat, seed, keep_order=mechanism.file_order)
+    """It runs on what pins and bans leave open. Raises `NoMatching` if there is none to offer."""
+    lottery = Lottery(data.flat, seed, data.objects, keep_order=mechanism.file_order)
     arguments: list[Any] = [lottery.market]
     if mechanism.needs_start:
         if start is None:
             raise NoMatching("it trades from a matching of yours, and none was given")
-        arguments.append(lottery.drawn(acceptable_part(data.flat, start)))
-    return lottery.undrawn(mechanism.run(*arguments))
+        arguments.append(lottery.drawn(Matching(data, start).open_part()))
+    return data.with_pins(lottery.undrawn(mechanism.run(*arguments)))
 
 
 def allocate(market: Market, mechanism: str, seed: int = 0, *, start: MatchingLike | None = None) -> Matching:

@@ -12,8 +12,8 @@ from kstable.market.errors import InputError
 from kstable.report import pictures, words
 from kstable.report.plot import plot_bytes
 from kstable.research.simulate import Sweep
+from kstable.search.bounds.counting import first_choice_bound
 from kstable.search.compare import Comparison
-from kstable.search.problem import first_choice_bound
 from kstable.search.solution import Solution
 from kstable.version import __version__
 

@@ -9,7 +9,7 @@ from kstable.criteria.result import Result
 from kstable.market.flat import SeatMarket
 from kstable.market.market import Market, require_market
 from kstable.market.settings import Threshold, share, threshold
-from kstable.search.heuristics.guarantees import guarantee, total_seats
+from kstable.search.heuristics.guarantees import guarantee
 from kstable.search.kinds import DICHOTOMOUS, SINGLE_TIE, STRICT, TIES, is_complete, kind_of_lists
 
 
@@ -88,7 +88,7 @@ def classify(market: Market, k: Threshold = None, *, majority: bool = False) -> 
     flat, voters = data.flat, data.voters
     lists, count = kind_of_lists(flat), threshold(k, majority, voters)
     row = row_for(
-        data.model, lists, lists == DICHOTOMOUS and isinstance(flat, SeatMarket) and total_seats(flat) < voters
+        data.model, lists, lists == DICHOTOMOUS and isinstance(flat, SeatMarket) and flat.seats.total < voters
     )
     promised, built = max(row.most_improvers(voters), 0) + 1, guarantee(flat).bound + 1 if len(flat.lists.item) else 1
     verdict, sentences = None, _thresholds(row, promised)

@@ -9,12 +9,13 @@ from kstable.criteria.assess import mean_rank, rank_profile
 from kstable.criteria.audit import Audit, audit
 from kstable.market.market import Market
 from kstable.market.matching import Matching
+from kstable.market.rules.max_size import MaxSize
 from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.table import mechanisms_for, run_mechanism
 from kstable.research.generate import generate
 from kstable.research.hardest import hardest_roommates
-from kstable.search.driver import search
 from kstable.search.solution import Settings
+from kstable.search.solve import search
 from kstable.version import __version__
 
 Row: TypeAlias = dict[str, Any]
@@ -86,9 +87,8 @@ def _outcome(market: Market, name: str, trial: Trial) -> Row:
         # A limit on work, not on time, gives the same rows on every machine.
         k = data.voters // 2 + 1 if name == "solve-majority" else None
         method = "guarantee" if name == "guarantee" else "auto"
-        best = search(
-            data, Settings(k, name == "solve-max-size", method, float("inf"), trial.seed, effort=trial.effort)
-        )
+        wishes = (MaxSize(),) if name == "solve-max-size" else ()
+        best = search(data, Settings(k, wishes, method, seed=trial.seed, effort=trial.effort))
         if best.interrupted:
             raise KeyboardInterrupt
         return _measures(best) | {

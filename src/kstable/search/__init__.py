@@ -1,1 +1,1 @@
-"""Solve: guarantees, kernelisation, local search, bounds and the exact model."""
+"""Solve: the matching with the fewest improvers, and a proven bound. Start with `solve.py`."""

@@ -1,24 +1,25 @@
-"""`check`: the checker's verdict on a proof file, and a new search for what a file cannot certify."""
+"""`check`: the checker's verdict on a proof file, and a new search for what it does not certify."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from kstable.checker import Verdict, verify
+from kstable.checker.verify import Verdict, Verified, verify
 from kstable.formats.containers.source import is_file
 from kstable.formats.documents.json_files import collector_paused, require_format
 from kstable.formats.documents.loading import open_json
+from kstable.market.data import MarketData
 from kstable.market.errors import InputError, quoted
 from kstable.market.market import Market, require_market
 from kstable.market.settings import seconds
 
-_SEARCH_KEYS = ("lower_bound", "max_size", "could_place", "guaranteed")
 
-
-def check(market: Market, proof: Any, time_limit: float = 10) -> Verdict:
+def check(market: Market, proof: Any, time_limit: float = 10, *, strict: bool = False) -> Verdict:
     """Verify a proof, given as a file or as the dictionary from `result.proof()`. The result is true if it holds.
 
-    The lower bound in a proof from `solve` has no short certificate. A new search of `time_limit` seconds tries to
-    confirm or refute it, and `bound_confirmed` says how that went.
+    A proof from `solve` carries a certificate of its lower bound, which gives `certified_bound`. Where that falls
+    short, a new search of `time_limit` seconds tries to confirm or refute the rest, unless the check is `strict`.
+    `bound_confirmed` says whether all was shown.
     """
     data, name, limit = require_market(market), "the proof", seconds(time_limit)
     if is_file(proof):
@@ -27,43 +28,40 @@ def check(market: Market, proof: Any, time_limit: float = 10) -> Verdict:
     if "format" not in proof:
         raise InputError(f"{name}: this is not a proof file. Make one with --proof.")
     with collector_paused():
-        verdict = verify(data, proof)
-    return (
-        _searched(market, proof, verdict, limit) if verdict and any(key in proof for key in _SEARCH_KEYS) else verdict
-    )
+        verified = verify(data, proof)
+    verdict = verified.verdict
+    if not verified.uncertified:
+        return verdict
+    if strict:
+        return replace(verdict, reason=f"{verdict.reason} It does not certify {', nor '.join(verified.uncertified)}.")
+    return _searched(data, proof, verified, limit)
 
 
-def _searched(market: Market, proof: Mapping[str, Any], verdict: Verdict, time_limit: float) -> Verdict:
-    from kstable.search.solve import solve  # An audit's proof must not wait for this import.
+def _searched(data: MarketData, proof: Mapping[str, Any], verified: Verified, time_limit: float) -> Verdict:
+    from kstable.search.solution import Settings  # An audit's proof must not wait for these imports.
+    from kstable.search.solve import search
 
-    bound, max_size, promised = (
-        proof.get("lower_bound", 0),
-        proof.get("max_size", False),
-        proof.get("guaranteed", proof["improvers"]),
-    )
-    found = solve(market, max(bound, 1), max_size is True, time_limit=time_limit * (bound > 0))
-    stated = proof.get("could_place", found.could_place)
-    for is_false, reason in (
-        (
-            type(stated) is not int or stated != found.could_place,
-            f"The proof has could_place {quoted(stated)}, but it is {found.could_place}.",
-        ),
-        (
-            type(max_size) is not bool or (max_size and proof["placed"] < found.could_place),
-            "The matching is not of maximum size.",
-        ),
-        (type(promised) is not int or promised < proof["improvers"], "The matching does not keep its guarantee."),
-        (
-            found.improvers < bound,
-            f"The lower bound {bound:,} is false: another matching has {found.improvers:,} improvers.",
-        ),
-    ):
-        if is_false:
-            return Verdict(False, reason, False)
-    if found.lower_bound >= bound:
-        return Verdict(True, f"{verdict.reason} A new search confirms the lower bound of {bound:,}.", True)
-    caveat = (
-        f"The lower bound of {bound:,} is not confirmed: a new search reached {found.lower_bound:,} in "
-        f"{time_limit:g} s."
-    )
-    return Verdict(True, f"{verdict.reason} {caveat}", False)
+    verdict, matching, bound = verified.verdict, verified.matching, proof.get("lower_bound", 0)
+    assert matching is not None
+    has_rules = "wishes" in proof or bool(data.rules)
+    is_certified = bound <= (verdict.certified_bound or 0)
+    k = data.voters + 1 if is_certified else bound
+    settings = Settings(k, verified.wishes, time_limit=0 if is_certified and not has_rules else time_limit)
+    found = search(data, settings, [matching.partner] if has_rules else [])
+    stated, is_as_large = proof.get("could_place", found.could_place), found.matching.size <= matching.size
+    if proof.get("max_size") and "unsettled" not in proof and not is_as_large:
+        return Verdict(False, "The matching is not of maximum size.", False)
+    if stated != found.could_place and not found.unsettled and "unsettled" not in proof:
+        return Verdict(False, f"The proof has could_place {quoted(stated)}, but it is {found.could_place}.", False)
+    if found.improvers < bound and (not found.unsettled or "unsettled" not in proof):
+        reason = f"The lower bound {bound:,} is false: another matching has {found.improvers:,} improvers."
+        return Verdict(False, reason, False)
+    if found.unsettled and "unsettled" not in proof:
+        outcome = f"A new search of {time_limit:g} s did not confirm that at most {stated:,} could be placed."
+    elif is_certified or found.lower_bound >= bound:
+        reason = f"{verdict.reason} A new search confirms {', and '.join(verified.uncertified)}."
+        return replace(verdict, reason=reason, bound_confirmed=True)
+    else:
+        reached = f"a new search reached {found.lower_bound:,} in {time_limit:g} s"
+        outcome = f"The lower bound of {bound:,} is not confirmed: {reached}."
+    return replace(verdict, reason=f"{verdict.reason} {outcome}")

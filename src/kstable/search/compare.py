@@ -1,20 +1,24 @@
 """`compare`: the user's matchings, the usual mechanisms and the best found, side by side."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any, ClassVar
+
+import numpy as np
 
 from kstable.criteria.assess import Assessment, assessment_fields
 from kstable.criteria.result import html_table
 from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.table import breaches, wishes_of
 from kstable.market.settings import seconds, whole_number
 from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.table import mechanisms_for, run_mechanism
-from kstable.search.driver import search
 from kstable.search.solution import Settings, Solution
+from kstable.search.solve import search
 
 
 @dataclass(frozen=True)
@@ -55,36 +59,50 @@ def compare(
     seed: int = 0,
     *,
     progress: Callable[[int, int], None] | None = None,
+    start: MatchingLike | None = None,
+    max_size: bool = False,
+    place_all: bool = False,
+    must_run: bool = False,
+    worst_rank: int | str | None = None,
+    stable: bool = False,
+    no_losers: bool = False,
+    certify: bool = False,
 ) -> Comparison:
     """Judge each named matching, each mechanism and `solve` by every criterion. `solve` starts from the best of them.
+
+    Each row says which rules and wishes it breaks. `start` is the matching that `no_losers` speaks of.
 
     >>> table = compare(Market.house({"a": ["x", "y"], "b": ["y", "x"]}), {"ours": {"a": "y", "b": "x"}})
     >>> [(row.name, row.improvers) for row in (table.rows[0], table.rows[-1])]
     [('ours', 2), ('solve', 0)]
     """
-    data, settings = (
-        require_market(market),
-        Settings(None, False, "auto", seconds(time_limit), whole_number(seed, "seed"), progress),
+    keywords, data = locals(), require_market(market)
+    given = None if start is None else as_matching(data, start)
+    wishes = wishes_of(data, keywords, given)
+    settings = Settings(
+        None, wishes, "auto", seconds(time_limit), whole_number(seed, "seed"), progress, certify=certify
     )
     if matchings is None:
         matchings = {} if market.assigned is None else {"assigned": market.assigned}
     if not isinstance(matchings, Mapping) or isinstance(matchings, Matching):
         raise InputError('Give the matchings by name, as in {"ours": matching}.')
     named = [(str(name), as_matching(data, matching)) for name, matching in matchings.items()]
-    owned, skipped = named[0][1].partner if named else None, {}
+    if given is not None and not any(np.array_equal(given.partner, own.partner) for _, own in named):
+        named.append(("start", given))
+    yours, skipped = len(named), {}
+    owned = given.partner if given is not None else named[0][1].partner if named else None
     for mechanism in mechanisms_for(data.model):
         try:
             named.append((mechanism.name, Matching(data, run_mechanism(mechanism, data, seed, owned))))
         except NoMatching as reason:
             skipped[mechanism.name] = str(reason)
-    rows = [Assessment(name=name, **assessment_fields(matching)) for name, matching in named]
-    best = search(
-        data,
-        settings,
-        [matching.partner for _, matching in named],
-        with_mechanisms=False,
-    )
+    best = search(data, settings, [matching.partner for _, matching in named], with_mechanisms=False)
+    rules = [*data.rules, *(MaxSize(best.matching.size) if wish == MaxSize() else wish for wish in best.wishes)]
+    rows = [
+        replace(Assessment(name=name, **assessment_fields(matching)), broken_rules=tuple(breaches(matching, rules)))
+        for name, matching in named
+    ]
     solved = SolvedRow(
         name="solve", lower_bound=best.lower_bound, optimal=best.optimal, **assessment_fields(best.matching)
     )
-    return Comparison((*rows, solved), MappingProxyType(skipped), best, len(matchings))
+    return Comparison((*rows, solved), MappingProxyType(skipped), best, yours)

@@ -1,82 +1,175 @@
-"""The question that a search works on."""
+"""The question that a search works on. `one_side.py` and `two_ends.py` fill in what depends on who votes."""
 
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from kstable.criteria.improvers import count_improvers, extend
-from kstable.graph.arrays import Array, two_colour
-from kstable.market.flat import Flat, PairMarket, SeatMarket
-from kstable.mechanisms.largest import maximum_size
-from kstable.search.portfolio import Worker
-from kstable.search.presolve.cover import content_matching, cover_of, usable
+from kstable.criteria.improvers import Improvement, best_improvement
+from kstable.graph.arrays import Array
+from kstable.market.flat import F
+from kstable.search import parameters
+from kstable.search.basis.domain import Domain
+from kstable.search.basis.holdings import Holdings
+from kstable.search.basis.portfolio import Worker
+from kstable.search.models.cpsat import Task
+from kstable.search.models.exact import Attempt
+from kstable.search.rules.table import Rules
 
 
-class Problem(NamedTuple):
-    """`size` is how many voters a matching must place, or None if any will do."""
+class Multipliers(NamedTuple):
+    """Whole multipliers by their names in a proof: for each entry, object and group. `side` marks a bipartition."""
 
-    market: Flat
-    size: int | None
+    by_entry: Mapping[str, Array]
+    by_object: Mapping[str, Array] = {}
+    by_group: Mapping[str, Array] = {}
+    side: Array | None = None
+
+
+class Leaf(Protocol):
+    """Multipliers, packed while they wait."""
+
+    @property
+    def bytes(self) -> int: ...
+
+    def unpacked(self) -> Multipliers: ...
+
+
+class Question(NamedTuple):
+    """What a case `asks`, as a proof words it, `about` an object, a group or an entry."""
+
+    asks: str
+    about: int
+
+
+class Relaxation(Protocol):
+    iterations: int
+    work_per_iteration: float
+    numbers: int  # How many it stores.
+
+    def advance(self, iterations: int) -> None: ...
+
+    def bounds(self) -> Array:
+        """A proven lower bound for each component."""
+
+    def estimate(self) -> float:
+        """What the relaxation seems to be worth. This proves nothing."""
+
+    def rounded(self, worker: Worker, is_root: bool) -> Iterator[Array]:
+        """Matchings near its solution, that keep the rules."""
+
+    def split(self) -> tuple[Question, Self, Self] | None:
+        """The question most in doubt, and the relaxations for no and for yes."""
+
+    def leaf(self) -> Leaf | None:
+        """The multipliers behind `bounds`, if a checker could use them."""
+
+
+class ExactSearch(Protocol):
+    def attempt(self, task: Task, known: Array, worker: Worker) -> Attempt: ...
+
+
+@dataclass(frozen=True)
+class Problem(ABC, Generic[F]):
+    """A truncation or a component of a problem is a problem again."""
+
+    domain: Domain[F]
+    rules: Rules
     k: int | None
     seed: int
 
     @property
     def entries(self) -> int:
-        return len(self.market.lists.item)
+        return len(self.domain.lists.item)
 
-    @property
-    def has_slow_flows(self) -> bool:
-        """Whether the exact flow for a cover, which must also reach `size`, takes many seconds."""
-        market = self.market
-        return (
-            self.size is not None
-            and isinstance(market, SeatMarket)
-            and min(market.lists.size, len(market.seats.capacity)) > 20_000
-        )
+    def improvement(self, partner: Array) -> Improvement:
+        return best_improvement(self.domain.rivals, self.domain.lists.rank_of(partner))
 
-    def completed(self, partner: Array) -> Array:
-        """A matching that places all it must, and leaves no seat or pair unused that someone unplaced would take."""
-        partner = extend(self.market, partner)
-        if self.size is None or np.count_nonzero(partner >= 0) == self.size:
-            return partner
-        if isinstance(self.market, PairMarket) or self.has_slow_flows:
-            return maximum_size(self.market, partner)
-        return content_matching(self.market, cover_of(self.market, partner), max_size=True)
+    def submit(self, worker: Worker, partner: Array, near: Array | None = None) -> None:
+        """Complete a matching, and offer it to the portfolio."""
+        if (completed := self.completed(partner, near)) is not None:
+            self.offer(worker, completed)
 
-    def submit(self, worker: Worker, partner: Array) -> int:
-        """Complete a matching, audit it, and offer it to the portfolio."""
-        partner = self.completed(partner)
-        improvers = count_improvers(self.market, partner)
-        worker.spend(3e-4 + self.entries * 1.5e-7)
-        worker.offer(partner, improvers)
-        return improvers
+    def offer(self, worker: Worker, partner: Array) -> Improvement:
+        """Audit a matching that keeps the rules, and offer it to the portfolio."""
+        found = self.improvement(partner)
+        worker.spend(parameters.AUDIT_WORK + self.entries * parameters.AUDIT_WORK_PER_ENTRY)
+        worker.offer(partner, found.improvers)
+        return found
 
+    # Matchings.
 
-def pose(market: Flat, max_size: bool, k: int | None, seed: int) -> Problem:
-    market = usable(market) if isinstance(market, SeatMarket) else with_sides(market)
-    return Problem(market, int(np.count_nonzero(maximum_size(market) >= 0)) if max_size else None, k, seed)
+    @abstractmethod
+    def loosest(self) -> Array | None:
+        """A largest matching of the domain, which may break the rules that have choices. None if it has none."""
 
+    @abstractmethod
+    def mended(self, partner: Array, random: np.random.Generator | None) -> Array | None:
+        """A large matching near this one that keeps the rules, if one comes to hand."""
 
-def with_sides(market: PairMarket) -> PairMarket:
-    """Roommates whose acceptable pairs form a bipartite graph are a marriage market."""
-    if market.side is not None:
-        return market
-    owner, item = market.lists.owners(), market.lists.item
-    side = two_colour(market.lists.size, owner, item)[1]
-    return market._replace(side=side) if (side[owner] != side[item]).all() else market
+    @abstractmethod
+    def completed(self, partner: Array, near: Array | None = None) -> Array | None:
+        """A matching about as good that keeps the rules, and wastes no place; if one comes to hand.
 
+        Where `partner` may break the rules, `near` is a matching that keeps them.
+        """
 
-def first_choice_bound(market: Flat) -> int:
-    """Whoever misses a sole first choice would gladly have it."""
-    lists = market.lists
-    top = lists.keep(lists.tiers() == 0)
-    sole = top.item[top.spread(top.lengths == 1)]
-    if isinstance(market, SeatMarket):
-        seats = market.seats
-        missing = np.clip(np.bincount(sole, minlength=len(seats.capacity)) - seats.capacity, 0, seats.capacity)
-        return int(np.minimum(np.bincount(seats.group, missing, len(seats.limit)), seats.limit).sum())
-    contested = np.bincount(sole, minlength=lists.size) > 1
-    if market.side is None:
-        # One such pair for each contested voter makes paths and cycles, and a third of those fit together.
-        return -(-int(contested.sum()) // 3)
-    return int(max(contested[market.side].sum(), contested[~market.side].sum()))
+    @abstractmethod
+    def search_locally(self, worker: Worker, listens: bool) -> None:
+        """`listens` takes up other workers' matchings, which means waiting for them."""
+
+    @abstractmethod
+    def polished(self, partner: Array, is_free: bool) -> Array:
+        """Fit for use, with no more improvers. Unless it `is_free`, nobody does worse than in `partner`."""
+
+    # Smaller problems.
+
+    @abstractmethod
+    def tightened(self) -> Self:
+        """With the same matchings, and less to look at."""
+
+    @abstractmethod
+    def tops(self, depth: int) -> Iterator[Self]:
+        """Without rules: problems in which each voter cares only about the top of its list, the smaller first."""
+
+    @abstractmethod
+    def presolved(self) -> Self:
+        """With the same optimum."""
+
+    @abstractmethod
+    def lifted(self, presolved: Self, partner: Array) -> Array:
+        """A matching of a presolved truncation, as one of this problem."""
+
+    @abstractmethod
+    def components(self) -> Array:
+        """A label for each voter. Voters with different labels have no bearing on each other."""
+
+    @abstractmethod
+    def part(self, voters: Array) -> Self:
+        """The problem of one component."""
+
+    @abstractmethod
+    def shape(self) -> object:
+        """Small problems of one shape are the same under other names, so one proof serves them all."""
+
+    # Bounds.
+
+    @abstractmethod
+    def first_bound(self) -> int:
+        """A lower bound that takes no search."""
+
+    @abstractmethod
+    def relaxation(self, component: Array, is_for_certificate: bool) -> Relaxation: ...
+
+    @abstractmethod
+    def suits_branching(self, component: Array) -> Array:
+        """For each component, whether branching on the relaxation is likelier than CP-SAT to settle it."""
+
+    @abstractmethod
+    def exact_search(self) -> ExactSearch: ...
+
+    @abstractmethod
+    def holdings(self) -> Holdings:
+        """The exact model of the matchings alone, for the first step."""

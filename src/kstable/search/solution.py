@@ -1,34 +1,48 @@
 """What a search is asked, and what it returns."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
-import numpy as np
+from kstable.criteria.audit import Audit
+from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.rule import Wish
+from kstable.search.basis.portfolio import Progress
+from kstable.search.certificate import Certifier
 
-from kstable.criteria.audit import Audit, audit_fields
-from kstable.graph.arrays import Array
-from kstable.market.data import MarketData
-from kstable.market.errors import InputError
-from kstable.market.matching import Matching
-from kstable.mechanisms.largest import maximum_size
-from kstable.search.heuristics.guarantees import Guarantee
-from kstable.search.portfolio import Progress
+
+class Settings(NamedTuple):
+    """`effort` limits work in place of time, so that a run ends alike on every machine."""
+
+    k: int | None = None
+    wishes: tuple[Wish, ...] = ()
+    method: str = "auto"
+    time_limit: float = math.inf
+    seed: int = 0
+    progress: Progress | None = None
+    effort: float = math.inf
+    certify: bool = False
 
 
 @dataclass(frozen=True)
 class Solution(Audit):
-    """The audit of the best matching found. No matching has fewer than `lower_bound` improvers.
+    """The audit of the best matching found. No matching that keeps the rules and wishes has fewer than `lower_bound`.
 
-    `answer` says whether any k-stable matching exists. `construction` and `guaranteed` name the polynomial-time
-    construction and its bound, if `method` is "guarantee". With `max_size`, all of this is among the largest matchings.
+    `answer` says whether any of those is k-stable. `construction` and `guaranteed` name the polynomial-time
+    construction and its bound, if `method` is "guarantee". `without_rules` is the best figure found with no rule or
+    wish. `unsettled` says what is open, if it is not proven that the matching places as many as it should.
     """
 
     KEYS: ClassVar[tuple[str, ...]] = (
         *Audit.KEYS,
         *("lower_bound", "optimal", "method", "max_size", "could_place", "construction", "guaranteed"),
+        *("off_list", "closed", "worst_rank", "without_rules", "unsettled", "certified_bound"),
     )
-    OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = (*Audit.OPTIONAL_KEYS, "construction", "guaranteed")
+    OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = (
+        *Audit.OPTIONAL_KEYS,
+        *("construction", "guaranteed", "without_rules", "unsettled", "certified_bound"),
+    )
 
     lower_bound: int
     optimal: bool
@@ -37,48 +51,27 @@ class Solution(Audit):
     could_place: int
     construction: str | None
     guaranteed: int | None
+    off_list: int = field(repr=False)
+    closed: tuple[Hashable, ...] = field(repr=False)
+    worst_rank: int | None = field(repr=False)
+    without_rules: int | None = field(repr=False)
+    is_least_without_rules: bool = field(repr=False)
+    unsettled: str | None = field(repr=False)
+    certified_bound: int | None = field(repr=False)
     seed: int = field(repr=False)
     interrupted: bool = field(repr=False)
+    wishes: tuple[Wish, ...] = field(repr=False, compare=False)
+    certifier: Certifier = field(repr=False, compare=False)
 
+    @property
+    def has_rules(self) -> bool:
+        """Whether anything but `max_size` was asked."""
+        return super().has_rules or any(not isinstance(wish, MaxSize) for wish in self.wishes)
 
-class Settings(NamedTuple):
-    k: int | None
-    max_size: bool
-    method: str
-    time_limit: float
-    seed: int
-    progress: Progress | None = None
-    effort: float = math.inf
-
-
-def audited(
-    data: MarketData,
-    settings: Settings,
-    partner: Array,
-    bound: int,
-    promise: Guarantee | None = None,
-    interrupted: bool = False,
-) -> Solution:
-    fields: dict[str, Any] = audit_fields(Matching(data, partner), settings.k)
-    could_place = int(np.count_nonzero(maximum_size(data.flat) >= 0))
-    if settings.max_size and fields["placed"] < could_place:
-        raise InputError(
-            f"{settings.method} places {fields['placed']:,} where {could_place:,} could be, so it does not "
-            "fit --max-size."
-        )
-    if bound > fields["improvers"] or (promise is not None and promise.bound < fields["improvers"]):
-        raise RuntimeError("A bound contradicts the audit")
-    if fields["answer"] == "no" and settings.k is not None and bound < settings.k:
-        fields["answer"] = "unknown"
-    return Solution(
-        **fields,
-        lower_bound=bound,
-        optimal=bound == fields["improvers"],
-        method=settings.method,
-        max_size=settings.max_size,
-        could_place=could_place,
-        construction=None if promise is None else promise.construction,
-        guaranteed=None if promise is None else promise.bound,
-        seed=settings.seed,
-        interrupted=interrupted,
-    )
+    def proof(self) -> dict[str, Any]:
+        """The contents of the proof file. The first call certifies the bound, in what is left of the time limit."""
+        proof = super().proof() | {"closed": list(map(str, self.closed))}
+        proof.pop("without_rules", None)
+        if self.has_rules:
+            proof["wishes"] = {wish.name: wish.value for wish in self.wishes if not isinstance(wish, MaxSize)}
+        return proof | {"size": self.certifier.size(self.could_place), "bound": self.certifier.bound()}

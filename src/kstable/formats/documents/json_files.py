@@ -13,10 +13,13 @@ from kstable.formats.cells.spelling import as_seen
 from kstable.market.build import from_dictionaries
 from kstable.market.data import MODELS, MarketData
 from kstable.market.errors import InputError, counted, quoted, suggestion
+from kstable.market.rules.table import with_rules
 from kstable.market.settings import one_of
 
 VERSION = 1
+RULES_VERSION = 2  # Of a market or a proof that holds rules or wishes.
 _MARKET_KEYS = ("format", "version", "model", "preferences", "other_side", "capacities", "groups", "ranked_by")
+_RULE_KEYS = ("minimums", "rules")
 
 
 @contextmanager
@@ -65,13 +68,13 @@ def require_format(given: Any, expected: str, name: str) -> None:
         raise InputError(f"{name}: a {expected} file holds one JSON object.")
     if (stated := given.get("format", expected)) != expected:
         raise InputError(f"{name}: this is a {quoted(stated)} file, where a {quoted(expected)} file is needed.")
-    version = given.get("version", VERSION)
-    if type(version) is int and version > VERSION:
+    version, newest = given.get("version", VERSION), VERSION if expected == "kstable-reading" else RULES_VERSION
+    if type(version) is int and version > newest:
         raise InputError(
-            f"{name}: this is {expected} version {version}; this kstable reads version {VERSION}. Upgrade kstable."
+            f"{name}: this is {expected} version {version}; this kstable reads up to version {newest}. Upgrade kstable."
         )
     if type(version) is not int or version < 1:
-        raise InputError(f"{name}: the version is {quoted(version)}; it must be the number {VERSION}.")
+        raise InputError(f"{name}: the version is {quoted(version)}; it must be a whole number from 1 to {newest}.")
 
 
 def is_whole_market(given: Any) -> bool:
@@ -84,9 +87,11 @@ def is_whole_market(given: Any) -> bool:
 def json_market(given: Any, name: str, model: str | None, as_text: bool = True) -> MarketData:
     require_format(given, "kstable-market", name)
     try:
-        for key in (key for key in given if key not in _MARKET_KEYS):
+        for key in (key for key in given if key not in (*_MARKET_KEYS, *_RULE_KEYS)):
             if not str(key).startswith(("_", "$")) and key not in ("name", "title", "description", "comment", "source"):
-                raise InputError(f"{quoted(key)} is not a key of a market.{suggestion(key, _MARKET_KEYS)}")
+                raise InputError(
+                    f"{quoted(key)} is not a key of a market.{suggestion(key, (*_MARKET_KEYS, *_RULE_KEYS))}"
+                )
         parts = {key: given[key] for key in _MARKET_KEYS[3:] if given.get(key) is not None}
         implied = default_model("other_side" in parts, "capacities" in parts or "groups" in parts)
         stated = one_of(given.get("model", model or implied), MODELS, "model")
@@ -98,7 +103,10 @@ def json_market(given: Any, name: str, model: str | None, as_text: bool = True) 
             for group in parts["groups"].values() if isinstance(parts.get("groups"), dict) else ():
                 if isinstance(group, dict) and isinstance(group.get("members"), list):
                     group["members"] = list(map(_text, group["members"]))
-        return from_dictionaries(stated, parts.pop("preferences", None), **parts)
+        minimums, rules = (given.get(key) for key in _RULE_KEYS)
+        if as_text and isinstance(rules, list):
+            rules = [list(map(_text, row)) if isinstance(row, list) else row for row in rules]
+        return with_rules(from_dictionaries(stated, parts.pop("preferences", None), **parts), minimums or None, rules)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -130,6 +138,10 @@ def with_one_spelling(market: Any) -> tuple[Any, tuple[str, ...]]:
         f"counted as that name, such as {quoted(next(iter(changed.values())))}."
     )
     return market | parts, (note,)
+
+
+def market_version(data: MarketData) -> int:
+    return RULES_VERSION if data.rules else VERSION
 
 
 def default_model(has_other_side: bool, has_seats: bool) -> str:

@@ -1,66 +1,115 @@
-"""The worker that proves lower bounds, and finds matchings on the way."""
+"""The worker that proves lower bounds, and finds matchings on the way.
+
+It goes round the truncations with ever more work, and spends it on the first that could prove what is needed. Each is
+relaxed as a whole, and then its components go to CP-SAT or to branching.
+"""
 
 import itertools
 from collections.abc import Iterator
-from functools import cached_property
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from kstable.graph.arrays import Array
-from kstable.market.flat import SeatMarket
-from kstable.search.bounds.branching import Tree, converge
+from kstable.search import parameters
+from kstable.search.basis.portfolio import Incumbent, Worker
+from kstable.search.bounds.branching import Case, Tree, converge
 from kstable.search.bounds.component import Component
-from kstable.search.bounds.relaxation import Relaxation
-from kstable.search.models.pairs import bipartition, pair_programme
-from kstable.search.models.seats import seat_programme
-from kstable.search.portfolio import Incumbent, Worker
-from kstable.search.presolve.cover import content_matching
 from kstable.search.presolve.truncation import Truncation, truncations
-from kstable.search.problem import Problem
-
-SMALL = 2_500
-"""Up to this many entries, CP-SAT is tried before anything is compiled."""
-LARGEST_EXACT = 40_000
-FIRST_EFFORT = 1.0
-_ENTRIES_PER_OBJECT = 30
-"""From here on, our own branching on objects beats CP-SAT."""
+from kstable.search.problem import Leaf, Problem, Relaxation
 
 
-def prove(problem: Problem, worker: Worker) -> None:
-    """Returns when nothing is left that it could do."""
-    built: list[_TruncationProver] = []
-    higher = map(_TruncationProver, truncations(problem))
+class Prover:
+    """When it `is_certifying`, it uses only what a checker can follow."""
 
-    def provers() -> Iterator[_TruncationProver]:
-        yield from list(built)
-        for prover in higher:
-            built.append(prover)
-            yield prover
+    def __init__(self, problem: Problem[Any]) -> None:
+        self.problem, self.is_certifying = problem, False
+        self.provers: list[TruncationProver] = []
 
-    for round_number in itertools.count():
-        effort, worked, is_spent = FIRST_EFFORT * 3**round_number, False, False
-        for prover in provers():
-            # Truncations of small components always get their turn, since any of them may settle it cheaply.
-            began, is_small = worker.clock, prover.truncation.component_entries.max() <= SMALL
+    def prove(self, worker: Worker) -> None:
+        """Returns when nothing is left that it could do."""
+        larger = itertools.islice(truncations(self.problem), len(self.provers), None)
+        try:
+            for number in itertools.count():
+                if not self._round(
+                    self._all(larger), parameters.FIRST_EFFORT * parameters.EFFORT_GROWTH**number, worker
+                ):
+                    return
+        finally:
+            for prover in self.provers:
+                prover.release()
+
+    def certify_up_to(self, goal: int) -> None:
+        """Forget the bounds that have no certificate."""
+        self.problem, self.is_certifying = replace(self.problem, k=goal), True
+        for prover in self.provers:
+            prover.keep_only_certified(goal)
+
+    def _all(self, larger: Iterator[Truncation]) -> Iterator["TruncationProver"]:
+        yield from list(self.provers)
+        for truncation in larger:
+            self.provers.append(TruncationProver(truncation, self.is_certifying))
+            yield self.provers[-1]
+
+    def _round(self, provers: Iterator["TruncationProver"], effort: float, worker: Worker) -> bool:
+        """Returns whether there was anything to do."""
+        has_worked = is_spent = False
+        for prover in provers:
+            began, truncation = worker.clock, prover.truncation
+            is_small = truncation.component_entries.max() <= parameters.SMALL
+            # A truncation of small components always gets its turn, since any of them may settle it cheaply.
             if prover.is_promising(worker.incumbent()) and (is_small or not is_spent):
-                worked |= prover.work(effort, worker)
-                is_spent |= worker.clock - began >= effort * 0.9
+                has_worked |= self._work(prover, effort, worker)
+                is_spent |= worker.clock - began >= effort * parameters.SPENT_SHARE
             elif prover.is_new and is_small:
-                worked |= prover.work(FIRST_EFFORT / 4, worker)
-            if is_spent and prover.truncation.entries > LARGEST_EXACT:
+                has_worked |= self._work(prover, parameters.GLANCE_EFFORT, worker)
+            if is_spent and truncation.problem.entries > parameters.LARGEST_EXACT:
                 break
-        if not worked:
-            return
+        return has_worked
+
+    def _work(self, prover: "TruncationProver", effort: float, worker: Worker) -> bool:
+        truncation, began = prover.truncation, worker.clock
+        before, was_new = truncation.upper.sum(), prover.is_new
+        try:
+            prover.work(min(began + effort, worker.portfolio.effort), worker)
+        finally:  # Also when the time is up: what was found so far still counts.
+            worker.prove(int(truncation.lower.sum()))
+            if truncation.upper.sum() < before or (was_new and not self.problem.rules):
+                self.problem.submit(worker, self.problem.lifted(truncation.problem, truncation.partner))
+        return worker.clock > began
 
 
-class _TruncationProver:
-    def __init__(self, truncation: Truncation) -> None:
-        self.truncation, self.is_new = truncation, True
+class TruncationProver:
+    """Its certificate is `leaf`, which proves `leaf_bounds`, and for some components a tree in `cases`."""
+
+    def __init__(self, truncation: Truncation, is_certifying: bool) -> None:
+        self.truncation, self.is_new, self._is_certifying = truncation, True, is_certifying
+        self.leaf: Leaf | None = None
+        self.leaf_bounds = np.zeros_like(truncation.lower)
+        self.cases: dict[int, list[Case]] = {}
+        self._suits_branching = truncation.problem.suits_branching(truncation.component)
+        self._is_relaxed = False
+        self.release()
+
+    def release(self) -> None:
+        """Drop all but the bounds and their certificate."""
         self._absorbed: Array | None = None
-        self._relaxed = truncation.entries <= SMALL
+        self._relaxation: Relaxation | None = None
         self._components: dict[int, Component] = {}
         self._trees: dict[int, Tree] = {}
         self._proven: dict[object, int] = {}
+
+    def certified(self) -> Array:
+        bounds = self.leaf_bounds.clip(0)
+        for number, roots in self.cases.items():
+            bounds[number] = max(bounds[number], *(root.certified for root in roots))
+        return bounds
+
+    def keep_only_certified(self, goal: int) -> None:
+        truncation = self.truncation
+        truncation.problem, truncation.lower = replace(truncation.problem, k=goal), self.certified()
+        self._is_certifying, self._is_relaxed = True, self._is_relaxed and self.leaf is not None
 
     def is_promising(self, incumbent: Incumbent) -> bool:
         """Whether this truncation could prove nearly all that is left to prove."""
@@ -68,97 +117,73 @@ class _TruncationProver:
         if incumbent.partner is not self._absorbed:
             truncation.absorb(incumbent.partner)
             self._absorbed = incumbent.partner
-        goal = incumbent.improvers if k is None else k
-        return truncation.is_last or bool(goal - truncation.upper.sum() <= (goal - incumbent.bound) // 8 * (k is None))
+        goal = incumbent.improvers if k is None else min(k, incumbent.improvers)
+        may_lose = (goal - incumbent.bound) * parameters.PROMISING_GAP_SHARE if k is None else 0
+        return truncation.is_last or bool(goal - truncation.upper.sum() <= may_lose)
 
-    def work(self, effort: float, worker: Worker) -> bool:
-        """Returns whether there was anything to do."""
-        truncation, until, before = (
-            self.truncation,
-            min(worker.clock + effort, worker.portfolio.effort),
-            self.truncation.upper.sum() + self.is_new,
-        )
-        self.is_new, began = False, worker.clock
-        try:
-            if not self._relaxed and not all(map(self._suits_branching, self._open())):
-                self._relax(worker, until)
-            self._search(worker, until)
-        finally:  # Also when the time is up: what was found so far still counts.
-            worker.prove(int(truncation.lower.sum()))
-            if truncation.upper.sum() < before:
-                truncation.problem.submit(worker, truncation.lifted())
-        return worker.clock > began
-
-    def _open(self) -> list[int]:
-        truncation = self.truncation
-        numbers = np.flatnonzero(truncation.lower < truncation.upper)
-        return [int(number) for number in numbers[np.argsort(truncation.component_entries[numbers], kind="stable")]]
-
-    def _suits_branching(self, number: int) -> bool:
-        entries = int(self.truncation.component_entries[number])
-        return SMALL < entries <= 300_000 and entries >= _ENTRIES_PER_OBJECT * int(self._coverable_objects[number]) > 0
-
-    @cached_property
-    def _coverable_objects(self) -> Array:
-        truncation = self.truncation
-        component_of = np.full(len(truncation.coverable), -1)
-        if isinstance(truncation.market, SeatMarket):
-            component_of[truncation.market.lists.item] = truncation.market.lists.spread(truncation.component)
-        return np.bincount(component_of[truncation.coverable & (component_of >= 0)], minlength=len(truncation.lower))
-
-    def _search(self, worker: Worker, until: float) -> None:
-        truncation, numbers = self.truncation, self._open() if worker.clock < until else []
+    def work(self, until: float, worker: Worker) -> None:
+        truncation, was_new, self.is_new = self.truncation, self.is_new, False
+        tries_cp_sat_first = was_new and truncation.problem.entries <= parameters.SMALL and not self._is_certifying
+        if not (self._is_relaxed or tries_cp_sat_first or self._suits_branching[self._open()].all()):
+            self._relax(worker, until)
+        numbers = self._open() if worker.clock < until else []
         remaining = int(truncation.component_entries[numbers].sum())
         for number in numbers:
             entries = int(truncation.component_entries[number])
-            share, remaining = (until - worker.clock) * max(entries / remaining, 0.25), remaining - entries
-            if share <= 0 or (entries > LARGEST_EXACT and not self._suits_branching(number)):
-                continue
-            worker.check()
-            component = self._components.pop(number, None) or Component(truncation, number)
-            if component.is_open and self._suits_branching(number) and isinstance(component.market, SeatMarket):
-                tree = self._trees[number] = self._trees.get(number) or Tree(component, component.market)
-                if tree.can_grow:
-                    tree.search(share, worker)
-                    share = 0
-            component.prove(self._proven.get(shape := component.shape(), 0))
-            if component.is_open and share > 0 and entries <= LARGEST_EXACT:
-                component.search(share, worker)
-            self._proven[shape] = int(truncation.lower[number])
-            if component.is_open:
-                self._components[number] = component
+            share = (until - worker.clock) * max(entries / remaining, parameters.LEAST_COMPONENT_SHARE)
+            remaining -= entries
+            if share > 0:
+                self._search(number, entries, share, worker)
 
-    @cached_property
-    def _relaxation(self) -> tuple[Relaxation, Array]:
+    def _open(self) -> list[int]:
+        """The smallest first."""
         truncation = self.truncation
-        if isinstance(truncation.market, SeatMarket):
-            programme, covers = seat_programme(
-                truncation.market, truncation.component, truncation.coverable, truncation.placed
-            )
-            return Relaxation(programme), covers
-        programme = pair_programme(
-            truncation.market, truncation.component, [bipartition(truncation.market)], truncation.placed, ceiling=None
-        ).programme
-        return Relaxation(programme), np.zeros(0, np.int32)
+        numbers = np.flatnonzero(truncation.lower < truncation.upper)
+        return list(map(int, numbers[np.argsort(truncation.component_entries[numbers], kind="stable")]))
+
+    def _search(self, number: int, entries: int, effort: float, worker: Worker) -> None:
+        branches = self._suits_branching[number] or (self._is_certifying and entries <= parameters.LARGEST_TREE)
+        is_exact = entries <= parameters.LARGEST_EXACT and not self._is_certifying
+        if not branches and not is_exact:
+            return
+        worker.check()
+        component = self._components.pop(number, None) or Component(self.truncation, number)
+        if branches and component.is_open and (tree := self._tree(component)).can_grow:
+            tree.search(effort, worker)
+        elif is_exact:
+            shape = component.problem.shape()
+            component.prove(self._proven.get(shape, 0))
+            component.search_exactly(effort, worker)
+            self._proven[shape] = component.lower
+        if component.is_open:
+            self._components[number] = component
+        else:
+            self._trees.pop(number, None)
+
+    def _tree(self, component: Component) -> Tree:
+        if component.number not in self._trees:
+            self._trees[component.number] = tree = Tree(component, self._is_certifying)
+            self.cases.setdefault(component.number, []).append(tree.root)
+        return self._trees[component.number]
 
     def _relax(self, worker: Worker, until: float) -> None:
-        truncation, (relaxation, covers) = self.truncation, self._relaxation
-        while not self._relaxed and worker.clock < until:
+        truncation = self.truncation
+        relaxation = self._relaxation or truncation.problem.relaxation(truncation.component, self._is_certifying)
+        self._relaxation = relaxation
+        while not self._is_relaxed and worker.clock < until:
             goal = int(truncation.upper.sum())
-            self._relaxed = converge(
-                relaxation, worker, min(until, worker.clock + 1), goal, 0.05 + goal / 20_000 + len(truncation.lower)
+            # Each component's bound is rounded up, so each may stand up to 1 from its estimate.
+            tolerance = parameters.LEAST_TOLERANCE + goal * parameters.ROOT_TOLERANCE_SHARE + len(truncation.lower)
+            self._is_relaxed = converge(
+                relaxation, worker, min(until, worker.clock + parameters.ROOT_SLICE), goal, tolerance
             )
-            np.maximum(truncation.lower, relaxation.bounds(), out=truncation.lower)
+            bounds = relaxation.bounds()
+            if bounds.clip(0).sum() > self.leaf_bounds.clip(0).sum() and (leaf := relaxation.leaf()) is not None:
+                self.leaf, self.leaf_bounds = leaf, bounds
+            np.maximum(truncation.lower, bounds, out=truncation.lower)
             worker.prove(int(truncation.lower.sum()))
-        if isinstance(truncation.market, SeatMarket) and not truncation.problem.has_slow_flows:
-            for threshold in (0.4, 0.6):
-                worker.check()
-                truncation.absorb(
-                    content_matching(
-                        truncation.market,
-                        np.append(relaxation.values, 0)[covers] > threshold,
-                        truncation.placed is not None,
-                    )
-                )
-        if self._relaxed:
-            del self._relaxation
+        worker.check()
+        for partner in relaxation.rounded(worker, is_root=True):
+            truncation.absorb(partner)
+        if self._is_relaxed:
+            self._relaxation = None

@@ -9,15 +9,26 @@ from typing import NamedTuple
 import numpy as np
 
 from kstable.criteria.improvers import best_improvement
-from kstable.graph.arrays import Array, filled
+from kstable.graph.arrays import Array
 from kstable.graph.jit import Kernel, helper
 from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
-from kstable.mechanisms.largest import maximum_size
+from kstable.search import parameters
+from kstable.search.basis.domain import Domain
 
-_COST, _WORK, _TOUCHED, _MOVE, _RANDOM, _UNIT, _PENALTY = range(7)
+_COST, _STEPS, _TOUCHED, _MOVE, _RANDOM = range(5)
 _MATE, _HELD, _PRICE = range(3)
-_LONGEST_CHAIN = 4
+
+
+class _Tuning(NamedTuple):
+    """Numba's cache would miss a change to these in `parameters`, so they are passed in."""
+
+    steps_per_report: int = parameters.PAIR_STEPS_PER_REPORT
+    move_steps: int = parameters.PAIR_MOVE_STEPS
+    price_move_chance: float = parameters.PRICE_MOVE_CHANCE
+    longest_chain: int = parameters.LONGEST_CHAIN
+    chain_end_chance: float = parameters.CHAIN_END_CHANCE
+    charge_chance: float = parameters.CHARGE_CHANCE
 
 
 class _State(NamedTuple):
@@ -25,32 +36,59 @@ class _State(NamedTuple):
     item: Array
     rank: Array
     back_rank: Array
+    holdable: Array
+    chance: Array  # That a voter who takes a new partner draws this entry or an earlier one.
+    penalty: Array  # For each voter, of being single.
     movable: Array
     voter: Array  # Rows of mate, its rank, and price.
     touched: Array  # Such rows as they were before the move, each followed by the voter.
     touched_in: Array
     counter: Array
+    unit: int  # Prices in which one vote is paid.
+    bars_blocking: bool
+    tuning: _Tuning
 
 
 class PairAnnealer:
-    """With `max_size`, each unplaced voter costs extra, and `matching` places whoever can still be placed."""
+    """Where the largest matching is sought, each single voter costs one more.
 
-    def __init__(self, market: PairMarket, seed: int, max_size: bool) -> None:
-        lists, self._market, self._max_size = market.lists, market, max_size
-        self.seconds_per_work = 1.5e-8 if len(lists.item) < 30_000 else 4e-8  # Cache misses slow it down.
-        self._unit = 2 if market.side is None else 1
+    If it `is_strict`, that, and leaving single someone who must be placed, costs more than any move can save.
+    """
+
+    def __init__(self, domain: Domain[PairMarket], seed: int, is_strict: bool) -> None:
+        self._market, lists = domain.market, domain.lists
+        is_cached = len(lists.item) < parameters.CACHED_ENTRIES
+        self.work_per_step = parameters.PAIR_STEP_WORK if is_cached else parameters.UNCACHED_PAIR_STEP_WORK
+        unit = 2 if self._market.side is None else 1
+        reasons = domain.must_place.astype(np.int32) + np.int32(domain.is_largest)
         self._state = _State(
             lists.start,
             lists.item,
             lists.rank,
-            lists.rank[market.twin],
-            movable=np.flatnonzero(lists.lengths),
+            lists.rank[self._market.twin],
+            domain.holdable,
+            chance=np.zeros(len(lists.item), np.float32),
+            penalty=reasons * np.int32(parameters.BREACH_PENALTY if is_strict else unit),
+            movable=np.flatnonzero(domain.options.lists.lengths),
             voter=np.zeros((lists.size, 3), np.int32),
             touched=np.zeros((lists.size, 4), np.int32),
             touched_in=np.zeros(lists.size, np.int64),
-            counter=np.array([0, 0, 0, 0, seed, self._unit, self._unit * max_size], np.int64),
+            counter=np.array([0, 0, 0, 0, seed], np.int64),
+            unit=unit,
+            bars_blocking=domain.bars_blocking,
+            tuning=_Tuning(),
         )
         self.size = len(self._state.movable)
+        self.follow(np.zeros(len(lists.item)))
+
+    def follow(self, guide: Array) -> None:
+        """Draw new partners mostly as `guide` makes each pair, and otherwise by rank."""
+        lists = self._market.lists
+        by_rank = np.log1p(1 / (lists.positions() + 1)) / np.log1p(lists.spread(lists.lengths))
+        weight = (parameters.GUIDED_CHANCE * guide + (1 - parameters.GUIDED_CHANCE) * by_rank) * self._state.holdable
+        running = np.cumsum(np.append(0, weight))
+        before, total = lists.spread(running[lists.start[:-1]]), lists.spread(np.diff(running[lists.start]))
+        self._state.chance[:] = (running[1:] - before) / np.where(total > 0, total, 1)
 
     @property
     def cost(self) -> int:
@@ -58,18 +96,16 @@ class PairAnnealer:
 
     def restart(self, partner: Array) -> None:
         held = self._market.lists.rank_of(partner)
-        self._state.voter[:] = np.column_stack(
-            [partner, held, best_improvement(self._market, held).voter_price * self._unit]
-        )
+        price = best_improvement(self._market, held).voter_price * self._state.unit
+        self._state.voter[:] = np.column_stack([partner, held, price])
         _load.compiled(self._state)
 
-    def run(self, cooled: float, work: int, record: int) -> int:
-        """Stops early at a cost below `record`. Returns the work done."""
-        return _anneal.compiled(self._state, 0.22 * 0.4**cooled * self._unit, work, record)
+    def run(self, cooled: float, steps: int, record: int) -> int:
+        temperature = parameters.PAIR_TEMPERATURE * parameters.PAIR_COOLING**cooled * self._state.unit
+        return _anneal.compiled(self._state, temperature, steps, record)
 
     def matching(self) -> Array:
-        mate = filled(len(self._state.voter), 0) + self._state.voter[:, _MATE]
-        return maximum_size(self._market, mate) if self._max_size else mate
+        return self._state.voter[:, _MATE].copy()
 
 
 @Kernel
@@ -77,37 +113,45 @@ def _load(state: _State) -> None:
     state.counter[_COST] = 0
     for voter in range(len(state.voter)):
         state.voter[voter, _PRICE] = _need(state, voter, UNPLACED)
-        state.counter[_COST] += state.voter[voter, _PRICE] + state.counter[_PENALTY] * (state.voter[voter, _MATE] < 0)
+        state.counter[_COST] += state.voter[voter, _PRICE] + state.penalty[voter] * (state.voter[voter, _MATE] < 0)
 
 
 @Kernel
-def _anneal(state: _State, temperature: float, work: int, record: int) -> int:
-    state.counter[_WORK] = 0
-    while state.counter[_WORK] < work:
-        state.counter[_WORK] += 20
+def _anneal(state: _State, temperature: float, steps: int, record: int) -> int:
+    state.counter[_STEPS] = 0
+    while state.counter[_STEPS] < steps:
+        state.counter[_STEPS] += state.tuning.move_steps
         state.counter[_MOVE] += 1
         state.counter[_TOUCHED], before = 0, state.counter[_COST]
         voter = state.movable[int(_random(state) * len(state.movable))]
-        if state.voter[voter, _PRICE] > 0 and _random(state) < 0.5:
-            _set_price(
-                state,
-                voter,
-                state.voter[voter, _PRICE]
-                - 1
-                - int(_random(state) * min(state.counter[_UNIT], state.voter[voter, _PRICE])),
-            )
+        price = state.voter[voter, _PRICE]
+        if price > 0 and _random(state) < state.tuning.price_move_chance:
+            _set_price(state, voter, price - 1 - int(_random(state) * min(state.unit, price)))
             _charge_neighbours(state, voter)
         else:
             _rematch(state, voter)
         _lower_prices(state)
-        if state.counter[_COST] > before - temperature * np.log(1.0 - _random(state)):
+        is_too_dear = state.counter[_COST] > before - temperature * np.log(1.0 - _random(state))
+        if is_too_dear or (state.bars_blocking and _has_blocking_pair(state)):
             state.counter[_COST] = before
             for row in range(state.counter[_TOUCHED]):
                 for column in range(3):
                     state.voter[state.touched[row, 3], column] = state.touched[row, column]
-        elif state.counter[_COST] < record and state.counter[_WORK] > 100 * len(state.item):
+        elif state.counter[_COST] < record and state.counter[_STEPS] > state.tuning.steps_per_report * len(state.item):
             break
-    return int(state.counter[_WORK])
+    return int(state.counter[_STEPS])
+
+
+@helper
+def _has_blocking_pair(state: _State) -> bool:
+    """The move began without one, so one end of it has changed."""
+    for row in range(state.counter[_TOUCHED]):
+        voter = state.touched[row, 3]
+        for entry in range(state.start[voter], state.start[voter + 1]):
+            other = state.item[entry]
+            if state.rank[entry] < state.voter[voter, _HELD] and state.back_rank[entry] < state.voter[other, _HELD]:
+                return True
+    return False
 
 
 @helper
@@ -136,7 +180,7 @@ def _set_price(state: _State, voter: int, price: int) -> None:
 @helper
 def _set_mate(state: _State, voter: int, mate: int, rank: int) -> None:
     _touch(state, voter)
-    state.counter[_COST] += state.counter[_PENALTY] * (int(mate < 0) - int(state.voter[voter, _MATE] < 0))
+    state.counter[_COST] += state.penalty[voter] * (int(mate < 0) - int(state.voter[voter, _MATE] < 0))
     state.voter[voter, _MATE], state.voter[voter, _HELD] = mate, rank
 
 
@@ -145,7 +189,7 @@ def _unpaid(state: _State, entry: int, held: int) -> int:
     """What this entry's pair needs beyond the other end's price, if this end holds that rank."""
     other = state.item[entry]
     votes = int(state.rank[entry] < held) + int(state.back_rank[entry] < state.voter[other, _HELD])
-    return int(votes * state.counter[_UNIT] - state.voter[other, _PRICE])
+    return int(votes * state.unit - state.voter[other, _PRICE])
 
 
 @helper
@@ -153,7 +197,7 @@ def _need(state: _State, voter: int, enough: int) -> int:
     """The least price for this voter, given the others'. The search stops once it reaches `enough`."""
     need, held = 0, state.voter[voter, _HELD]
     for entry in range(state.start[voter], state.start[voter + 1]):
-        state.counter[_WORK] += 1
+        state.counter[_STEPS] += 1
         need = max(need, _unpaid(state, entry, held))
         if need >= enough:
             break
@@ -162,7 +206,7 @@ def _need(state: _State, voter: int, enough: int) -> int:
 
 @helper
 def _charge_neighbours(state: _State, voter: int) -> None:
-    state.counter[_WORK] += state.start[voter + 1] - state.start[voter]
+    state.counter[_STEPS] += state.start[voter + 1] - state.start[voter]
     for entry in range(state.start[voter], state.start[voter + 1]):
         lack = _unpaid(state, entry, state.voter[voter, _HELD]) - state.voter[voter, _PRICE]
         if lack > 0:
@@ -185,22 +229,28 @@ def _pair(state: _State, voter: int, entry: int) -> int:
 @helper
 def _rematch(state: _State, voter: int) -> None:
     """Each voter left behind takes a partner in turn. The last ones take the best that is free."""
-    for _ in range(_LONGEST_CHAIN):
-        length = state.start[voter + 1] - state.start[voter]
-        voter = _pair(state, voter, state.start[voter] + min(int((length + 1) ** _random(state)), length) - 1)
-        if voter < 0 or _random(state) < 0.6:
+    for _ in range(state.tuning.longest_chain):
+        entry, drawn = state.start[voter], _random(state)
+        while entry + 1 < state.start[voter + 1] and state.chance[entry] <= drawn:
+            entry += 1
+        if not state.holdable[entry]:
+            break
+        voter = _pair(state, voter, entry)
+        if voter < 0 or _random(state) < state.tuning.chain_end_chance:
             break
     for row in range(state.counter[_TOUCHED]):
         single = state.touched[row, 3]
-        for entry in range(state.start[single], state.start[single + 1] * (state.voter[single, _MATE] < 0)):
-            state.counter[_WORK] += 1
-            if state.voter[state.item[entry], _MATE] < 0:
+        if state.voter[single, _MATE] >= 0:
+            continue
+        for entry in range(state.start[single], state.start[single + 1]):
+            state.counter[_STEPS] += 1
+            if state.voter[state.item[entry], _MATE] < 0 and state.holdable[entry]:
                 _pair(state, single, entry)
                 break
     for row in range(state.counter[_TOUCHED]):
         moved = state.touched[row, 3]
         if state.voter[moved, _HELD] > state.touched[row, _HELD]:
-            if _random(state) < 0.3:
+            if _random(state) < state.tuning.charge_chance:
                 _charge_neighbours(state, moved)
             else:
                 _set_price(state, moved, _need(state, moved, UNPLACED))
@@ -214,7 +264,7 @@ def _lower_prices(state: _State) -> None:
         voter = state.touched[row, 3]
         held, price = state.voter[voter, _HELD], state.voter[voter, _PRICE]
         if held < state.touched[row, _HELD] or price > state.touched[row, _PRICE]:
-            state.counter[_WORK] += state.start[voter + 1] - state.start[voter]
+            state.counter[_STEPS] += state.start[voter + 1] - state.start[voter]
             for entry in range(state.start[voter], state.start[voter + 1]):
                 was_tight = _unpaid(state, entry, state.touched[row, _HELD]) >= state.touched[row, _PRICE]
                 if was_tight and _unpaid(state, entry, held) < price:

@@ -12,11 +12,23 @@ import numpy as np
 from kstable.graph.arrays import Array, bucket, filled, indices
 from kstable.graph.jit import Kernel, helper
 from kstable.market.flat import SeatMarket
-from kstable.search.presolve.cover import content_matching, cover_of, kernelised
+from kstable.search import parameters
+from kstable.search.models.cover import content_matching, cover_of
+from kstable.search.presolve.kernel import coverable_objects, kernelised
 
-_COST, _WORK, _TOUCHED, _MOVE, _SEARCH, _RANDOM = range(6)
-_SEARCH_WORK = 1500
+_COST, _STEPS, _TOUCHED, _MOVE, _SEARCH, _RANDOM = range(6)
 _SATISFIED = -1
+
+
+class _Tuning(NamedTuple):
+    """Numba's cache would miss a change to these in `parameters`, so they are passed in."""
+
+    search_steps: int = parameters.SEAT_SEARCH_STEPS
+    retry_temperatures: int = parameters.SEAT_RETRY_TEMPERATURES
+    setback_temperatures: int = parameters.SEAT_SETBACK_TEMPERATURES
+    steps_per_report: int = parameters.SEAT_STEPS_PER_REPORT
+    move_steps: int = parameters.SEAT_MOVE_STEPS
+    change_steps: int = parameters.SEAT_CHANGE_STEPS
 
 
 class _State(NamedTuple):
@@ -48,16 +60,18 @@ class _State(NamedTuple):
     queue: Array
     setback: Array  # How badly each pool's last move did.
     counter: Array
+    tuning: _Tuning
 
 
 class SeatAnnealer:
     """`run` works on `cover`; `matching` turns it into a matching of the whole market."""
 
-    seconds_per_work = 8e-9
+    work_per_step = parameters.SEAT_STEP_WORK
 
     def __init__(self, market: SeatMarket, seed: int) -> None:
         self._whole = market
-        self._market, coverable = kernelised(market)
+        self._market = kernelised(market)
+        coverable = coverable_objects(self._market, has_rules=False)
         seats = market.seats
         self._coverable = np.append(coverable, np.bincount(seats.group[seats.grouped], minlength=len(seats.limit)) > 0)
         self._state = _new_state(self._market, self._coverable, seed)
@@ -69,16 +83,15 @@ class SeatAnnealer:
         return int(self._state.counter[_COST])
 
     def restart(self, partner: Array) -> None:
-        self._state.cover[:] = cover_of(self._whole, partner) & self._coverable
+        self._state.cover[:] = cover_of(self._whole, self._whole.lists.rank_of(partner)) & self._coverable
         self.matching()
 
-    def run(self, cooled: float, work: int, record: int) -> int:
-        """Stops early at a cost below `record`. Returns the work done."""
-        temperature = self._scale * 0.3 * 0.25**cooled
-        return _anneal.compiled(self._state, temperature, work, record)
+    def run(self, cooled: float, steps: int, record: int) -> int:
+        temperature = self._scale * parameters.SEAT_TEMPERATURE * parameters.SEAT_COOLING**cooled
+        return _anneal.compiled(self._state, temperature, steps, record)
 
     def matching(self) -> Array:
-        seat = content_matching(self._market, self._state.cover, max_size=False)
+        seat = content_matching(self._market, self._state.cover)
         _load.compiled(self._state, seat)
         return seat
 
@@ -113,6 +126,7 @@ def _new_state(market: SeatMarket, coverable: Array, seed: int) -> _State:
         queue=filled(pools, 0),
         setback=np.zeros(pools, np.int64),
         counter=np.array([0, 0, 0, 0, 0, seed], np.int64),
+        tuning=_Tuning(),
     )
 
 
@@ -130,25 +144,28 @@ def _load(state: _State, seat: Array) -> None:
 
 
 @Kernel
-def _anneal(state: _State, temperature: float, work: int, record: int) -> int:
-    state.counter[_WORK] = 0
-    while state.counter[_WORK] < work:
-        state.counter[_WORK] += 10
+def _anneal(state: _State, temperature: float, steps: int, record: int) -> int:
+    state.counter[_STEPS] = 0
+    while state.counter[_STEPS] < steps:
+        state.counter[_STEPS] += state.tuning.move_steps
         pool = state.movable[int(_random(state) * len(state.movable))]
         tolerance = -temperature * np.log(1.0 - _random(state))
-        if _random(state) * state.setback[pool] ** 2 > (4 * temperature) ** 2 or not _worth_trying(state, pool):
+        is_retried = _random(state) * state.setback[pool] ** 2 <= (state.tuning.retry_temperatures * temperature) ** 2
+        if not is_retried or not _worth_trying(state, pool):
             continue
         before = state.counter[_COST]
         state.counter[_MOVE] += 1
         state.counter[_TOUCHED] = 0
         _flip(state, pool)
         _repair(state, before + tolerance)
-        state.setback[pool] = min(abs(state.counter[_COST] - before), int(40 * temperature))
+        state.setback[pool] = min(
+            abs(state.counter[_COST] - before), int(state.tuning.setback_temperatures * temperature)
+        )
         if state.counter[_COST] > before + tolerance:
             _undo(state, pool)
-        elif state.counter[_COST] < record and state.counter[_WORK] > 30 * len(state.item):
+        elif state.counter[_COST] < record and state.counter[_STEPS] > state.tuning.steps_per_report * len(state.item):
             break
-    return int(state.counter[_WORK])
+    return int(state.counter[_STEPS])
 
 
 @helper
@@ -165,7 +182,7 @@ def _worth_trying(state: _State, pool: int) -> bool:
     reaching = 0
     for position in range(state.bid_start[pool], state.bid_start[pool + 1]):
         reaching += state.bid[position] < state.end[state.owner[state.bid[position]]]
-    state.counter[_WORK] += state.bid_start[pool + 1] - state.bid_start[pool]
+    state.counter[_STEPS] += state.bid_start[pool + 1] - state.bid_start[pool]
     return bool(reaching >= 2 * state.seats[pool])
 
 
@@ -207,7 +224,7 @@ def _change(state: _State, agent: int, end: int, place: int) -> None:
         row, state.touched_in[agent] = state.counter[_TOUCHED], state.counter[_MOVE]
         state.touched[row, 0], state.touched[row, 1], state.touched[row, 2] = agent, state.end[agent], state.seat[agent]
         state.counter[_TOUCHED] += 1
-    state.counter[_WORK] += 8
+    state.counter[_STEPS] += state.tuning.change_steps
     _set(state, agent, end, place)
 
 
@@ -222,7 +239,7 @@ def _flip(state: _State, pool: int) -> None:
     _toggle(state, pool)
     for slot in range(state.member_start[pool], state.member_start[pool + 1]):
         place = state.member[slot]
-        state.counter[_WORK] += state.bid_start[place + 1] - state.bid_start[place]
+        state.counter[_STEPS] += state.bid_start[place + 1] - state.bid_start[place]
         for position in range(state.bid_start[place], state.bid_start[place + 1]):
             agent = state.owner[state.bid[position]]
             if state.end[agent] == _SATISFIED or state.bid[position] < state.end[agent]:
@@ -287,9 +304,9 @@ def _move_on(state: _State, first: int) -> None:
     origin, found, done, pool, slot, agent = state.seat[first], 0, 0, -1, -1, first + 0
     if origin >= 0:
         state.seen_in[0, origin] = state.counter[_SEARCH]
-    limit = state.counter[_WORK] + _SEARCH_WORK * state.seats[state.item[state.end[first] - 1]]
+    limit = state.counter[_STEPS] + state.tuning.search_steps * state.seats[state.item[state.end[first] - 1]]
     while True:
-        state.counter[_WORK] += 2 + state.end[agent] - state.start[agent]
+        state.counter[_STEPS] += 2 + state.end[agent] - state.start[agent]
         for entry in range(state.start[agent], state.end[agent]):
             place = state.item[entry]
             if place == origin or (agent == first and pool >= 0):
@@ -304,7 +321,7 @@ def _move_on(state: _State, first: int) -> None:
         while agent < 0:
             slot += 1
             if pool < 0 or slot == state.member_start[pool + 1]:
-                if done == found or state.counter[_WORK] > limit:
+                if done == found or state.counter[_STEPS] > limit:
                     _give_up(state, 0, done)
                     return
                 pool, done = state.queue[done], done + 1
@@ -320,15 +337,15 @@ def _refill(state: _State, left: int) -> None:
     found = _visit(state, 1, state.pool_above[left], -1, -1, -1, 0)
     if state.room[left] > 0:
         found = _visit(state, 1, left, -1, -1, -1, found)
-    done, limit = 0, state.counter[_WORK] + _SEARCH_WORK * state.seats[left]
-    while done < found and state.counter[_WORK] <= limit:
+    done, limit = 0, state.counter[_STEPS] + state.tuning.search_steps * state.seats[left]
+    while done < found and state.counter[_STEPS] <= limit:
         pool, done = state.queue[done], done + 1
         for slot in range(state.member_start[pool], state.member_start[pool + 1]):
             place = state.member[slot]
             for position in range(
                 state.bid_start[place], state.bid_start[place + 1] * (place == pool or state.room[place] > 0)
             ):
-                state.counter[_WORK] += 1
+                state.counter[_STEPS] += 1
                 agent = state.owner[state.bid[position]]
                 if state.bid[position] >= state.end[agent]:
                     continue

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kstable.criteria.improvers import extend, heaviest_matching
-from kstable.graph.arrays import Array, totals
+from kstable.graph.arrays import Array
 from kstable.market.flat import Flat, PairMarket, SeatMarket, keep
 from kstable.mechanisms.deferred import applicants_propose
 from kstable.mechanisms.largest import maximum_size
@@ -26,13 +26,8 @@ def guarantee(market: Flat) -> Guarantee:
     return _for_seats(market, kind) if isinstance(market, SeatMarket) else _for_pairs(market, kind)
 
 
-def total_seats(market: SeatMarket) -> int:
-    seats = market.seats
-    return int(np.minimum(totals(seats.group, seats.capacity, len(seats.limit)), seats.limit).sum())
-
-
 def _for_seats(market: SeatMarket, kind: str) -> Guarantee:
-    voters, seats = market.lists.size, total_seats(market)
+    voters, seats = market.lists.size, market.seats.total
     if kind == SINGLE_TIE:
         partner = maximum_size(market)
         placed = int(np.count_nonzero(partner >= 0))

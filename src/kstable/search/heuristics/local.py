@@ -1,79 +1,53 @@
 """Local search: ever longer annealing runs, each from the best matching that the worker knows."""
 
 import itertools
-import time
+from collections.abc import Iterator
+from typing import Any, Protocol
 
-import numpy as np
-
-from kstable.market.flat import SeatMarket
-from kstable.search.heuristics.anneal_pairs import PairAnnealer
-from kstable.search.heuristics.anneal_seats import SeatAnnealer
-from kstable.search.portfolio import Worker
-from kstable.search.presolve.cover import content_matching, cover_of, needed_ranks
+from kstable.graph.arrays import Array
+from kstable.search import parameters
+from kstable.search.basis.portfolio import Worker
 from kstable.search.problem import Problem
 
-_STEPS = 20
-_SLICE_SECONDS = 0.25
+
+class Annealer(Protocol):
+    size: int  # How many things it can move.
+    work_per_step: float
+
+    @property
+    def cost(self) -> int: ...
+
+    def restart(self, partner: Array) -> None: ...
+
+    def run(self, cooled: float, steps: int, record: int) -> int:
+        """`cooled` goes from 0 to 1 in a run. It stops early at a cost below `record`. Returns the steps taken."""
+
+    def matching(self) -> Array: ...
 
 
-def search_locally(problem: Problem, worker: Worker, listens: bool) -> None:
-    """`listens` takes up other workers' matchings, which means waiting for them."""
-    market, random = problem.market, np.random.default_rng([problem.seed, worker.number])
-    seed = int(random.integers(1 << 62))
-    worker.check()
-    annealer = (
-        SeatAnnealer(market, seed)
-        if isinstance(market, SeatMarket)
-        else PairAnnealer(market, seed, problem.size is not None)
-    )
-    seconds = 0.02 + problem.entries * 1e-6
+def annealing_runs(
+    problem: Problem[Any], annealer: Annealer, worker: Worker, listens: bool
+) -> Iterator[tuple[Array, float]]:
+    """Each run's last matching, and its work. Every other run goes on from there, unless the worker `listens`."""
+    work = parameters.FIRST_RUN_WORK + problem.entries * parameters.FIRST_RUN_WORK_PER_ENTRY
     latest = worker.own.partner
     for run in itertools.count():
-        best = worker.incumbent() if listens else worker.own
-        annealer.restart(best.partner if run % 2 == 0 or listens else problem.completed(latest))
+        best = (worker.incumbent() if listens else worker.own).partner
+        start = None if run % 2 == 0 or listens else problem.completed(latest, best)
+        annealer.restart(best if start is None else start)
         record = annealer.cost
-        for step in range(_STEPS if annealer.size else 0):
-            left = seconds / _STEPS
+        for step in range(parameters.COOLING_STEPS if annealer.size else 0):
+            cooled, left = step / (parameters.COOLING_STEPS - 1), work / parameters.COOLING_STEPS
             while left > 0:
                 worker.check()
-                spent = (
-                    annealer.run(
-                        step / (_STEPS - 1), int(min(left, _SLICE_SECONDS) / annealer.seconds_per_work) + 1, record
-                    )
-                    * annealer.seconds_per_work
-                )
+                steps = int(min(left, parameters.SLICE_SECONDS) / annealer.work_per_step) + 1
+                spent = annealer.run(cooled, steps, record) * annealer.work_per_step
                 left -= spent
                 worker.spend(spent)
                 if annealer.cost < record:
                     record = annealer.cost
-                    problem.submit(worker, annealer.matching())
-        problem.submit(worker, latest := annealer.matching())
-        if not annealer.size and problem.size is None:
-            return
-        if isinstance(market, SeatMarket) and problem.has_slow_flows:
-            flow_seconds = problem.entries * 1.5e-5
-            worker.spend(flow_seconds)
-            if time.monotonic() + flow_seconds < worker.portfolio.deadline:  # It cannot be cut short.
-                problem.submit(worker, content_matching(market, cover_of(market, latest), max_size=True))
-        elif isinstance(market, SeatMarket) and problem.size is not None:
-            _flip_with_size(problem, market, worker, random, seconds * 4)
-        seconds *= 1.5
-
-
-def _flip_with_size(
-    problem: Problem, market: SeatMarket, worker: Worker, random: np.random.Generator, seconds: float
-) -> None:
-    """The annealer ignores the size, so try its neighbourhood again with a whole minimum-cost flow for each move."""
-    seats, until = market.seats, worker.clock + seconds
-    cover, cost = cover_of(market, worker.own.partner), worker.own.improvers
-    while worker.clock < until:
-        worker.check()
-        lists, trial = market.lists, cover.copy()
-        reached = lists.item[lists.rank <= lists.spread(needed_ranks(market, cover))]
-        place = random.choice(reached)
-        trial[
-            len(seats.capacity) + seats.group[place] if seats.grouped[place] and random.random() < 0.3 else place
-        ] ^= True
-        worker.spend(problem.entries * 1e-6)
-        if (improvers := problem.submit(worker, content_matching(market, trial, max_size=True))) <= cost:
-            cover, cost = trial, improvers
+                    problem.submit(worker, annealer.matching(), best)
+        latest = annealer.matching()
+        problem.submit(worker, latest, best)
+        yield latest, work
+        work *= parameters.RUN_GROWTH

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kstable.graph.arrays import Array
-from kstable.search.models.programme import Programme
-from kstable.search.portfolio import Worker
+from kstable.search import parameters
+from kstable.search.basis.portfolio import Worker
+from kstable.search.basis.programme import Programme
 
 _FAR = 1 << 50
 
@@ -27,14 +28,16 @@ class Task(NamedTuple):
     ceiling: int
     effort: float
     any_will_do: bool
-    by_cores: bool  # Reason from unsatisfiable cores, where the linear relaxation is too weak to help.
-    show_bound: Callable[[int], None]
+    by_cores: bool = False  # Reason from unsatisfiable cores, where the linear relaxation is too weak to help.
+    show_bound: Callable[[int], None] = lambda _: None
 
 
 def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worker: Worker) -> Outcome:
     """`hints` holds variables, and their values in a good solution."""
     from ortools.sat.python import cp_model
 
+    if programme.is_void:
+        return Outcome(task.ceiling + 1, None)
     model, solver, offset = cp_model.CpModel(), cp_model.CpSolver(), int(programme.offset.sum())
     proto = model.proto
     for upper in programme.upper.tolist():
@@ -45,6 +48,8 @@ def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worke
         linear.vars.extend(variable[start[row] : start[row + 1]])
         linear.coeffs.extend(coefficient[start[row] : start[row + 1]])
         linear.domain.extend([limit if exact else -_FAR, limit])
+    if not programme.cost.any() and offset > task.ceiling:
+        return Outcome(task.ceiling + 1, None)
     priced = np.flatnonzero(programme.cost)
     proto.objective.vars.extend(priced.tolist())
     proto.objective.coeffs.extend(programme.cost[priced].tolist())
@@ -63,10 +68,10 @@ def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worke
     solver.best_bound_callback = lambda bound: task.show_bound(min(math.floor(bound), task.ceiling + 1))
     with worker.stopping(solver.stop_search):
         status = solver.solve(model)
-    worker.spend(solver.deterministic_time + 0.002 + len(variable) * 2e-6)
+    worker.spend(solver.deterministic_time + parameters.CP_SAT_WORK + len(variable) * parameters.CP_SAT_WORK_PER_TERM)
     if status == cp_model.INFEASIBLE:
         return Outcome(task.ceiling + 1, None)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
-    values = None if status == cp_model.UNKNOWN else np.array(solver.response_proto.solution)
+    values = None if status == cp_model.UNKNOWN else np.array(solver.response_proto.solution, np.int64)
     return Outcome(max(task.floor, min(math.floor(solver.best_objective_bound), task.ceiling + 1)), values)

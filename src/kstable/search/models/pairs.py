@@ -1,80 +1,87 @@
 """The exact model where both ends vote.
 
-Choose a matching, and prices on the voters such that every pair's two prices pay for its ends that would rather have
-each other. On a bipartite graph the least total price is the improvers. Any other graph is seen through bipartitions:
-each allows only the deviations that cross it, so each gives a lower bound, and enough of them make it exact.
-"""
+    holds[u, v]   0 or 1: the pair is made
+    price[u]      0, 1 or 2, for each bipartition
 
-from typing import NamedTuple
+    minimise   the sum of the first bipartition's prices
+
+On a bipartite graph the least total price is the improvers. Any other graph is seen through bipartitions: each allows
+only the deviations that cross it, so each gives a lower bound, and enough of them make it exact.
+"""
 
 import numpy as np
 
 from kstable.graph.arrays import Array, filled, offsets, row_of_entry, two_colour
-from kstable.graph.blossom import EVEN, ODD, maximum_matching
 from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
-from kstable.search.models.programme import EACH, Builder, Programme, Term
-
-
-class PairProgramme(NamedTuple):
-    """`pairs` holds the variable that matches each entry's pair."""
-
-    programme: Programme
-    pairs: Array
+from kstable.search import parameters
+from kstable.search.basis.domain import Domain
+from kstable.search.basis.holdings import Holdings
+from kstable.search.basis.programme import NONE, Builder, Programme, Term
+from kstable.search.rules.table import Rules
 
 
 def pair_programme(
-    market: PairMarket, component: Array, sides: list[Array], placed: Array | None, ceiling: int | None
-) -> PairProgramme:
-    """`component` labels the voters. `placed` is how many voters each component must place, if that is asked.
-
-    The first of the `sides` is the one minimised, and the others may cost up to `ceiling`. Without a ceiling the
-    programme is for the linear relaxation, and running sums keep it compact; CP-SAT is quicker without them on short
-    lists.
-    """
-    lists, twin, model = market.lists, market.twin, Builder()
-    owner, once, components = lists.owners(), market.pair_entries(), int(component.max()) + 1
-    pairs = filled(len(twin), -1)
-    pairs[once] = pairs[twin[once]] = model.variables(component[owner[once]])
-    if placed is not None:
-        model.rows(-placed // 2, (component[owner[once]], pairs[once], -1))
-        # What every largest matching obeys (Gallai and Edmonds). The solver would hardly infer it from the count.
-        label = maximum_matching(lists.size, owner[once], lists.item[once]).label
-        usable = (label[owner] != ODD) | (label[lists.item] == EVEN)
-        model.rows(-(label != EVEN).astype(np.int64), (owner, np.where(usable & usable[twin], pairs, -1), -1))
-
-    opens, votes = lists.tier_starts(), lists.rank < UNPLACED
-    tier, tier_owner = np.cumsum(opens) - 1, owner[opens]
-    at_least_as_good = (lists.tier_ends() - lists.start[owner]) * votes
-    if ceiling is None or at_least_as_good.sum() > 12 * len(twin):
-        content = model.variables(component[tier_owner])
-        above = np.where(np.diff(tier_owner, prepend=-1) != 0, -1, np.roll(content, 1))
-        model.rows(np.zeros(len(content)), (EACH, content, 1), (EACH, above, -1), (tier, pairs, -1), exact=True)
-        first, count, held = tier, votes.astype(np.int64), content
-    else:
-        model.rows(np.ones(lists.size), (owner, pairs, 1))
-        first, count, held = lists.start[owner], at_least_as_good, pairs
-
-    def is_content(entry: Array) -> Term:
-        """The variables that add up to whether each entry's owner holds something at least as good."""
-        start = offsets(count[entry])
-        row = row_of_entry(start)
-        return row, held[(first[entry] - start[:-1])[row] + np.arange(len(row))], -1
-
+    domain: Domain[PairMarket], rules: Rules, sides: list[Array], ceiling: int
+) -> tuple[Programme, Holdings]:
+    """The first of the `sides` is the one minimised, and the others may cost up to `ceiling`."""
+    holdings = pair_holdings(domain, rules, counts_size=False)
     for number, side in enumerate(sides):
-        price = model.variables(component, 2, int(number == 0))
-        entry = once[side[owner[once]] != side[lists.item[once]]]
-        model.rows(
-            -(votes[entry].astype(np.int64) + votes[twin[entry]]),
-            *((EACH, price[owner[end]], -1) for end in (entry, twin[entry])),
-            *map(is_content, (entry, twin[entry])),
-        )
+        price = holdings.model.variables(holdings.component, 2, cost=int(number == 0))
+        _pay_for_pairs(holdings, price, side)
         if number > 0:
-            model.rows(np.full(components, ceiling), (component, price, 1))
-    return PairProgramme(model.finish(np.zeros(components, np.int64)), pairs)
+            _limit_prices(holdings, price, ceiling)
+    return holdings.model.finish(np.zeros(1, np.int64)), holdings
 
 
-def bipartition(market: PairMarket, deviation: Array | None = None) -> Array:
+def pair_holdings(domain: Domain[PairMarket], rules: Rules, counts_size: bool = True) -> Holdings:
+    """The matchings alone. For each voter: the sum of its holds <= 1, and = if it must be placed.
+
+    If the largest is sought and it `counts_size`, each pair gains 2.
+    """
+    market, voters, model = domain.market, domain.lists.size, Builder()
+    holdings = Holdings(model, domain, domain.voter, np.arange(voters), np.zeros(voters, np.int64))
+    once, holds = market.pair_entries(), filled(len(market.twin), NONE)
+    gain = -2 if counts_size and domain.is_largest else 0
+    holds[once] = holds[market.twin[once]] = model.variables(np.zeros_like(once), 1, gain, where=domain.holdable[once])
+    holdings.parts.append(holds)
+    model.at_most(np.ones(voters), *holdings.holds(holdings.owner), where=~domain.must_place)
+    model.exactly(np.ones(voters), *holdings.holds(holdings.owner), where=domain.must_place)
+    for rule in rules:
+        rule.pose(holdings)
+    return holdings
+
+
+def _pay_for_pairs(holdings: Holdings, price: Array, side: Array) -> None:
+    """For each pair uv across the sides: price[u] + price[v] + as_good[u, v] + as_good[v, u] >= its voting ends."""
+    market, owner = holdings.domain.market, holdings.owner
+    once, votes = market.pair_entries(), market.lists.rank < UNPLACED
+    entry = once[side[owner[once]] != side[market.lists.item[once]]]
+    ends = entry, market.twin[entry]
+    prices = (Term(1, price[owner[end]]) for end in ends)
+    holdings.model.at_least(
+        votes[entry].astype(np.int64) + votes[ends[1]], *prices, *(_as_good(holdings, end) for end in ends)
+    )
+
+
+def _limit_prices(holdings: Holdings, price: Array, ceiling: int) -> None:
+    """The sum of price[u] <= ceiling."""
+    holdings.model.at_most(np.array([ceiling]), Term(1, price, 0))
+
+
+def _as_good(holdings: Holdings, entry: Array) -> Term:
+    """Whether each entry's owner votes on it and holds something at least as good. Short lists are summed in place."""
+    lists = holdings.domain.lists
+    votes, first = lists.rank < UNPLACED, lists.start[holdings.owner]
+    length = np.where(votes, lists.tier_ends() - first, 0)
+    if length.sum() > parameters.DENSE_TERMS_PER_ENTRY * len(votes):
+        return Term(1, np.where(votes, holdings.as_good, NONE)[entry])
+    start = offsets(length[entry])
+    row = row_of_entry(start)
+    return Term(1, holdings.parts[0][(first[entry] - start[:-1])[row] + np.arange(len(row))], row)
+
+
+def bipartition(market: PairMarket, deviation: Array) -> Array:
     """Sides that part the deviation's pairs, and then the pairs that their ends want most.
 
     A bipartite graph is cut whole.
@@ -82,5 +89,5 @@ def bipartition(market: PairMarket, deviation: Array | None = None) -> Array:
     lists, once = market.lists, market.pair_entries()
     tail, head = lists.item[market.twin[once]], lists.item[once]
     key = lists.rank[once].astype(np.int64) + lists.rank[market.twin[once]]
-    order = np.argsort(key if deviation is None else np.where(deviation[tail] == head, -1, key), kind="stable")
+    order = np.argsort(np.where(deviation[tail] == head, -1, key), kind="stable")
     return two_colour(lists.size, tail[order], head[order])[1]

@@ -2,97 +2,210 @@
 
 Choose objects and groups to cover, at the cost of their seats. An agent walks down its list. At each tie class it may
 take a seat and be content; it may pass on, if the whole class is covered; or it may give up, at a cost of 1. Passing
-the last class is free. The least total cost is the optimum.
+the last class is free. The least total cost is the optimum. Agent i stands for count[i] agents with the same list.
 
-A seat is taken either `inside` the cover or `outside` it. For whole numbers that changes nothing, but it stops the
-linear relaxation from counting one seat in both cases.
+    covered[j], covered[g]        0 or 1: object j is in the cover, alone or by its group g
+    inside[i, j], outside[i, j]   agents who are content at j, and j is inside or outside the cover
+    passes[i, t]                  agents who pass tie class t
+    idle[i, j]                    under rules: agents who hold j, and are not counted as content
+
+    minimise   the covered seats + the agents - all inside - all outside - passes[i, last]
+
+For whole numbers, parting `inside` from `outside` changes nothing. It stops the linear relaxation from counting one
+seat in both cases. Each family of inequalities stands in its own function.
 """
 
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from kstable.graph.arrays import Array, bucket, filled, row_classes, totals
-from kstable.market.flat import SeatMarket, interchangeable, keep, take
-from kstable.search.models.programme import EACH, Builder, Programme
+from kstable.market.flat import SeatMarket, interchangeable, keep
+from kstable.market.lists import UNPLACED
+from kstable.search.basis.domain import Domain
+from kstable.search.basis.holdings import Holdings
+from kstable.search.basis.programme import NONE, Builder, Programme, Term
+from kstable.search.rules.table import Rules, see_only_size
+
+
+class SeatRows(NamedTuple):
+    """The rows whose multipliers make a certificate: for each entry, object, object and group."""
+
+    alpha: Array
+    beta: Array
+    gamma: Array
+    delta: Array
 
 
 class SeatProgramme(NamedTuple):
-    """`covers` holds the variable that covers each object and then each group, or -1."""
+    """`covers` holds the variable that covers each object and then each group. Merged objects leave no `rows`."""
 
     programme: Programme
     covers: Array
+    holdings: Holdings
+    rows: SeatRows | None
 
 
-def seat_programme(market: SeatMarket, component: Array, coverable: Array, placed: Array | None) -> SeatProgramme:
-    """`component` labels the agents. `placed` is how many agents each component must place, if that is asked."""
-    offset = np.bincount(component)
-    market, leader = _merged_objects(market, coverable)
-    market, count, component = _merged_agents(market, component)
-    lists, seats, model = market.lists, market.seats, Builder()
-    opens, owner = lists.tier_starts(), lists.owners()
-    tier, tier_owner = np.cumsum(opens) - 1, owner[opens]
-    is_first, is_last = np.diff(tier_owner, prepend=-1) != 0, np.diff(tier_owner, append=-1) != 0
-    objects, item = np.unique(lists.item, return_inverse=True)
-    object_component = filled(len(objects), 0)
-    object_component[item] = component[owner]
-    capacity, may_cover = np.minimum(seats.capacity[objects], offset[object_component]), coverable[objects]
+@dataclass(frozen=True)
+class _Variables:
+    holdings: Holdings
+    capacity: Array
+    tier: Array  # For each entry.
+    tier_owner: Array
+    covered: Array
+    covered_group: Array
+    inside: Array
+    outside: Array
+    passes: Array
 
-    def variables(where: Array, component: Array, upper: Array, cost: Array) -> Array:
-        numbers = filled(len(where), -1)
-        numbers[where] = model.variables(component[where], upper[where], cost[where])
-        return numbers
 
-    covered = variables(may_cover, object_component, np.ones_like(capacity), capacity)
-    most, gain = np.minimum(count[owner], capacity[item]), np.full(len(item), -1)
-    inside = variables(may_cover[item], component[owner], most, gain)
-    outside = model.variables(component[owner], most, gain)
-    passable = np.bincount(tier[~may_cover[item]], minlength=len(tier_owner)) == 0
-    passes = variables(passable, component[tier_owner], count[tier_owner], -is_last.astype(np.int64))
-    arrives = np.where(is_first, -1, np.roll(passes, 1))
-    model.rows(
-        count[tier_owner] * is_first, (EACH, passes, 1), (tier, inside, 1), (tier, outside, 1), (EACH, arrives, -1)
+def seat_programme(
+    domain: Domain[SeatMarket], rules: Rules, component: Array, coverable: Array, may_merge_objects: bool = True
+) -> SeatProgramme:
+    """`component` labels the agents."""
+    objects, leader = np.arange(len(domain.most)), np.arange(len(domain.most))
+    if may_merge_objects and see_only_size(rules) and domain.lists.has_ties():
+        domain, leader = _merged_objects(domain, coverable)
+    holdings = _merged_agents(domain, rules, component)
+    var = _variables(holdings, coverable)
+    _walk_down_lists(var)
+    alpha, beta, gamma = _pass_only_covered(var), _limit_covered_seats(var), _limit_uncovered_seats(var)
+    _cover_whole_groups(var)
+    if rules:
+        _add_holders(holdings, rules)
+    delta = _limit_groups(holdings)
+    offset = holdings.by_component(domain.lists.lengths > 0)
+    rows = SeatRows(alpha, beta, gamma, delta) if np.array_equal(leader, objects) else None
+    return SeatProgramme(
+        holdings.model.finish(offset), np.append(var.covered[leader], var.covered_group), holdings, rows
     )
-    model.rows(np.zeros(len(item)), (EACH, passes[tier], 1), (EACH, inside, 1), (EACH, covered[item], -count[owner]))
-    model.rows(np.zeros(len(objects)), (item, inside, 1), (EACH, covered, -capacity))
-    model.rows(capacity, (item, outside, 1), (EACH, covered, capacity))
 
-    holdings = [inside, outside]
-    if placed is not None:  # An agent may also hold a seat that does not content it.
-        holdings.append(model.variables(component[owner], most))
-        model.rows(count, *((owner, held, 1) for held in holdings))
-        model.rows(capacity, *((item, held, 1) for held in holdings))
-        model.rows(-placed, *((component[owner], held, -1) for held in holdings))
 
+def seat_holdings(domain: Domain[SeatMarket], rules: Rules) -> Holdings:
+    """The matchings alone. Each acceptable pair gains 1, if the largest is sought."""
+    holdings = _merged_agents(domain, rules, np.zeros(domain.lists.size, np.int64))
+    _add_holders(holdings, rules, np.where(holdings.domain.acceptable & domain.is_largest, -1, 0))
+    _limit_groups(holdings)
+    return holdings
+
+
+def _variables(holdings: Holdings, coverable: Array) -> _Variables:
+    model, domain, lists = holdings.model, holdings.domain, holdings.domain.lists
+    seats, opens, component = domain.market.seats, lists.tier_starts(), holdings.component[holdings.owner]
+    tier, tier_owner = np.cumsum(opens) - 1, holdings.owner[opens]
+    is_listed, count = holdings.object_component >= 0, holdings.count[holdings.owner]
+    capacity = np.minimum(
+        seats.capacity, holdings.by_component(np.ones(len(holdings.members)))[holdings.object_component]
+    )
+    covered = model.variables(holdings.object_component, cost=capacity, where=coverable & is_listed)
     # A covered group covers its members, and pays for its own limit in place of their seats.
-    group, grouped = seats.group[objects], seats.grouped[objects]
-    group_component, limit = filled(len(seats.limit), -1), seats.limit
-    group_component[group[grouped]] = object_component[grouped]
-    saving = totals(group, capacity, len(limit))
-    covered_group = variables(group_component >= 0, group_component, np.ones_like(limit), limit - saving)
-    model.rows(np.zeros(grouped.sum()), (EACH, covered_group[group[grouped]], 1), (EACH, covered[grouped], -1))
-    model.rows(limit, *((group[item], np.where(grouped[item], held, -1), 1) for held in holdings))
+    members = seats.grouped & is_listed
+    group_component = filled(len(seats.limit), -1)
+    group_component[seats.group[members]] = holdings.object_component[members]
+    saving = totals(seats.group[members], capacity[members], len(seats.limit))
+    covered_group = model.variables(group_component, cost=seats.limit - saving, where=group_component >= 0)
+    contents = domain.holdable & (lists.rank < UNPLACED)
+    inside = model.variables(component, count, -1, where=contents & coverable[lists.item])
+    outside = model.variables(component, count, -1, where=contents)
+    holdings.parts += [inside, outside]
+    is_last = np.diff(tier_owner, append=-1) != 0
+    is_passable = np.bincount(tier[domain.enviable & ~coverable[lists.item]], minlength=len(tier_owner)) == 0
+    # An agent who must hold a listed seat is content there at the latest.
+    is_seated = (domain.must_place & ~domain.may_stray)[tier_owner] & (lists.rank[opens] < UNPLACED)
+    passes = model.variables(
+        holdings.component[tier_owner],
+        holdings.count[tier_owner],
+        np.where(is_last, -1, 0),
+        where=is_passable & ~(is_last & is_seated),
+    )
+    return _Variables(holdings, capacity, tier, tier_owner, covered, covered_group, inside, outside, passes)
 
-    cover_of = filled(len(seats.capacity), -1)
-    cover_of[objects] = covered
-    offset -= totals(component, count * (lists.lengths == 0), len(offset))
-    return SeatProgramme(model.finish(offset), np.concatenate([cover_of[leader], covered_group]))
+
+def _walk_down_lists(var: _Variables) -> None:
+    """For each class t: passes[i, t] + its inside and outside <= passes[i, t - 1], or count[i] for the first."""
+    is_first = np.diff(var.tier_owner, prepend=-1) != 0
+    arrives = np.where(is_first, NONE, np.roll(var.passes, 1))
+    seated = Term(1, var.inside, var.tier), Term(1, var.outside, var.tier)
+    limit = np.where(is_first, var.holdings.count[var.tier_owner], 0)
+    var.holdings.model.at_most(limit, Term(1, var.passes), *seated, Term(-1, arrives))
 
 
-def _merged_objects(market: SeatMarket, coverable: Array) -> tuple[SeatMarket, Array]:
+def _pass_only_covered(var: _Variables) -> Array:
+    """For each entry, in class t: passes[i, t] + inside[i, j] <= count[i] * covered[j]."""
+    holdings, domain = var.holdings, var.holdings.domain
+    envies = np.where(domain.enviable, var.passes[var.tier], NONE)
+    covered = Term(-holdings.count[holdings.owner], var.covered[domain.lists.item])
+    return holdings.model.at_most(np.zeros(len(envies)), Term(1, envies), Term(1, var.inside), covered)
+
+
+def _limit_covered_seats(var: _Variables) -> Array:
+    """For each object j: the sum of inside[i, j] <= capacity[j] * covered[j]."""
+    inside = Term(1, var.inside, var.holdings.domain.lists.item)
+    return var.holdings.model.at_most(np.zeros(len(var.capacity)), inside, Term(-var.capacity, var.covered))
+
+
+def _limit_uncovered_seats(var: _Variables) -> Array:
+    """For each object j: the sum of outside[i, j] <= capacity[j] * (1 - covered[j])."""
+    outside = Term(1, var.outside, var.holdings.domain.lists.item)
+    return var.holdings.model.at_most(var.capacity, outside, Term(var.capacity, var.covered))
+
+
+def _cover_whole_groups(var: _Variables) -> None:
+    """For each object j of group g: covered[g] <= covered[j]."""
+    seats = var.holdings.domain.market.seats
+    members = seats.grouped & (var.holdings.object_component >= 0)
+    group = Term(1, var.covered_group[seats.group])
+    var.holdings.model.at_most(np.zeros(len(members)), group, Term(-1, var.covered), where=members)
+
+
+def _limit_groups(holdings: Holdings) -> Array:
+    """For each group g: the sum of its objects' loads <= limit[g]."""
+    seats = holdings.domain.market.seats
+    return holdings.model.at_most(seats.limit, *holdings.loads(np.where(seats.grouped, seats.group, NONE)))
+
+
+def _add_holders(holdings: Holdings, rules: Rules, cost: Array | int = 0) -> None:
+    """With holds = inside + outside + idle:
+
+    for each agent:    its holds + strays[i] <= count[i], and = if it must be placed
+    for each object:   least[j] <= its holds + spill[j] <= most[j]
+    in all:            the sum of strays = the sum of spill
+    """
+    model, domain, count = holdings.model, holdings.domain, holdings.count
+    owner, objects = holdings.owner, np.arange(len(domain.most))
+    holdings.parts.append(model.variables(holdings.component[owner], count[owner], cost, where=domain.holdable))
+    holdings.strays = model.variables(holdings.component, count, where=domain.may_stray)
+    if domain.may_stray.any():
+        holdings.spill = model.variables(holdings.object_component, np.minimum(domain.most, count.sum()))
+        model.exactly(np.zeros(1), Term(1, holdings.strays, 0), Term(-1, holdings.spill, 0))
+    placed = (*holdings.holds(owner), Term(1, holdings.strays))
+    model.at_most(count, *placed, where=~domain.must_place)
+    model.exactly(count, *placed, where=domain.must_place)
+    model.at_most(domain.most, *holdings.loads(objects))
+    model.at_least(domain.least, *holdings.loads(objects), where=domain.least > 0)
+    for rule in rules:
+        rule.pose(holdings)
+
+
+def _merged_objects(domain: Domain[SeatMarket], coverable: Array) -> tuple[Domain[SeatMarket], Array]:
     """Objects of one group that everyone ties act as one: covering only some of them gains nothing."""
-    lists, seats = market.lists, market.seats
-    leader = np.arange(len(seats.capacity))
-    if not lists.has_ties():
-        return market, leader
-    start, entries = bucket(lists.item, len(leader))
+    lists, seats = domain.lists, domain.market.seats
+    start, entries = bucket(lists.item, len(coverable))
     item = lists.item[entries]
     leader = row_classes(start, np.cumsum(lists.tier_starts())[entries], seats.group[item], coverable[item])
-    merged = market._replace(seats=seats._replace(capacity=totals(leader, seats.capacity, len(leader))))
-    return keep(merged, leader[lists.item] == lists.item), leader
+    leader = np.where(np.diff(start) > 0, leader, np.arange(len(leader)))
+    merged = domain.market._replace(seats=seats._replace(capacity=totals(leader, seats.capacity, len(leader))))
+    return replace(
+        Domain.of(keep(merged, leader[lists.item] == lists.item), domain.voter), is_largest=domain.is_largest
+    ), leader
 
 
-def _merged_agents(market: SeatMarket, component: Array) -> tuple[SeatMarket, Array, Array]:
-    """One agent for each distinct list, how many have that list, and its component."""
-    first, count = np.unique(interchangeable(market), return_counts=True)
-    return take(market, first), count, component[first]
+def _merged_agents(domain: Domain[SeatMarket], rules: Rules, component: Array) -> Holdings:
+    """One agent for each distinct list, with what the domain says of it."""
+    lists, alike = domain.lists, np.arange(domain.lists.size)
+    if not any(rule.tells_agents_apart for rule in rules):
+        marked = lists.item << 3 | domain.acceptable << 2 | domain.enviable << 1 | domain.holdable
+        alike = interchangeable(SeatMarket(lists._replace(item=marked), domain.market.seats)).astype(np.int64)
+    _, first, leader = np.unique(alike << 2 | domain.must_place << 1 | domain.may_stray, True, True)
+    return Holdings(Builder(), domain.take(first), domain.voter, leader, component[first])

@@ -1,8 +1,8 @@
 """Run searches side by side, with an outcome that does not depend on how the threads happen to be scheduled.
 
 Each worker keeps a clock of the work that it has done, in rough seconds, and stamps its findings with it. A worker sees
-only findings stamped before its own clock, and waits for the others to get there. The portfolio ends at the first stamp at
-which the question is settled. Only the time limit and Ctrl-C look at the real clock.
+only findings stamped before its own clock, and waits for the others to get there. The portfolio ends at the first stamp
+at which the question is settled. Only the time limit and Ctrl-C look at the real clock.
 """
 
 import math
@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from kstable.graph.arrays import Array
+from kstable.search import parameters
 
 Progress = Callable[[int, int], None]
 
@@ -31,16 +32,29 @@ class Incumbent(NamedTuple):
         return (other if other.improvers < self.improvers else self)._replace(bound=max(self.bound, other.bound))
 
 
+class Budget(NamedTuple):
+    """`deadline` limits the real clock, and `effort` each worker's."""
+
+    deadline: float
+    effort: float = math.inf
+
+    @property
+    def seconds(self) -> float:
+        return max(self.deadline - time.monotonic(), 0)
+
+    def share(self, share: float) -> "Budget":
+        """Of what is left."""
+        return Budget(time.monotonic() + self.seconds * share, self.effort * share)
+
+
 class Stopped(Exception):
     """The portfolio is over."""
 
 
 class Portfolio:
-    def __init__(
-        self, start: Incumbent, k: int | None, deadline: float, progress: Progress | None, effort: float
-    ) -> None:
-        """`deadline` limits the real clock, and `effort` each worker's."""
-        self.start, self.k, self.deadline, self.progress, self.effort = start, k, deadline, progress, effort
+    def __init__(self, start: Incumbent, k: int | None, budget: Budget, progress: Progress | None = None) -> None:
+        self.start, self.k, self.progress = start, k, progress
+        self.deadline, self.effort = budget
         self.changed = threading.Condition()
         self.findings: list[tuple[float, int, Incumbent]] = []
         self.workers: list[Worker] = []
@@ -84,7 +98,7 @@ class Portfolio:
                 if self.progress is not None:
                     latest = self.as_of(math.inf)
                     self.progress(latest.improvers, max(latest.bound, self.shown_bound))
-                self.changed.wait(0.1)
+                self.changed.wait(parameters.WATCH_SECONDS)
 
     def _stop(self, threads: list[threading.Thread]) -> None:
         with self.changed:
@@ -94,7 +108,7 @@ class Portfolio:
             while thread.is_alive():
                 with suppress(KeyboardInterrupt):  # An impatient second Ctrl-C must not lose the result.
                     worker.interrupt()
-                    thread.join(0.02)
+                    thread.join(parameters.STOP_SECONDS)
 
     def _drive(self, search: Callable[["Worker"], None], worker: "Worker") -> None:
         try:
@@ -118,6 +132,10 @@ class Worker:
         with self.portfolio.changed:
             self.clock += seconds
             self.portfolio.changed.notify_all()
+
+    def has_time_for(self, seconds: float) -> bool:
+        """For a step that cannot be cut short."""
+        return time.monotonic() + seconds < self.portfolio.deadline
 
     def check(self) -> None:
         if self.portfolio.over or self.clock >= self.portfolio.effort or self.own.settles(self.portfolio.k):

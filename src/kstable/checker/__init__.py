@@ -1,0 +1,1 @@
+"""Verify a proof, using none of the code that made it. Start with `verify.py`."""

@@ -1,0 +1,152 @@
+"""Every claim of a proof, in turn."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from kstable.checker.bound import certified_bound
+from kstable.checker.claims import Array, FalseClaim, require, same
+from kstable.checker.improvers import check_improvers, largest_size
+from kstable.checker.listings import Listings
+from kstable.market.data import MarketData
+from kstable.market.errors import InputError, quoted
+from kstable.market.matching import Matching, partners
+from kstable.market.rules.figures import rule_figures
+from kstable.market.rules.place_all import PlaceAll
+from kstable.market.rules.rule import Wish
+from kstable.market.rules.table import WISHES, breaches, wishes_of
+
+_SEARCH_KEYS = ("lower_bound", "max_size", "could_place", "guaranteed")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a proof holds, and if not, why. The other two are None unless the proof comes from a search.
+
+    `certified_bound` is what its certificate proves, and `bound_confirmed` whether all its claims are shown.
+    """
+
+    holds: bool
+    reason: str
+    bound_confirmed: bool | None = None
+    certified_bound: int | None = None
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class Verified:
+    """`uncertified` words the claims that are neither shown nor refuted."""
+
+    verdict: Verdict
+    uncertified: tuple[str, ...] = ()
+    matching: Matching | None = None
+    wishes: tuple[Wish, ...] = ()
+
+
+def verify(market: MarketData, proof: Mapping[str, Any]) -> Verified:
+    try:
+        return _verified(Listings(market), proof)
+    except FalseClaim as claim:
+        return Verified(Verdict(False, str(claim)))
+
+
+def _verified(rows: Listings, proof: Mapping[str, Any]) -> Verified:
+    market = rows.market
+    require(proof.get("model") == market.model, f"The proof is not for a {market.model} market.")
+    partner = rows.feasible(proof.get("matching"), "matching")
+    improvers = check_improvers(rows, proof, partner)
+    _check_figures(proof, market.voters, rows.voters_in(np.count_nonzero(partner >= 0)), improvers)
+    reason, matching = (
+        f"Exactly {improvers:,} of {market.voters:,} could all do better at once.",
+        _matching(market, partner),
+    )
+    if market.rules or "broken_rules" in proof:
+        stated, broken = proof.get("broken_rules"), breaches(matching, market.rules)
+        is_same = type(stated) is list and len(stated) == len(broken)
+        require(is_same, f"The matching breaks {len(broken):,} of the market's rules, which the proof does not say.")
+    if not any(key in proof for key in (*_SEARCH_KEYS, "wishes", "bound")):
+        return Verified(Verdict(True, reason))
+    wishes, floor = _check_rules(rows, proof, matching), proof.get("lower_bound", 0)
+    promised = proof.get("guaranteed", improvers)
+    require(type(promised) is int and promised >= improvers, "The matching does not keep its guarantee.")
+    certified = min(certified_bound(rows, proof["bound"], PlaceAll() in wishes), floor) if "bound" in proof else 0
+    stated = proof.get("certified_bound", 0)
+    require(type(stated) is int and stated <= certified, f"The proof certifies {certified:,}, not {quoted(stated)}.")
+    uncertified = [f"the lower bound of {floor:,}"] if certified < floor else []
+    uncertified += _uncertified_size(rows, proof, partner, matching)
+    if "bound" in proof:
+        reason += f" Its certificate shows that no matching has fewer than {certified:,}."
+    return Verified(Verdict(True, reason, not uncertified, certified), tuple(uncertified), matching, wishes)
+
+
+def _matching(market: MarketData, partner: Array) -> Matching:
+    is_pairs = market.model == "marriage"
+    return Matching(market, partners(market, np.arange(len(partner)), partner) if is_pairs else partner)
+
+
+def _check_figures(proof: Mapping[str, Any], voters: int, placed: int, improvers: int) -> None:
+    same(proof, "voters", voters)
+    same(proof, "placed", placed)
+    same(proof, "smallest_k", improvers + 1)
+    same(proof, "majority_stable", improvers <= voters // 2)
+    floor = improvers  # An audit answers for its own matching, and a search for all matchings.
+    is_settled = "unsettled" not in proof  # Otherwise the matching may not be among those that were asked for.
+    if "lower_bound" in proof or "optimal" in proof:
+        floor = proof.get("lower_bound", -1)
+        require(type(floor) is int and 0 <= floor <= improvers, f"The lower bound is not from 0 to {improvers:,}.")
+        same(proof, "optimal", floor == improvers and is_settled)
+    if "k" in proof or "answer" in proof:
+        k = proof.get("k", 0)
+        require(type(k) is int and k >= 1, "The proof's k is not a count of 1 or more.")
+        same(proof, "answer", "yes" if improvers < k and is_settled else "no" if floor >= k else "unknown")
+
+
+def _check_rules(rows: Listings, proof: Mapping[str, Any], matching: Matching) -> tuple[Wish, ...]:
+    """The wishes claimed, once the matching is shown to keep them and the market's rules."""
+    market, claimed = rows.market, proof.get("wishes", {})
+    require(
+        type(claimed) is dict and claimed.keys() <= {kind.name for kind in WISHES}, "The proof's wishes are not known."
+    )
+    require(type(proof.get("max_size", False)) is bool, "The matching is not of maximum size.")
+    start = _matching(market, rows.feasible(claimed["no_losers"], "start")) if "no_losers" in claimed else None
+    try:
+        asked = claimed | {"max_size": proof.get("max_size"), "no_losers": start is not None}
+        wishes = wishes_of(market, asked, start)
+    except InputError as error:
+        raise FalseClaim(f"The proof's wishes do not fit: {error}") from None
+    require(proof.get("max_size") or not any(wish.seeks_largest for wish in wishes), "Its wishes imply max_size.")
+    for broken in breaches(matching, (*market.rules, *wishes))[:1]:
+        raise FalseClaim(f"The matching breaks a rule. {broken}")
+    for key, value in rule_figures(matching, as_text=True).items():
+        if key in proof:
+            stated = proof[key]
+            is_reordered = type(stated) is list and type(value) is tuple and sorted(map(str, stated)) == sorted(value)
+            require(is_reordered or (type(stated), stated) == (type(value), value), f"The proof's {key} is wrong.")
+    if "wishes" in proof and PlaceAll() not in wishes:
+        require(matching.size == proof["placed"], "The matching holds a pair that is neither acceptable nor pinned.")
+    return wishes
+
+
+def _uncertified_size(rows: Listings, proof: Mapping[str, Any], partner: Array, matching: Matching) -> list[str]:
+    if "could_place" not in proof and not proof.get("max_size"):
+        return []
+    stated = proof.get("could_place", matching.size)
+    require(
+        type(stated) is int and stated >= matching.size,
+        f"The proof has could_place {quoted(stated)}, which is too few.",
+    )
+    if "unsettled" not in proof:
+        require(not proof.get("max_size") or matching.size == stated, "The matching is not of maximum size.")
+    if "size" in proof:
+        reached, most = largest_size(rows, proof["size"], partner)
+        require(stated <= most, f"The proof has could_place {stated:,}, but it is at most {most:,}.")
+        if reached == stated == most:
+            return []
+    return [f"that at most {stated:,} could be placed"]

@@ -1,0 +1,26 @@
+"""No two of these agents hold the same object."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from kstable.market.data import MarketData
+from kstable.market.errors import quoted
+from kstable.market.matching import Matching
+from kstable.market.rules.rule import SetRule, voters_in_words
+
+
+@dataclass(frozen=True)
+class Apart(SetRule):
+    name: ClassVar[str] = "apart"
+
+    def words(self, data: MarketData) -> str:
+        return f"{voters_in_words(data, self.agents)} must be apart"
+
+    def breach(self, matching: Matching) -> str | None:
+        holder: dict[int, int] = {}
+        for agent in self.agents:
+            place = int(matching.partner[agent])
+            if place >= 0 and holder.setdefault(place, agent) != agent:
+                both = voters_in_words(matching.data, (holder[place], agent))
+                return f"{both} both have {quoted(matching.data.objects[place])}"
+        return None

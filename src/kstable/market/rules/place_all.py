@@ -1,0 +1,25 @@
+"""Every agent gets a seat, and as few as possible one that is not an acceptable pair."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from kstable.market.data import MarketData
+from kstable.market.errors import counted
+from kstable.market.matching import Matching
+from kstable.market.rules.rule import WITH_SEATS, Wish
+
+
+@dataclass(frozen=True)
+class PlaceAll(Wish):
+    name: ClassVar[str] = "place_all"
+    models: ClassVar[tuple[str, ...]] = WITH_SEATS
+    seeks_largest: ClassVar[bool] = True
+
+    def words(self, data: MarketData) -> str:
+        return f"all {data.voters:,} must be placed, in {counted(data.seats.total, 'seat')}"
+
+    def breach(self, matching: Matching) -> str | None:
+        unplaced = int(np.count_nonzero(matching.partner < 0))
+        return f"{counted(unplaced, 'is', 'are')} unplaced" if unplaced else None

@@ -1,0 +1,128 @@
+"""What every rule and wish can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from kstable.market.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from kstable.market.data import MarketData
+    from kstable.market.matching import Matching
+
+WITH_SEATS = ("house", "admissions")
+WITH_TWO_RANKINGS = ("admissions", "marriage", "roommates")
+_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Rule(ABC):
+    name: ClassVar[str]
+    models: ClassVar[tuple[str, ...]] = ("house", *WITH_TWO_RANKINGS)
+
+    @property
+    def named_agents(self) -> tuple[int, ...]:
+        return ()
+
+    @abstractmethod
+    def words(self, data: "MarketData") -> str:
+        """What it demands, as a clause."""
+
+    @abstractmethod
+    def breach(self, matching: "Matching") -> str | None:
+        """How the matching breaks it, as a clause; or None."""
+
+
+@dataclass(frozen=True)
+class RowRule(Rule):
+    """A rule that a row states: its name, and then the names that it speaks of."""
+
+    @classmethod
+    @abstractmethod
+    def of_row(cls, data: "MarketData", names: Sequence[Hashable]) -> Self: ...
+
+    @abstractmethod
+    def row(self, agents: Sequence[Any], objects: Sequence[Any]) -> list[Any]: ...
+
+
+@dataclass(frozen=True)
+class PairRule(RowRule):
+    """`place` counts among the market's objects."""
+
+    agent: int
+    place: int
+
+    @property
+    def named_agents(self) -> tuple[int, ...]:
+        return (self.agent,)
+
+    @classmethod
+    def of_row(cls, data: "MarketData", names: Sequence[Hashable]) -> Self:
+        if len(names) != 2:
+            raise InputError(f"{cls.name} takes an agent and a partner, as in: {cls.name}, Ada, Bees.")
+        first, second = names
+        if data.model == "marriage" and first not in data.agents.index and second in data.agents.index:
+            first, second = second, first
+        agent, place = data.agents.number(first, "it", "agent"), data.objects.number(second, "it", "partner")
+        if data.model != "roommates":
+            return cls(agent, place)
+        if agent == place:
+            raise InputError(f"it pairs {quoted(first)} with itself.")
+        return cls(min(agent, place), max(agent, place))
+
+    def row(self, agents: Sequence[Any], objects: Sequence[Any]) -> list[Any]:
+        return [self.name, agents[self.agent], objects[self.place]]
+
+    def is_made(self, matching: "Matching") -> bool:
+        return bool(matching.partner[self.agent] == self.place + matching.data.object_offset)
+
+
+@dataclass(frozen=True)
+class SetRule(RowRule):
+    models: ClassVar[tuple[str, ...]] = WITH_SEATS
+
+    agents: tuple[int, ...]
+
+    @property
+    def named_agents(self) -> tuple[int, ...]:
+        return self.agents
+
+    @classmethod
+    def of_row(cls, data: "MarketData", names: Sequence[Hashable]) -> Self:
+        agents = tuple(data.agents.number(name, "it", "agent") for name in names)
+        if len(agents) < 2 or len(set(agents)) < len(agents):
+            raise InputError(f"{cls.name} takes two or more agents, each once, as in: {cls.name}, Ada, Ben.")
+        return cls(agents)
+
+    def row(self, agents: Sequence[Any], objects: Sequence[Any]) -> list[Any]:
+        return [self.name, *(agents[agent] for agent in self.agents)]
+
+
+@dataclass(frozen=True)
+class Wish(Rule):
+    """`name` is its keyword. One that `seeks_largest` makes `solve` first make as many acceptable pairs as it can."""
+
+    seeks_largest: ClassVar[bool] = False
+
+    @classmethod
+    def asked(cls, value: Any, start: "Matching | None") -> Self:
+        """From its keyword's value, which is neither None nor False."""
+        return cls()
+
+    @property
+    def value(self) -> Any:
+        return True
+
+
+def voters_in_words(data: "MarketData", voters: Sequence[int]) -> str:
+    names = [data.voter_name(voter) for voter in voters[:_NAMED]]
+    if len(voters) > _NAMED:
+        names.append(f"{len(voters) - _NAMED:,} more")
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def lot_in_words(matching: "Matching", agent: int) -> str:
+    data, partner = matching.data, int(matching.partner[agent])
+    lot = "is unplaced" if partner < 0 else f"has {quoted(data.objects[partner - data.object_offset])}"
+    return f"{data.voter_name(agent)} {lot}"

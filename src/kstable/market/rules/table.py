@@ -1,0 +1,109 @@
+"""Which rules and wishes there are, and how they are built from what the user gives."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from kstable.graph.arrays import indices
+from kstable.market.data import MarketData
+from kstable.market.errors import InputError, quoted, some, suggestion
+from kstable.market.matching import Matching, partners
+from kstable.market.rules.apart import Apart
+from kstable.market.rules.forbid import Forbid
+from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.minimum import Minimum, minimum_sizes, minimums_of
+from kstable.market.rules.must_run import MustRun
+from kstable.market.rules.no_losers import NoLosers
+from kstable.market.rules.pin import Pin
+from kstable.market.rules.place_all import PlaceAll
+from kstable.market.rules.rule import RowRule, Rule, Wish
+from kstable.market.rules.stable import Stable
+from kstable.market.rules.together import Together
+from kstable.market.rules.worst_rank import WorstRank
+
+ROW_RULES: tuple[type[RowRule], ...] = (Pin, Forbid, Together, Apart)
+WISHES: tuple[type[Wish], ...] = (MaxSize, PlaceAll, MustRun, WorstRank, Stable, NoLosers)
+
+
+def with_rules(
+    data: MarketData, minimums: Any = None, rows: Any = None, places: Sequence[str] | None = None
+) -> MarketData:
+    """`minimums` replace any that the market has, and `rows` add to its rules. `places` says where each row stands."""
+    if minimums is None and rows is None:
+        return data
+    rules = list(data.rules)
+    if minimums is not None:
+        rules = [*minimums_of(data, minimums), *(rule for rule in rules if not isinstance(rule, Minimum))]
+    if isinstance(rows, str | bytes | Mapping) or not isinstance(rows, Iterable | None):
+        raise InputError('The rules must be a list, such as [("pin", "Ada", "Bees")].')
+    for number, row in enumerate(() if rows is None else rows):
+        try:
+            rules.append(_rule_of(data, row))
+        except InputError as error:
+            raise InputError(f"{places[number] if places else f'Rule {number + 1}'}: {error}") from None
+    data = replace(data, rules=tuple(dict.fromkeys(rules)))
+    _refuse_impossible_pins(data)
+    return data
+
+
+def _rule_of(data: MarketData, row: Any) -> RowRule:
+    kinds = {kind.name: kind for kind in ROW_RULES}
+    if not isinstance(row, list | tuple) or not row or not all(isinstance(cell, Hashable) for cell in row):
+        raise InputError('a rule is its kind and then names, such as ("pin", "Ada", "Bees").')
+    if row[0] not in kinds:
+        hint = " Give minimums with --minimum." if row[0] == Minimum.name else suggestion(row[0], kinds)
+        raise InputError(f"{quoted(row[0])} is not a rule. There are: {', '.join(kinds)}.{hint}")
+    kind = kinds[row[0]]
+    if data.model not in kind.models:
+        instead = Pin.name if kind is Together else Forbid.name
+        raise InputError(f"{kind.name} does not suit a {data.model} market, which has no shared seats. Use {instead}.")
+    return kind.of_row(data, row[1:])
+
+
+def _refuse_impossible_pins(data: MarketData) -> None:
+    pins, bans = data.rules_of(Pin), {(ban.agent, ban.place) for ban in data.rules_of(Forbid)}
+    for pin in pins:
+        if (pin.agent, pin.place) in bans:
+            raise InputError(f"No matching keeps the rules: {pin.words(data)}, and that pair is forbidden too.")
+    try:
+        partners(data, indices([pin.agent for pin in pins]), indices([pin.place for pin in pins]))
+    except InputError as error:
+        cause = str(error).replace("The matching gives", "they give").replace("in the matching twice", "pinned twice")
+        raise InputError(f"No matching keeps the pins: {cause}") from None
+
+
+def rule_notes(data: MarketData) -> list[str]:
+    if not data.rules:
+        return []
+    never = np.flatnonzero(minimum_sizes(data, data.rules_of(Minimum)) > data.seats.capacity).tolist()
+    return [f"The minimum is above the capacity for {some(data.objects.at(never))}, which cannot run."] if never else []
+
+
+def wishes_of(data: MarketData, keywords: Mapping[str, Any], start: Matching | None) -> tuple[Wish, ...]:
+    wishes = []
+    for kind in WISHES:
+        value = keywords.get(kind.name)
+        if value is None or value is False or (kind is not WorstRank and not value):
+            continue
+        if data.model not in kind.models:
+            flag = kind.name.replace("_", "-")
+            raise InputError(f"--{flag} does not suit a {data.model} market. It is for: {', '.join(kind.models)}.")
+        wishes.append(kind.asked(value, start))
+    if any(wish.seeks_largest for wish in wishes) and MaxSize() not in wishes:
+        wishes.insert(0, MaxSize())
+    return tuple(wishes)
+
+
+def breaches(matching: Matching, rules: Iterable[Rule]) -> list[str]:
+    """A sentence for each rule that the matching breaks."""
+    return [
+        sentence(f"{rule.words(matching.data)}, but {how}")
+        for rule in rules
+        if (how := rule.breach(matching)) is not None
+    ]
+
+
+def sentence(clause: str) -> str:
+    return f"{clause[:1].upper()}{clause[1:]}."

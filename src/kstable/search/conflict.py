@@ -1,0 +1,51 @@
+"""When nothing keeps the rules: a small set of them that cannot hold together."""
+
+import time
+from dataclasses import replace
+
+from kstable.market.data import MarketData
+from kstable.market.errors import Infeasible, counted
+from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.pin import Pin
+from kstable.market.rules.rule import Rule, Wish
+from kstable.search import parameters
+from kstable.search.basis.portfolio import Budget
+from kstable.search.first_step import first_matching
+
+_NAMED = 8
+
+
+def explained(data: MarketData, wishes: tuple[Wish, ...], seed: int, budget: Budget) -> Infeasible:
+    """Rules are dropped, in ever smaller runs, as long as it stays proven that nothing keeps the rest."""
+    budget = budget._replace(deadline=max(budget.deadline, time.monotonic() + parameters.CONFLICT_SECONDS))
+    rules: list[Rule] = [rule for rule in (*data.rules, *wishes) if not isinstance(rule, MaxSize)]
+    run, before = len(rules), 0
+    while run > 1 or len(rules) != before:  # Dropping one rule can make another needless, so it ends on a clean pass.
+        run, place, before = max(run // 2, 1), 0, len(rules)
+        while place < len(rules) and budget.seconds:
+            rest = rules[:place] + rules[place + run :]
+            if _is_impossible(data, rest, seed, budget.share(parameters.CONFLICT_CHECK_SHARE)):
+                rules = rest
+            else:
+                place += run
+    rules.sort(key=lambda rule: isinstance(rule, Pin))
+    clauses = [rule.words_with_seats(data) if isinstance(rule, Pin) else rule.words(data) for rule in rules]
+    return Infeasible(f"No matching keeps the rules. {_in_words(clauses)}", tuple(clauses))
+
+
+def _is_impossible(data: MarketData, rules: list[Rule], seed: int, budget: Budget) -> bool:
+    wishes = tuple(rule for rule in rules if isinstance(rule, Wish))
+    market = replace(data, rules=tuple(rule for rule in rules if not isinstance(rule, Wish)))
+    step = first_matching(market, wishes, seed, (), budget)
+    if step.interrupted:
+        raise KeyboardInterrupt
+    return step.partner is None and step.is_settled
+
+
+def _in_words(clauses: list[str]) -> str:
+    if len(clauses) == 1:
+        return f"These lists and seats do not allow this: {clauses[0]}."
+    if len(clauses) > _NAMED:
+        clauses = [*clauses[: _NAMED - 2], clauses[-1], counted(len(clauses) - _NAMED + 1, "more rule")]
+    listed = ", ".join([*clauses[:-1], f"and {clauses[-1]}"])
+    return f"With these lists and seats, the following cannot hold together: {listed}."

@@ -1,0 +1,52 @@
+"""One voting side: what can be dropped without changing the optimum."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kstable.graph.arrays import Array, filled, totals
+from kstable.graph.flow import Seats
+from kstable.market.flat import SeatMarket, keep
+from kstable.market.lists import UNPLACED
+from kstable.search import parameters
+from kstable.search.basis.domain import Domain
+
+
+def usable(market: SeatMarket) -> SeatMarket:
+    """Without the seats that nobody could take, and the groups whose limit cannot bind."""
+    seats, lists = market.seats, market.lists
+    listers = np.bincount(lists.item, minlength=len(seats.capacity))
+    capacity = np.minimum(np.minimum(seats.capacity, seats.limit[seats.group]), listers)
+    binds = totals(seats.group, capacity, len(seats.limit)) > seats.limit
+    group = np.where(binds[seats.group], seats.group, filled(1, len(seats.limit) - 1))
+    return keep(SeatMarket(lists, Seats(capacity, group, seats.limit)), capacity[lists.item] > 0)
+
+
+def coverable_objects(market: SeatMarket, has_rules: bool) -> Array:
+    """Uncovering an object outside the groups saves its seats, and upsets at most those who list it less those who fit.
+
+    So one that at most twice its capacity list need never be covered. Rules may keep them all out of it.
+    """
+    seats, listers = market.seats, np.bincount(market.lists.item, minlength=len(market.seats.capacity))
+    return np.logical_or(seats.grouped, listers > (1 if has_rules else 2) * seats.capacity)
+
+
+def kernelised(market: SeatMarket) -> SeatMarket:
+    """Without rules, no list matters beyond an object that is never covered."""
+    while True:
+        lists = market.lists
+        kept = lists.rank <= lists.spread(lists.best_rank(~coverable_objects(market, has_rules=False)[lists.item]))
+        if kept.all():
+            return market
+        market = keep(market, kept)
+        if np.count_nonzero(~kept) < (len(kept) - parameters.KERNEL_FREE_ENTRIES) * parameters.KERNEL_LEAST_CUT:
+            return market
+
+
+def trimmed(domain: Domain[SeatMarket]) -> Domain[SeatMarket]:
+    """An agent who must hold one of its entries envies nothing from its worst one on."""
+    lists, worst = domain.lists, filled(domain.lists.size, 0)
+    np.maximum.at(worst, lists.owners()[domain.holdable], lists.rank[domain.holdable])
+    worst[~domain.must_place | domain.may_stray] = UNPLACED
+    enviable = domain.enviable & (lists.rank < lists.spread(worst))
+    return replace(domain, enviable=enviable).keep(enviable | domain.holdable)

@@ -1,0 +1,38 @@
+"""As many acceptable pairs as the first step found."""
+
+from copy import copy
+from dataclasses import replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from kstable.graph.arrays import Array
+from kstable.market.rules.max_size import MaxSize
+from kstable.search.basis.domain import Domain
+from kstable.search.basis.holdings import Holdings
+from kstable.search.basis.programme import NONE
+from kstable.search.rules.rule import SearchRule
+
+
+class KeepSize(SearchRule[MaxSize]):
+    """`counted` marks the voters of one largest matching, once it is found. Each component must place as many."""
+
+    sees_only_size: ClassVar[bool] = True
+    counted: Array | None = None
+
+    def narrow(self, domain: Domain[Any]) -> Domain[Any]:
+        return replace(domain, is_largest=True)
+
+    def requiring(self, counted: Array) -> Self:
+        rule = copy(self)
+        rule.counted = counted
+        return rule
+
+    def pose(self, holdings: Holdings) -> None:
+        """For each component: the sum of holds over its acceptable entries >= its counted voters."""
+        if self.counted is not None:
+            row = np.where(holdings.domain.acceptable, holdings.component[holdings.owner], NONE)
+            holdings.model.at_least(holdings.by_component(self.counted[holdings.members]), *holdings.holds(row))
+
+    def is_kept(self, domain: Domain[Any], partner: Array) -> bool:
+        return self.counted is None or bool(domain.size(partner).sum() >= self.counted[domain.voter].sum())

@@ -1,0 +1,49 @@
+"""Every agent holds something, so the lists grow by the pairs that are not acceptable.
+
+A listing that is not returned keeps its rank, and any other seat ranks with being unplaced. Most agents need no entries
+for those: they may stray to any free seat. An agent that a rule names gets an entry for every object.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from kstable.graph.arrays import filled, indices, offsets
+from kstable.market.errors import InputError
+from kstable.market.flat import SeatMarket
+from kstable.market.lists import UNPLACED, Lists
+from kstable.market.rules.place_all import PlaceAll
+from kstable.market.rules.stable import Stable
+from kstable.search.basis.domain import Domain
+from kstable.search.rules.rule import SearchRule
+
+_MOST_ENTRIES = 50_000_000
+
+
+class KeepAllPlaced(SearchRule[PlaceAll]):
+    def narrow(self, domain: Domain[Any]) -> Domain[Any]:
+        data, objects = self.data, len(domain.most)
+        is_named = np.full(data.voters, Stable() in self.beside)  # Who blocks depends on each holder's priority.
+        is_named[[agent for rule in self.beside for agent in rule.named_agents]] = True
+        named = np.flatnonzero(is_named[domain.voter])
+        if len(named) * objects > _MOST_ENTRIES:
+            raise InputError(f"With these rules, --place-all takes up to {_MOST_ENTRIES:,} agents times objects.")
+        stated = data.stated.rows(domain.voter)
+        owner = np.append(stated.owners(), np.repeat(named, objects))
+        item = np.append(stated.item, np.tile(np.arange(objects), len(named)))
+        rank = np.append(stated.rank, filled(len(named) * objects, UNPLACED))
+        first = np.sort(np.unique(owner << 32 | item, return_index=True)[1])
+        order = first[np.argsort(owner[first], kind="stable")]
+        owner, item, rank = indices(owner[order]), indices(item[order]), indices(rank[order])
+        lists = Lists(offsets(np.bincount(owner, minlength=stated.size)), item, rank)
+        agent, priority = indices(domain.voter[owner]), None
+        acceptable = (rank < UNPLACED) & data.is_open(agent, item)
+        if data.other_side is not None:
+            priority = data.priority(agent, item)
+            acceptable &= priority < UNPLACED
+        wider = Domain.of(SeatMarket(lists, domain.market.seats, priority, data.groups_rank), domain.voter)
+        everyone = np.ones(stated.size, np.bool_)
+        return replace(
+            wider, acceptable=acceptable, enviable=acceptable, must_place=everyone, may_stray=~is_named[domain.voter]
+        )

@@ -1,0 +1,138 @@
+"""Weak stability: for each acceptable pair, one end holds something at least as good.
+
+With seats, this goes through cutoffs. takes_worse[j, p] says that object j holds someone whose priority is worse than
+p; the same for a group that ranks. full[j] and full[g] say that an object or a group has no free seat.
+"""
+
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from kstable.graph.arrays import Array, filled
+from kstable.market.flat import PairMarket, SeatMarket
+from kstable.market.lists import UNPLACED
+from kstable.market.rules.stable import Stable, seats_block
+from kstable.search.basis.domain import Domain
+from kstable.search.basis.holdings import Holdings
+from kstable.search.basis.programme import NONE, Term
+from kstable.search.rules.rule import SearchRule
+
+
+class KeepStable(SearchRule[Stable]):
+    tells_agents_apart: ClassVar[bool] = True
+    has_choices: ClassVar[bool] = True
+
+    def narrow(self, domain: Domain[Any]) -> Domain[Any]:
+        return replace(domain, bars_blocking=True)
+
+    def pose(self, holdings: Holdings) -> None:
+        market = holdings.domain.market
+        if isinstance(market, PairMarket):
+            _one_end_is_content(holdings, market)
+        else:
+            _keep_cutoffs(holdings, market)
+
+    def around(self, domain: Domain[Any], partner: Array, random: np.random.Generator | None) -> Domain[Any]:
+        """Each full object stays full, under a cutoff. Whoever stands above a cutoff must not envy that object.
+
+        Objects in groups keep their holders, and gain no envy.
+        """
+        market, lists = domain.market, domain.lists
+        item, priority, seats = lists.item, market.priority, market.seats
+        holds, envies = (
+            item == lists.spread(partner),
+            domain.enviable & (lists.rank < lists.spread(lists.rank_of(partner))),
+        )
+        is_full = np.bincount(item[holds], minlength=len(seats.capacity)) >= seats.capacity
+        worst_holder, best_envier = filled(len(is_full), -1), filled(len(is_full), UNPLACED)
+        np.maximum.at(worst_holder, item[holds], priority[holds])
+        np.minimum.at(best_envier, item[envies], priority[envies])
+        cutoff = best_envier
+        if random is not None:
+            cutoff = _moved_cutoffs(domain, worst_holder, best_envier, random)
+        cutoff = np.where(is_full, cutoff, UNPLACED + 1)[item]
+        in_group = seats.grouped[item]
+        is_above = np.where(in_group, ~envies, priority < cutoff)
+        domain = domain.barring(np.where(in_group, ~holds, priority > cutoff))
+        stays = lists.best_rank(holds & in_group) < UNPLACED
+        frozen = np.bincount(item[holds & in_group], minlength=len(is_full))
+        domain = domain.at_least(lists.best_rank(domain.enviable & is_above)).placing(stays)
+        least = np.maximum(domain.least, np.where(seats.grouped, frozen, seats.capacity * is_full))
+        return replace(domain, least=least)
+
+    def is_kept(self, domain: Domain[Any], partner: Array) -> bool:
+        market, lists = domain.market, domain.lists
+        envies = domain.enviable & (lists.rank < lists.spread(lists.rank_of(partner)))
+        if isinstance(market, PairMarket):
+            return not (envies & envies[market.twin]).any()
+        holds = lists.item == lists.spread(partner)
+        return not seats_block(market, partner, market.priority[holds], envies).any()
+
+
+def _moved_cutoffs(domain: Domain[Any], worst_holder: Array, best_envier: Array, random: np.random.Generator) -> Array:
+    return np.where(random.random(len(best_envier)) < 0.5, best_envier, worst_holder)
+
+
+def _one_end_is_content(holdings: Holdings, market: PairMarket) -> None:
+    """For each pair uv: as_good[u, v] + as_good[v, u] - holds[u, v] >= 1."""
+    as_good, once = holdings.as_good, np.arange(len(market.twin)) < market.twin
+    terms = Term(1, as_good), Term(1, as_good[market.twin]), *holdings.holds(np.arange(len(once)), -1)
+    holdings.model.at_least(np.ones(len(once)), *terms, where=once)
+
+
+def _keep_cutoffs(holdings: Holdings, market: SeatMarket) -> None:
+    """For each acceptable pair of agent i and object j, in group g, at priority p:
+
+    as_good[i, j] >= takes_worse[j, p]
+    as_good[i, j] + full[j] >= 1                      outside the groups
+    as_good[i, j] + full[j] + full[g] >= 1            inside them,
+    as_good[i, j] + full[j] >= holds_in[i, g]         since a full group allows a move within it,
+    as_good[i, j] + full[j] >= takes_worse[g, p]      and takes an applicant that it prefers
+    """
+    model, seats, item, pairs = holdings.model, market.seats, market.lists.item, holdings.domain.enviable
+    group, in_group = seats.group[item], seats.grouped[item]
+    as_good, nothing = Term(1, holdings.as_good), np.zeros(len(item))
+    model.at_least(nothing, as_good, Term(-1, _takes_worse(holdings, market, item, np.ones_like(pairs))), where=pairs)
+    full = Term(1, _full(holdings, np.arange(len(seats.capacity)), seats.capacity)[item])
+    full_group = Term(1, _full(holdings, np.where(seats.grouped, seats.group, NONE), seats.limit)[group])
+    model.at_least(nothing + 1, as_good, full, full_group, where=pairs)
+    if in_group.any():
+        model.at_least(nothing, as_good, full, Term(-1, _holds_in(holdings, group, in_group)), where=pairs & in_group)
+    if in_group.any() and market.groups_rank:
+        takes_worse = _takes_worse(holdings, market, group, in_group)
+        model.at_least(nothing, as_good, full, Term(-1, takes_worse), where=pairs & in_group)
+
+
+def _takes_worse(holdings: Holdings, market: SeatMarket, pool: Array, among: Array) -> Array:
+    """takes_worse[j, p] >= takes_worse[j, next p], and >= holds[e] for each entry at that next priority."""
+    model, entries = holdings.model, np.flatnonzero(among)
+    assert market.priority is not None
+    levels, first, level = np.unique(pool[entries].astype(np.int64) << 32 | market.priority[entries], True, True)
+    takes_worse = model.variables(holdings.component[holdings.owner[entries[first]]])
+    has_better = np.diff(levels >> 32, prepend=-1) == 0
+    better = np.roll(takes_worse, 1)
+    model.at_least(np.zeros(len(levels)), Term(1, better), Term(-1, takes_worse), where=has_better)
+    holds = (Term(-1, part[entries]) for part in holdings.parts)
+    model.at_least(np.zeros(len(entries)), Term(1, better[level]), *holds, where=has_better[level])
+    found = filled(len(pool), NONE)
+    found[entries] = takes_worse[level]
+    return found
+
+
+def _full(holdings: Holdings, pool: Array, seats: Array) -> Array:
+    """load of the pool >= its seats * full. `pool` says where each object counts."""
+    component, reached = filled(len(seats), -1), (holdings.object_component >= 0) & (pool != NONE)
+    component[pool[reached]] = holdings.object_component[reached]
+    may_fill = (component >= 0) & (seats <= len(holdings.members))
+    full = holdings.model.variables(component, where=may_fill)
+    holdings.model.at_least(np.zeros(len(seats)), *holdings.loads(pool), Term(-seats, full), where=may_fill)
+    return full
+
+
+def _holds_in(holdings: Holdings, group: Array, in_group: Array) -> Array:
+    """holds_in[i, g] >= the sum of holds over i's entries in g."""
+    _, first, row = np.unique(holdings.owner.astype(np.int64) << 32 | group, True, True)
+    holds_in = holdings.model.variables(holdings.component[holdings.owner[first]], where=in_group[first])
+    holdings.model.at_least(np.zeros(len(first)), Term(1, holds_in), *holdings.holds(row, -1), where=in_group[first])
+    return np.asarray(holds_in[row])

@@ -1,0 +1,56 @@
+"""The matchings that a search begins from."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+from kstable.criteria.improvers import extend
+from kstable.graph.arrays import Array
+from kstable.market.data import MarketData
+from kstable.market.flat import Lottery
+from kstable.market.matching import Matching
+from kstable.mechanisms.outcome import NoMatching
+from kstable.mechanisms.table import mechanisms_for, run_mechanism
+from kstable.search.heuristics.guarantees import guarantee
+from kstable.search.heuristics.polish import redrawn, suits_costly_flows
+from kstable.search.problem import Problem
+from kstable.search.rules.table import see_only_size
+
+
+class Starts:
+    """The mechanisms' matchings, each made once and only before `deadline`; then the user's, and first come."""
+
+    def __init__(self, data: MarketData, seed: int, given: Sequence[Array], deadline: float) -> None:
+        self._data, self._seed, self._deadline = data, seed, deadline
+        self._given = [Matching(data, partner) for partner in given]
+        self._made: list[Matching] = []
+        self._waiting = [
+            mechanism
+            for mechanism in mechanisms_for(data.model)
+            if mechanism.is_start and (mechanism.linear or suits_costly_flows(data.flat))
+        ]
+
+    def _mechanisms(self) -> Iterator[Matching]:
+        yield from list(self._made)
+        while self._waiting and time.monotonic() < self._deadline:
+            with suppress(NoMatching):
+                self._made.append(Matching(self._data, run_mechanism(self._waiting.pop(0), self._data, self._seed)))
+                yield self._made[-1]
+
+    def __iter__(self) -> Iterator[Matching]:
+        yield from self._mechanisms()
+        yield from self._given
+
+    def promised(self) -> Array:
+        """The guarantee, which depends on the kind of the lists as they stand."""
+        return guarantee(Lottery(self._data.flat, self._seed, self._data.objects).market).partner
+
+    def drawn(self, problem: Problem[Any]) -> Iterator[Array]:
+        """In the problem's numbers. Those that the order of the file may have shaped are drawn anew."""
+        domain = problem.domain
+        for matching in self._mechanisms():
+            yield domain.drawn(matching.open_part())
+        for partner in (*(matching.open_part() for matching in self._given), extend(self._data.flat)):
+            drawn = domain.drawn(partner)
+            yield redrawn(domain.market, drawn, self._seed) if see_only_size(problem.rules) else drawn

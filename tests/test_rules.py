@@ -1,0 +1,71 @@
+"""Rules and wishes, against enumeration."""
+
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from ruled import random_rules, random_wishes
+from strategies import MODELS
+
+import kstable
+from kstable.search import parameters
+
+randoms = st.randoms(use_true_random=True)
+
+
+def solves_rightly(random, model, **settings):
+    ruled = random_rules(random, model)
+    wishes, market = random_wishes(random, ruled), ruled.market()
+    allowed, case = ruled.allowed(**wishes), (ruled, wishes)
+    keywords = wishes | settings | {"no_losers": "start" in wishes}
+    if not allowed:
+        with pytest.raises(kstable.Infeasible) as refusal:
+            kstable.solve(market, **keywords)
+        assert refusal.value.conflict, case
+        return None
+    best, optimum = kstable.solve(market, **keywords), min(map(ruled.improvers, allowed))
+    assert dict(best.matching) in allowed, case
+    assert (best.improvers, best.lower_bound, best.optimal) == (optimum, optimum, True), case
+    assert ruled.improvers(dict(best.matching)) == optimum
+    return ruled, market, best
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_optimum_and_what_is_impossible_equal_enumeration(model):
+    @given(randoms)
+    def holds(random):
+        if solved := solves_rightly(random, model):
+            ruled, market, best = solved
+            assert best.without_rules in (None, type(ruled).__base__(ruled.spec).optimum())
+            verdict = kstable.check(market, json.loads(json.dumps(best.proof())))
+            assert verdict.bound_confirmed, (ruled, verdict)
+            assert verdict.certified_bound <= best.improvers
+
+    holds()
+
+
+@pytest.mark.parametrize("model", ["house", "admissions"])
+def test_branching_under_rules_equals_enumeration(model, monkeypatch):
+    for name in ("SMALL", "ENTRIES_PER_OBJECT"):
+        monkeypatch.setattr(parameters, name, 1)
+    given(randoms)(lambda random: solves_rightly(random, model, method="exact") and None)()
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_an_audit_honours_pins_and_bans_and_lists_what_is_broken(model):
+    @given(randoms)
+    def holds(random):
+        ruled = random_rules(random, model)
+        market, matching = ruled.market(), random.choice(ruled.matchings(lambda *_: True))
+        result = kstable.assess(market, matching)
+        assert result.improvers == ruled.improvers(matching), (ruled, matching)
+        assert dict(result.deviation) in ruled.deviations
+        assert len(result.broken_rules) == ruled.broken(matching)
+        assert kstable.check(market, json.loads(json.dumps(result.proof())))
+        has_seats, keeps_pins = "capacities" in ruled.spec, ruled.keeps_pins(matching)
+        assert result.free_gains == (ruled.free_gains(matching) if has_seats and keeps_pins else None)
+        if keeps_pins and model != "house":
+            assert result.blocking_pairs == ruled.blocking_pairs(matching)
+
+    holds()
