@@ -2,7 +2,7 @@ import os
 import platform
 import sys
 
-from benchmarks import audits, kernels, others, searches
+from benchmarks import audits, kernels, others, searches, strategy
 from benchmarks.measure import WORK
 
 TABLES = {
@@ -16,6 +16,12 @@ TABLES = {
     "mechanisms": others.mechanisms,
     "generate": others.generating,
     "solve": searches.solving,
+    "certificates": searches.certificates,
+    "rules": searches.rules,
+    "ties": strategy.ties,
+    "truthful": strategy.truthful,
+    "worst": strategy.worst_cases,
+    "manipulate": strategy.manipulating,
     "reductions": searches.reductions,
 }
 

@@ -39,6 +39,13 @@ def house(agents: int, objects: int, seats: int, length: int, seed: int) -> Made
         lists[repeat] = random.choice(objects, size=repeat.sum(), p=weight)
 
 
+def correlated(agents: int, objects: int, seats: int, percent: int, seed: int) -> Made:
+    """Complete lists, where so many percent of each score is common to all."""
+    random = np.random.default_rng(seed)
+    scores = percent * random.random(objects) + (100 - percent) * random.random((agents, objects))
+    return Made("house", np.argsort(scores, axis=1).tolist(), [seats] * objects)
+
+
 def mutual(model: str, agents: int, length: int, seed: int) -> Made:
     random, count, half = np.random.default_rng(seed), agents * length // 2, agents // 2
     one = random.integers(half if model == "marriage" else agents, size=count)
@@ -98,6 +105,7 @@ def complete(model: str, agents: int, identical: bool) -> Made:
 
 _MAKERS: dict[str, Callable[..., Made]] = {
     "house": house,
+    "correlated": correlated,
     "marriage": lambda *numbers: mutual("marriage", *numbers),
     "roommates": lambda *numbers: mutual("roommates", *numbers),
     "admissions": lambda *numbers: house(*numbers)._replace(model="admissions"),

@@ -1,6 +1,9 @@
 """The whole `solve` command."""
 
 import json
+from pathlib import Path
+
+import numpy as np
 
 import kstable
 from benchmarks.markets import files
@@ -13,12 +16,25 @@ MARKETS = {
     "house 1000 1000 1 10 1": 60,
     "house 1000 50 20 10 1": 60,
     "house 100000 1000 100 10 1": 60,
+    "marriage 2000 10 1": 30,
     "marriage 20000 10 1": 60,
+    "roommates 500 10 1": 30,
     "roommates 20000 10 1": 60,
+    "correlated 100 100 1 30 1": 10,
+    "correlated 300 60 5 30 1": 10,
+    "correlated 400 400 1 100 1": 5,
     "city 5 1": 60,
     "city 10 2": 60,
     "city 20 3": 60,
     "city 50 4": 60,
+}
+CERTIFIED = {
+    "city 5 1": 60,
+    "city 10 2": 60,
+    "marriage 200 5 1": 30,
+    "marriage 40 20 1": 30,
+    "roommates 500 10 1": 30,
+    "roommates 20000 10 1": 60,
 }
 
 
@@ -55,6 +71,51 @@ def _real_markets() -> Table:
             [best.lower_bound for best in runs],
         )
         yield title, f"{limit} s", *(", ".join(map(str, column)) for column in columns), f"{max(runs).seconds:.1f} s"
+
+
+def certificates() -> Table:
+    yield "Market", "Best", "Bound", "Certified", "`solve --proof`", "`check --strict`", "Proof"
+    cases = [(f"`{name}`", files(name).market, limit) for name, limit in CERTIFIED.items()]
+    if REAL_DATA.is_dir():
+        real = [*sorted(REAL_DATA.glob("glasgow/*.json")), REAL_DATA / "wpi" / "2017.json"]
+        cases = [(f"{path.parent.name}, {path.stem}", [path], 30) for path in real] + cases
+    proof = WORK / "proof.json"
+    for title, market, limit in cases:
+        best = run("kstable", "solve", *market, "--time-limit", limit, "--proof", proof, "--json")
+        checked = run("kstable", "check", *market, proof, "--strict", "--json")
+        assert checked.holds
+        size = f"{proof.stat().st_size / 1e6:.2f} MB"
+        yield title, best.improvers, best.lower_bound, checked.certified_bound, best.time, checked.time, size
+
+
+def rules() -> Table:
+    yield "Market", "Flags", "Limit", "Without", "Best", "Bound", "Time", "Memory"
+    start = _separate_lotteries("city 10 2")
+    cases = [
+        ("house 400 160 5 7 1", "--minimum 3", 10),
+        ("house 1000 50 25 10 1", "--minimum 18 --max-size", 60),
+        *[("WPI 2017", "--stable", 60)] * REAL_DATA.is_dir(),
+        ("city 10 2", "--no-losers", 60),
+        ("city 10 2", "--worst-rank best", 60),
+        ("city 10 2", "--place-all", 60),
+        ("house 100000 1000 120 10 1", "--minimum 60 --max-size", 60),
+    ]
+    for name, flags, limit in cases:
+        market = [REAL_DATA / "wpi" / "2017.json"] if name == "WPI 2017" else files(name).market
+        more = ["--start", start] if flags == "--no-losers" else []
+        best = run("kstable", "solve", *market, *flags.split(), *more, "--time-limit", limit, "--json")
+        figures = best.without_rules, best.improvers, best.lower_bound
+        yield f"`{name}`", f"`{flags}`", f"{limit} s", *figures, f"{best.seconds:.1f} s", f"{best.megabytes:,} MB"
+
+
+def _separate_lotteries(name: str) -> Path:
+    """Deferred acceptance, where each school draws its own order of the children."""
+    folder, random = files(name).folder, np.random.default_rng(1)
+    spec = kstable.read(folder / "preferences.csv", capacities=folder / "capacities.csv").to_dict()
+    orders = {school: random.permutation(list(spec["preferences"])).tolist() for school in spec["capacities"]}
+    market = kstable.Market.admissions(spec["preferences"], orders, spec["capacities"])
+    kstable.write(kstable.allocate(market, "deferred-acceptance"), WORK / "lotteries.csv")
+    return WORK / "lotteries.csv"
 
 
 def reductions() -> Table:

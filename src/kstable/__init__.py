@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from kstable.report.page import write_report
     from kstable.research.complexity import classify
     from kstable.research.generate import generate
+    from kstable.research.manipulate import manipulate
     from kstable.research.reduce import reduce
     from kstable.research.sets import generate_sets
     from kstable.research.simulate import simulate
@@ -42,6 +43,7 @@ _HOMES = {
     "generate": "research.generate",
     "generate_sets": "research.sets",
     "inspect": "formats.read",
+    "manipulate": "research.manipulate",
     "read": "formats.read",
     "read_matching": "formats.read",
     "reduce": "research.reduce",
@@ -66,6 +68,7 @@ __all__ = [
     "generate",
     "generate_sets",
     "inspect",
+    "manipulate",
     "read",
     "read_matching",
     "reduce",

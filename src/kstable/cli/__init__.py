@@ -12,9 +12,22 @@ from typing import NoReturn
 
 import click
 
-from kstable.cli import audit, check, classify, compare, convert, demo, generate, inspect, reduce, simulate, solve
-from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, note, refuse
-from kstable.market.errors import InputError
+from kstable.cli import (
+    audit,
+    check,
+    classify,
+    compare,
+    convert,
+    demo,
+    generate,
+    inspect,
+    manipulate,
+    reduce,
+    simulate,
+    solve,
+)
+from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, STATUS, note, refuse
+from kstable.market.errors import Infeasible, InputError, Undecided
 from kstable.version import __version__
 
 
@@ -27,7 +40,20 @@ program = _InOrder(
     "kstable",
     [
         module.command
-        for module in (demo, inspect, audit, check, solve, compare, convert, classify, reduce, generate, simulate)
+        for module in (
+            demo,
+            inspect,
+            audit,
+            check,
+            solve,
+            compare,
+            manipulate,
+            convert,
+            classify,
+            reduce,
+            generate,
+            simulate,
+        )
     ],
     help="Judge an allocation made from preferences: how many could all do better at once, and how few is possible?",
     epilog="Exit status: 0 done or yes, 1 no, 2 bad input, 3 undecided. Start with: kstable demo",
@@ -63,6 +89,9 @@ def _status(arguments: list[str]) -> int:
     except InputError as error:
         refuse(error)
         return BAD_INPUT
+    except (Infeasible, Undecided) as outcome:
+        note(str(outcome))
+        return STATUS["no" if isinstance(outcome, Infeasible) else "unknown"]
     except KeyboardInterrupt:
         note("Interrupted.")
         return INTERRUPTED

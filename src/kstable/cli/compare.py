@@ -12,10 +12,15 @@ from kstable.cli.solve import SEARCH_PROGRESS
 @click.command("compare")
 @click.argument("market")
 @click.argument("matchings", nargs=-1, metavar="[MATCHING]...")
-@options.together(options.searching, options.reporting, options.as_json, options.reading)
+@click.option(
+    "-o", "--output", metavar="FILE", help="Write all the matchings side by side: .xlsx, .csv, .tsv or .json."
+)
+@options.together(options.wishes, options.searching, options.reporting, options.as_json, options.reading)
 def command(
     market: str,
     matchings: tuple[str, ...],
+    start: str | None,
+    output: str | None,
     time_limit: float,
     seed: int,
     report: str | None,
@@ -28,6 +33,9 @@ def command(
     from kstable.report.text import comparison_text
     from kstable.search.compare import compare
 
+    wishes = {name: flags.pop(name) for name in options.WISHES}
+    if start is not None and start not in matchings:
+        matchings = (*matchings, start)
     # The first matching is read with the market, since it can show which column names the agents.
     first = matchings[0] if matchings and flags["assigned"] is None else None
     given = options.read_market(market, flags, first)
@@ -37,9 +45,10 @@ def command(
     for title, path in list(zip(titles, matchings, strict=True))[bool(first) :]:
         named[title] = read_matching(given, path, encoding=flags["encoding"], reading=flags["reading"])
     origins = [*given.data.origins, *(origin for matching in named.values() for origin in matching.origins)]
-    outputs = Outputs(origins, report=report, anonymous=anonymous)
+    outputs = Outputs(origins, output, report=report, anonymous=anonymous)
     with progress(SEARCH_PROGRESS) as update:
-        table = compare(given, named, time_limit, seed, progress=update)
+        begun = None if start is None else named[titles[matchings.index(start)]]
+        table = compare(given, named, time_limit, seed, progress=update, start=begun, **wishes)
     notes(f"{row.name}: {message}" for row in table.rows for message in row.notes)
     notes(["Interrupted: the last row is the best matching so far."] * table.best.interrupted)
     outputs.write(table)

@@ -31,6 +31,8 @@ reading = together(
     ),
     click.option("--groups", metavar="FILE", help="A sheet of groups and their limits."),
     click.option("--roster", metavar="FILE|assigned", help="Everyone who takes part, with preferences or without."),
+    click.option("--minimum", metavar="N|COLUMN", help="An object holds nobody, or at least this many."),
+    click.option("--rules", metavar="FILE", help="A sheet of pin, forbid, together and apart, one in each row."),
     click.option("--reading", metavar="FILE", multiple=True, help="How to read the files, as inspect -o wrote it."),
     click.option("--layout", metavar="LAYOUT", help=f"{_LAYOUTS}, where the file leaves it open."),
     click.option("--other-layout", metavar="LAYOUT", help="The same for the other side, if it differs."),
@@ -55,11 +57,25 @@ threshold = together(
     click.option("-k", metavar="K", help="A count, or a share such as 2/3 or 60%."),
     click.option("--majority", is_flag=True, help="Ask about more than half of the voters."),
 )
+seed = click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="Draws the lottery.")
+method = click.option(
+    "--method", default="auto", metavar="NAME", help="auto (the default), guarantee, local, exact, or a mechanism."
+)
 searching = together(
     click.option(
         "--time-limit", type=float, default=30, show_default=True, metavar="SECONDS", help="How long to search."
     ),
-    click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="Draws the lottery."),
+    seed,
+)
+WISHES = ("max_size", "place_all", "must_run", "worst_rank", "stable", "no_losers")
+wishes = together(
+    click.option("--max-size", is_flag=True, help="Look only among the matchings that place the most."),
+    click.option("--place-all", is_flag=True, help="Give everyone a seat, as few as possible off their lists."),
+    click.option("--must-run", is_flag=True, help="Leave no object with a minimum empty."),
+    click.option("--worst-rank", metavar="R|best", help="Nobody holds worse than an R-th choice."),
+    click.option("--stable", is_flag=True, help="Allow no blocking pair."),
+    click.option("--no-losers", is_flag=True, help="Nobody is worse off than in --start."),
+    click.option("--start", metavar="MATCHING", help="A matching to begin from, to trade from, or not to fall below."),
 )
 reporting = together(
     click.option("--report", metavar="FILE.html", help="Write a page to read and print."),

@@ -36,9 +36,12 @@ class Outputs:
 
         files: dict[PathLike, bytes] = {}
         if self.matching is not None:
-            from kstable.formats.write import matching_bytes
+            from kstable.formats.write import comparison_bytes, matching_bytes
 
-            files[self.matching] = matching_bytes(result.matching, self.matching)
+            if hasattr(result, "rows"):
+                files[self.matching] = comparison_bytes([(row.name, row.matching) for row in result], self.matching)
+            else:
+                files[self.matching] = matching_bytes(result.matching, self.matching)
         if self.proof is not None:
             with collector_paused():
                 files[self.proof] = json_bytes(result.proof())

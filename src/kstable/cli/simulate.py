@@ -19,7 +19,9 @@ def _several(name: str, kind: type, text: str) -> options.Decorator:
 @click.argument("experiment", required=False)
 @options.together(*(_several(name, *about) for name, about in options.GENERATOR_OPTIONS.items()))
 @_several("mechanisms", str, "Mechanisms, solve, solve-max-size, solve-majority or guarantee.")
-@_several("measures", str, "improver_share, placed_share, mean_rank, majority_stable, exists or proven_share.")
+@_several(
+    "measures", str, "improver_share, placed_share, mean_rank, majority_stable, exists, proven_share or gainer_share."
+)
 @click.option("--instances", type=int, metavar="N", help="How many markets for each setting (20).")
 @click.option("--market", metavar="FILE", help="Also run this market of your own.")
 @click.option(
@@ -36,8 +38,8 @@ def _several(name: str, kind: type, text: str) -> options.Decorator:
 def command(market: str | None, output: str, plot: str | None, as_json: bool, **settings: Any) -> None:
     """Run mechanisms over many generated markets.
 
-    EXPERIMENT is correlation, admissions, price or roommates. Without one, every combination of the options' values is
-    swept. Run the same command again to resume it.
+    EXPERIMENT is correlation, admissions, price, strategy or roommates. Without one, every combination of the options'
+    values is swept. Run the same command again to resume it.
     """
     from kstable.formats.containers.output import PLOT_SUFFIXES, refuse_unsafe, suffix_of
     from kstable.formats.read import read

@@ -12,12 +12,10 @@ SEARCH_PROGRESS = "best so far {:,}, lower bound {:,}"
 @click.command("solve")
 @click.argument("market")
 @options.threshold
-@click.option("--max-size", is_flag=True, help="Look only among the matchings that place the most.")
-@click.option(
-    "--method", default="auto", metavar="NAME", help="auto (the default), guarantee, local, exact, or a mechanism."
-)
-@click.option("--start", metavar="MATCHING", help="A matching to begin from, or to trade from.")
+@options.wishes
+@options.method
 @options.searching
+@click.option("--effort", type=float, help="A limit on work in place of time, in rough seconds. Such a run repeats.")
 @click.option("-o", "--output", metavar="MATCHING", help="Write the matching: .csv, .tsv, .xlsx or .json.")
 @options.together(options.proof, options.reporting, options.as_json, options.reading)
 def command(
@@ -37,11 +35,13 @@ def command(
     from kstable.report.text import solve_text
     from kstable.search.solve import solve
 
-    settings = {name: flags.pop(name) for name in ("k", "majority", "max_size", "method", "time_limit", "seed")}
+    settings = {
+        name: flags.pop(name) for name in ("k", "majority", "method", "time_limit", "seed", "effort", *options.WISHES)
+    }
     given = options.read_market(market, flags, start)
     outputs = Outputs(given.data.origins, output, proof, report, anonymous)
     with progress(SEARCH_PROGRESS) as update:
-        best = solve(given, progress=update, **settings)
+        best = solve(given, progress=update, certify=proof is not None, **settings)
     if best.interrupted:
         note("Interrupted: this is the best matching so far.")
     outputs.write(best)

@@ -1,6 +1,6 @@
 """`read`, `inspect` and `read_matching`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from inspect import signature
 from typing import Any
 
@@ -13,14 +13,14 @@ from kstable.formats.join.files import Files
 from kstable.formats.join.inspection import Inspection, inspection_of
 from kstable.formats.join.matchings import matching_of
 from kstable.formats.join.run import Request, run
-from kstable.market.errors import InputError
+from kstable.market.errors import InputError, quoted
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching
 from kstable.market.settings import one_of
 
 Column = str | int
 
-_FILES = ("other_side", "capacities", "groups", "roster", "matching")
+_FILES = ("other_side", "capacities", "groups", "roster", "rules", "matching")
 _SETTINGS = ("model", "ranked_by", "encoding")
 
 
@@ -50,6 +50,9 @@ def read(
     object: Column | Iterable[Column] | None = None,
     value: Column | None = None,
     roster: Any = None,
+    rules: Any = None,
+    minimum: Column | None = None,
+    minimums: Mapping[Any, int] | None = None,
 ) -> Market:
     """Read a market. Each source is a path, `-`, an open file, a data frame, an array, rows or a dictionary.
 
@@ -106,8 +109,18 @@ def _request(source: Any, reading: Any = None, other_layout: str | None = None, 
         if (isinstance(part, str) and part == "assigned") or (file == "capacities" and is_count(part)):
             settings[file] = sources.pop(file)
     keywords["transpose"] = keywords.get("transpose") or None
-    flags = instructions_of({**settings, "preferences": keywords, "other_side": {"layout": other_layout}})
+    minimum, minimums = keywords.pop("minimum", None), keywords.pop("minimums", None)
+    if minimum is not None and minimums is not None:
+        raise InputError("Give minimum or minimums, not both.")
+    if minimum is not None and not is_count(minimum) and "capacities" not in sources:
+        raise InputError(f"--minimum is {quoted(minimum)}; it must be a number, or a column of the --capacities sheet.")
+    files = {"preferences": keywords, "other_side": {"layout": other_layout}}
+    if is_count(minimum):
+        settings["minimum"] = minimum
+    elif minimum is not None:
+        files["capacities"] = {"minimum": minimum}
+    flags = instructions_of(settings | files)
     instructions = read_instructions(reading).overridden(flags)
     if flags.about("preferences").assigned is not None and "matching" in sources:
         raise InputError("Give a matching file or --assigned, not both.")
-    return Request(sources, instructions, flags.about("preferences"))
+    return Request(sources, instructions, flags.about("preferences"), minimums)

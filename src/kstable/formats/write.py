@@ -2,6 +2,8 @@
 
 import csv
 import io
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ from kstable.formats.containers.delimited import escaped
 from kstable.formats.containers.output import MATCHING_SUFFIXES, PathLike, save, suffix_of
 from kstable.formats.documents.json_files import VERSION, collector_paused, json_bytes, market_version
 from kstable.formats.documents.json_lists import encoded_lists
-from kstable.formats.documents.market_sheets import Rows, market_sheets, matching_rows
+from kstable.formats.documents.market_sheets import Rows, market_sheets, matching_rows, side_by_side
 from kstable.formats.documents.preflib import ORDER_SUFFIXES, preflib_text
 from kstable.formats.read import read, read_matching
 from kstable.market.data import MarketData
@@ -23,6 +25,7 @@ from kstable.market.matching import Matching, named_pairs
 
 MARKET_SUFFIXES = (*MATCHING_SUFFIXES, *ORDER_SUFFIXES)
 _SHEET_ROWS, _CELL_LETTERS = 1 << 20, 32_767
+_SHEET_NAME_LETTERS = 31
 _LOSSLESS = "Write .json, which keeps everything."
 
 
@@ -52,6 +55,18 @@ def matching_bytes(matching: Matching, path: PathLike) -> bytes:
     except InputError:
         pass
     raise InputError(f"{path}: some names would not read back from a sheet, such as a blank one. {_LOSSLESS}")
+
+
+def comparison_bytes(matchings: Sequence[tuple[str, Matching]], path: PathLike) -> bytes:
+    """A workbook also gives each matching a sheet of its own, which reads back as `book.xlsx#NAME`."""
+    if suffix_of(path, MATCHING_SUFFIXES) == ".json":
+        return json_bytes({name: named_pairs(matching) for name, matching in matchings})
+    sheets = {"side by side": side_by_side(matchings)}
+    for number, (name, matching) in enumerate(matchings, 1):
+        title = re.sub(r"[^\w .-]", "_", name)[:_SHEET_NAME_LETTERS].strip()
+        is_taken = not title or title.casefold() in {"history", *map(str.casefold, sheets)}
+        sheets[f"row {number} of the comparison" if is_taken else title] = matching_rows(matching)
+    return _sheet_bytes(sheets, path)
 
 
 def market_bytes(data: MarketData, path: PathLike, notes: list[str]) -> bytes:
@@ -99,6 +114,7 @@ def _losses(data: MarketData, suffix: str) -> list[str]:
     losses = {
         "the other side's lists": data.other_side is not None,
         "the capacities": (data.seats.capacity != 1).any(),
+        "the rules": bool(data.rules),
         "the groups": len(data.groups) > 0,
         "the roommates' names": data.model == "roommates" and suffix in ORDER_SUFFIXES,
         "the ties (.toi keeps them)": suffix in (".soc", ".soi") and lists.has_ties(),
@@ -133,6 +149,7 @@ def _same_market(data: MarketData, copy: MarketData, named: bool) -> bool:
     )
     return (
         same_seats
+        and len(data.rules) == len(copy.rules)
         and np.array_equal(data.seats.limit, copy.seats.limit)
         and len(data.flat.lists.item) == len(copy.flat.lists.item)
     )

@@ -156,6 +156,11 @@ def market_dictionary(
             name: {"capacity": limit, "members": [objects[place] for place in member[start[row] : start[row + 1]]]}
             for row, (name, limit) in enumerate(zip(groups, data.seats.limit.tolist(), strict=False))
         }
+    return result | named_rules(data, agents, objects)
+
+
+def named_rules(data: MarketData, agents: Sequence[Any], objects: Sequence[Any]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
     if minimums := data.rules_of(Minimum):
         result["minimums"] = {objects[rule.place]: rule.least for rule in minimums}
     if rules := data.rules_of(RowRule):

@@ -17,6 +17,7 @@ from kstable.mechanisms.largest import least_total_rank, maximum_size, rank_maxi
 from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.partition import partition_matching, stable_roommates
 from kstable.mechanisms.popular import largest_popular, popular_assignment
+from kstable.mechanisms.ties import strongly_stable, super_stable
 from kstable.mechanisms.trading import trade_holdings, trade_priorities
 
 
@@ -25,6 +26,7 @@ class Mechanism(NamedTuple):
     models: tuple[str, ...]
     run: Callable[..., Array]
     linear: bool = True  # Quick on a market of any size.
+    flow_for_each_rank: bool = False
     file_order: bool = False
     needs_start: bool = False
     is_start: bool = True  # Whether `solve` begins from it.
@@ -42,9 +44,11 @@ MECHANISMS = (
     Mechanism("stable-partition", ("roommates",), partition_matching),
     Mechanism("maximum-size", ("house", "admissions"), least_total_rank, linear=False),
     Mechanism("maximum-size", ("marriage", "roommates"), maximum_size),
-    Mechanism("rank-maximal", ("house",), rank_maximal, linear=False),
+    Mechanism("rank-maximal", ("house",), rank_maximal, linear=False, flow_for_each_rank=True),
     Mechanism("popular", ("house",), popular_assignment, linear=False),
     Mechanism("popular", ("marriage",), largest_popular),
+    Mechanism("super-stable", ("admissions", "marriage"), super_stable, is_start=False),
+    Mechanism("strongly-stable", ("admissions", "marriage"), strongly_stable, is_start=False),
 )
 
 

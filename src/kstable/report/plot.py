@@ -15,6 +15,7 @@ _LABELS = {
     "mean_rank": "Mean rank of the placed (1 is best)",
     "majority_stable": "Share that are majority stable",
     "exists": "Share of markets where one exists",
+    "gainer_share": "Share who gain by another list",
     "proven_share": "Largest proven optimum / voters",
 }
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -29,10 +30,13 @@ def plot_bytes(sweep: "Sweep", path: PathLike) -> bytes:
     with rc_context(
         {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False, "svg.hashsalt": "kstable"}
     ):
-        figure = Figure(figsize=(2.8 + 3.8 * len(sweep.measures), 4.4), layout="constrained")
-        for axes, measure in zip(
-            figure.subplots(1, len(sweep.measures), squeeze=False)[0], sweep.measures, strict=True
-        ):
+        has_trade = {"improver_share", "gainer_share"} <= set(sweep.measures)
+        count = len(sweep.measures) + has_trade
+        figure = Figure(figsize=(2.8 + 3.8 * count, 4.4), layout="constrained")
+        panels = figure.subplots(1, count, squeeze=False)[0]
+        if has_trade:
+            _trade_panel(panels[-1], lines)
+        for axes, measure in zip(panels, sweep.measures, strict=False):
             _panel(axes, [line for line in lines if line["measure"] == measure], sweep.varied)
             axes.set_ylabel(_LABELS[measure])
             if measure == "proven_share":
@@ -40,7 +44,7 @@ def plot_bytes(sweep: "Sweep", path: PathLike) -> bytes:
         figure.legend(
             *figure.axes[0].get_legend_handles_labels(),
             loc="outside lower center",
-            ncols=1 + len(sweep.measures),
+            ncols=count + (2 if has_trade else 1),
             frameon=False,
         )
         undecided = sum(line["undecided"] for line in lines) // len(sweep.measures)
@@ -51,6 +55,20 @@ def plot_bytes(sweep: "Sweep", path: PathLike) -> bytes:
         figure.suptitle(f"{sweep.title}\n{detail}".strip(), fontsize=11)
         figure.savefig(stream, format=suffix_of(path, PLOT_SUFFIXES)[1:], dpi=110)
     return stream.getvalue()
+
+
+def _trade_panel(axes: Any, lines: list[dict[str, Any]]) -> None:
+    """A point for each mechanism and setting."""
+    for number, mechanism in enumerate(dict.fromkeys(line["mechanism"] for line in lines)):
+        improvers, gainers = (
+            [line["value"] for line in lines if (line["mechanism"], line["measure"]) == (mechanism, measure)]
+            for measure in ("improver_share", "gainer_share")
+        )
+        style = {"color": _COLOURS[number % len(_COLOURS)], "marker": _MARKERS[number % len(_MARKERS)]}
+        axes.plot(improvers, gainers, markersize=5, linewidth=0.8, **style)
+    axes.set_xlabel(_LABELS["improver_share"])
+    axes.set_ylabel(_LABELS["gainer_share"])
+    axes.grid(alpha=0.25)
 
 
 def _panel(axes: Any, lines: list[dict[str, Any]], varied: tuple[str, ...]) -> None:

@@ -6,14 +6,18 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from kstable.criteria.audit import Audit
+from kstable.market.errors import counted
 from kstable.report import words
 from kstable.report.escaping import printable
 
 if TYPE_CHECKING:
     from kstable.research.complexity import Classification
+    from kstable.research.manipulate import Manipulation
     from kstable.research.simulate import Sweep
     from kstable.search.compare import Comparison
     from kstable.search.solution import Solution
+
+_SHOWN_RULES, _SHOWN_RULES_OF_A_ROW = 20, 2
 
 
 def paragraph(*sentences: str) -> str:
@@ -60,15 +64,26 @@ def audit_text(result: Audit) -> str:
     verdict = [*answer, words.finding(result), paragraph(words.stability(result), words.placement(result))]
     parts = [*_warning(result), "\n".join(verdict)]
     if result.improvers:
-        parts.append(paragraph(words.cost(result), words.CAUTION, "Run `kstable solve` for the least possible."))
+        parts.append(
+            paragraph(
+                words.cost(result), words.ceiling(result), words.CAUTION, "Run `kstable solve` for the least possible."
+            )
+        )
+    if result.matching.data.rules:
+        parts.append(_broken("It", result.broken_rules) if result.broken_rules else "It keeps all the rules.")
     if short := result.bottlenecks(5):
         rows = [(f"{item.name}{' (group)' * item.is_group}", item.seats, item.demand) for item in short]
         parts.append(table(("Bottleneck", "Seats", "Would rather have it"), rows))
     return "\n\n".join(parts)
 
 
+def _broken(subject: str, rules: Sequence[str], most: int = _SHOWN_RULES) -> str:
+    more = [f"And {len(rules) - most:,} more; --json lists them all."] if len(rules) > most else []
+    return "\n  ".join(map(printable, [f"{subject} breaks {counted(len(rules), 'rule')}:", *rules[:most], *more]))
+
+
 def solve_text(best: "Solution") -> str:
-    wanted = f"{best.k:,}-stable matching{' of maximum size' * best.max_size}" if best.k else ""
+    wanted = f"{best.k:,}-stable {words.among(best)}" if best.k else ""
     answers = {
         "yes": f"Yes: a {wanted} exists, and this is one.",
         "no": f"No: it is proven that no {wanted} exists.",
@@ -76,7 +91,13 @@ def solve_text(best: "Solution") -> str:
     }
     lines = [*_warning(best), *([answers[best.answer]] if best.answer else [])]
     lines += [f"In the matching found, {words.finding(best)}", words.standing(best)]
+    if best.unsettled:
+        lines[-1] = paragraph(lines[-1])
     lines.append(paragraph(words.stability(best), words.placement(best, best.could_place)))
+    if price := words.price(best):
+        lines += ["", paragraph(*price, words.ceiling(best))]
+    if certificate := words.certificate(best):
+        lines.append(paragraph(certificate))
     if best.construction:
         lines.append(f"Construction {best.construction}. It promises at most {best.guaranteed:,}.")
     return "\n".join(lines)
@@ -84,35 +105,61 @@ def solve_text(best: "Solution") -> str:
 
 def comparison_text(comparison: "Comparison") -> str:
     best = comparison.best
-    rows = [
-        [
-            row.name,
-            row.improvers,
-            row.placed,
-            None if row.mean_rank is None else f"{row.mean_rank:.2f}",
-            row.blocking_pairs,
-            words.yes_no(row.pareto_optimal),
-            row.unpopularity_margin,
-        ]
-        for row in comparison.rows
-    ]
-    heading = ["Matching", "Improvers", "Placed", "Mean rank", "Blocking pairs", "Pareto optimal", "Unpopularity"]
-    if best.model == "house":
-        heading, rows = heading[:4] + heading[5:], [row[:4] + row[5:] for row in rows]
-    bound = "solve is proven optimal." if best.optimal else "solve is not proven optimal."
+    columns = words.comparison_columns(comparison)
     notes = [paragraph(f"No row for {name}: {why}.") for name, why in comparison.skipped.items()]
-    notes += [paragraph(words.BELOW_BOUND)] * any(row.improvers < best.lower_bound for row in comparison.rows)
-    legend = f"Improvers: how many of the {best.voters:,} {words.people(best.model)} could all do better at once."
+    if any(row.improvers < best.lower_bound for row in comparison.rows):
+        notes.append(paragraph(words.below_bound(best)))
+    if price := words.price(best):
+        notes.append(paragraph(f"Solve has {best.improvers:,}.", *price))
+    notes += [_broken(row.name, row.broken_rules, _SHOWN_RULES_OF_A_ROW) for row in comparison.rows if row.broken_rules]
+    legend = [f"Improvers: how many of the {best.voters:,} {words.people(best.model)} could all do better at once."]
+    if "Free gains" in columns:
+        legend.append("Free gains: how many could do better with nobody worse off.")
+    proven = "solve is proven optimal." if best.optimal else "solve is not proven optimal."
     return "\n".join(
         [
             *map(paragraph, words.comparison_warnings(comparison)),
-            table(heading, rows),
+            table(list(columns), list(zip(*columns.values(), strict=True))),
             "",
-            legend,
-            f"The lower bound is {best.lower_bound:,}: no matching has fewer, and {bound}",
+            *legend,
+            paragraph(
+                f"The lower bound is {best.lower_bound:,}: no {words.among(best)} has fewer, and {proven}",
+                best.unsettled or "",
+            ),
             *notes,
         ]
     )
+
+
+def manipulation_text(found: "Manipulation") -> str:
+    is_search = found.method not in words.MECHANISMS
+    method = f"solve --method {found.method}" if is_search else found.method
+    gain = f"{found.gainers:,} of {counted(found.voters, 'voter')} {'gains' if found.gainers == 1 else 'gain'}"
+    lines = [
+        f"Under {method}, with seed {found.seed}, {'' if found.exhaustive else 'at least '}{gain} by another list."
+    ]
+    if found.exhaustive:
+        scope = "The search was exhaustive: every strict list was tried, for one voter at a time."
+    else:
+        unfinished = (
+            f"It ended with {found.tried:,} of the {found.voters:,} voters tried." if found.tried < found.voters else ""
+        )
+        scope = f"The search was not exhaustive: more may gain by lists that it did not try. {unfinished}"
+    caution = (
+        ""
+        if found.gainers
+        else "That does not show that the method is safe: on other lists, or with another seed, someone may gain."
+    )
+    lines.append(paragraph(scope, caution))
+    if found.witnesses:
+        rows = [
+            (one.voter, "nothing" if one.honest is None else one.honest, one.gained, " > ".join(map(str, one.report)))
+            for one in found.witnesses
+        ]
+        flags = f"--method {found.method} --seed {found.seed}" + (f" --effort {found.effort:g}" if is_search else "")
+        lines += ["", table(("Voter", "By the truth", "Gets", "By handing in"), rows, flush_left=4), ""]
+        lines.append(f"To replay a row, change that one list and run: kstable solve MARKET {flags} -o FILE.csv")
+    return "\n".join(lines)
 
 
 def classification_text(found: "Classification") -> str:

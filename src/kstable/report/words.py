@@ -1,9 +1,10 @@
 """The sentences that the terminal and the page share."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from kstable.criteria.audit import Audit
-from kstable.market.errors import counted
+from kstable.market.errors import counted, some
+from kstable.market.rules.rule import PairRule
 
 if TYPE_CHECKING:
     from kstable.search.compare import Comparison
@@ -18,6 +19,8 @@ MECHANISMS = {
     "random-serial-dictatorship": "First come, first served, in an order drawn by lottery.",
     "deferred-acceptance": "The first side applies down its lists, and the other side keeps the best offers so far.",
     "deferred-acceptance-other-side": "The same, with the other side making the offers.",
+    "super-stable": "Stays stable however the ties are broken.",
+    "strongly-stable": "No two could pair up so that one gains and the other does not lose.",
     "boston": "First choices are granted for good, then second choices, and so on.",
     "top-trading-cycles": "People trade what they hold, or their priorities, as long as all in a trade gain.",
     "irving": "No two people would both rather have each other.",
@@ -27,6 +30,8 @@ MECHANISMS = {
     "popular": "Wins or ties a vote against every other matching.",
 }
 
+_NAMED = 10
+BELOW_RULES = "A matching that breaks a rule or a wish can have fewer."
 BELOW_BOUND = "A matching that holds unacceptable pairs can have fewer, since the bound is for acceptable pairs only."
 
 
@@ -42,6 +47,23 @@ def comparison_warnings(comparison: "Comparison") -> list[str]:
     if comparison.best.warning:
         return [warned(comparison.best.warning)]
     return [warned(f"{row.name}: {row.warning}") for row in comparison.rows if row.warning]
+
+
+def comparison_columns(comparison: "Comparison") -> dict[str, list[Any]]:
+    """By heading. A column that does not apply to this market is left out."""
+    rows, best = comparison.rows, comparison.best
+    columns: dict[str, list[Any]] = {
+        "Matching": [row.name for row in rows],
+        "Improvers": [row.improvers for row in rows],
+        "Placed": [row.placed for row in rows],
+        "Mean rank": [None if row.mean_rank is None else f"{row.mean_rank:.2f}" for row in rows],
+        "Blocking pairs": [row.blocking_pairs for row in rows],
+        "Pareto optimal": [yes_no(row.pareto_optimal) for row in rows],
+        "Unpopularity": [row.unpopularity_margin for row in rows],
+        "Free gains": [row.free_gains for row in rows],
+        "Rules broken": [len(row.broken_rules) if best.has_rules or best.wishes else None for row in rows],
+    }
+    return {title: cells for title, cells in columns.items() if title == "Mean rank" or set(cells) != {None}}
 
 
 def finding(result: Audit) -> str:
@@ -69,24 +91,81 @@ def cost(result: Audit) -> str:
     return f"That other matching would leave {counted(result.worse_off, 'other')} worse off{displaced}."
 
 
+def among(best: "Solution") -> str:
+    """The matchings that the bound speaks of."""
+    return (
+        "matching that keeps your rules"
+        if best.has_rules
+        else "matching of maximum size"
+        if best.max_size
+        else "matching"
+    )
+
+
 def standing(best: "Solution") -> str:
-    among = "matching of maximum size" if best.max_size else "matching"
     if best.optimal:
-        return f"This is proven optimal: no {among} has fewer than {best.improvers:,}."
-    return f"It is not proven optimal. The proven lower bound is {best.lower_bound:,}: no {among} has fewer than that."
+        return f"This is proven optimal: no {among(best)} has fewer than {best.improvers:,}."
+    bound = f"The proven lower bound is {best.lower_bound:,}: no {among(best)} has fewer than that."
+    return " ".join(filter(None, ["It is not proven optimal.", best.unsettled, bound]))
 
 
 def placement(result: Audit, could_place: int | None = None) -> str:
     sentence = f"It places {result.placed:,} of {result.voters:,}."
     if could_place is not None and could_place > result.placed:
-        sentence += f" Up to {could_place:,} could be placed; --max-size looks only among such matchings."
+        could = "could be placed, if your rules allow" if result.has_rules else "could be placed"
+        sentence += f" Up to {could_place:,} {could}; --max-size looks only among such matchings."
     return sentence
+
+
+def price(best: "Solution") -> list[str]:
+    """What the rules cost, and what they led to."""
+    if not best.has_rules:
+        return []
+    data, matching, said = best.matching.data, best.matching, []
+    if best.without_rules is not None:
+        found = "" if best.is_least_without_rules else ", in the best matching found"
+        said.append(f"That is {best.improvers:,} with your rules; {best.without_rules:,} without{found}.")
+    if best.closed:
+        said.append(f"Closed, with nobody in {'it' if len(best.closed) == 1 else 'them'}: {some(best.closed, _NAMED)}.")
+    if best.off_list:
+        agents = matching.unacceptable[matching.unacceptable < len(data.agents)].tolist()
+        said.append(f"In a pair that is not acceptable: {some(data.agents.at(agents), _NAMED)}.")
+    if best.worst_rank is not None:
+        said.append(f"The worst listed choice that anyone holds is their {ordinal(best.worst_rank - 1)}.")
+    return said
+
+
+def ceiling(result: Audit) -> str:
+    """Pins and bans bind deviations too. The other rules do not."""
+    if result.improvers and any(not isinstance(rule, PairRule) for rule in result.matching.data.rules):
+        return (
+            "That other matching keeps pins and bans, but may break your other rules. So the figure is a ceiling on "
+            "how many could really move."
+        )
+    return ""
+
+
+def certificate(best: "Solution") -> str:
+    if best.certified_bound is None or not best.lower_bound:
+        return ""
+    if best.certified_bound == best.lower_bound:
+        return f"The proof certifies the bound of {best.lower_bound:,}, so anyone can check it without a search."
+    why = (
+        "A certificate leaves out the wishes, and all rules but pins and bans."
+        if best.wishes or best.has_rules
+        else "More time may raise that."
+    )
+    return f"The proof certifies a bound of only {best.certified_bound:,}, not {best.lower_bound:,}. {why}"
 
 
 def ordinal(rank: int) -> str:
     """Rank 0 is "1st"."""
     number = rank + 1
     return f"{number}{'th' if number % 100 in (11, 12, 13) else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
+
+
+def below_bound(best: "Solution") -> str:
+    return BELOW_RULES if best.has_rules or best.max_size else BELOW_BOUND
 
 
 def yes_no(value: bool) -> str:

@@ -54,6 +54,13 @@ EXPERIMENTS = {
         ("improver_share", "placed_share", "mean_rank"),
         40,
     ),
+    "strategy": Experiment(
+        "Who gains by lying, against who could do better",
+        {"model": "admissions", "culture": "correlated", "correlation": [0, 0.3, 0.6], "agents": 8, "seats": 2},
+        ("boston", "serial-dictatorship", "deferred-acceptance", "rank-maximal", "solve"),
+        ("improver_share", "gainer_share"),
+        40,
+    ),
     "roommates": Experiment(
         "The largest optimum found among few roommates",
         {"model": "roommates", "culture": "hardest", "agents": [3, 4, 5, 6, 7, 8, 9, 10]},

@@ -22,12 +22,12 @@ from kstable.mechanisms.table import mechanisms_for
 from kstable.research.experiments import EXPERIMENTS, Experiment
 from kstable.research.generate import generate
 from kstable.research.summary import summarise
-from kstable.research.trials import HARDEST, MEASURES, SEARCHES, Row, Trial
+from kstable.research.trials import GAINER_SHARE, HARDEST, MEASURES, SEARCHES, Row, Trial, portable
 from kstable.research.workers import Journal, on_cluster, on_this_machine
 
 ROW_SUFFIXES = (".csv", ".parquet")
 _PARAMETERS = [name for name in inspect.signature(generate).parameters if name != "seed"]
-_PLOTTED = ("improver_share", "placed_share", "mean_rank", "majority_stable", "exists", "proven_share")
+_PLOTTED = ("improver_share", "placed_share", "mean_rank", "majority_stable", "exists", "proven_share", GAINER_SHARE)
 
 
 @dataclass(frozen=True)
@@ -83,20 +83,12 @@ def simulate(
     grid = _grid(plan.parameters | parameters)
     count = whole_number(plan.instances if instances is None else instances, "number of instances", 1)
     shown = tuple(one_of(measure, _PLOTTED, "measure") for measure in measures or plan.measures)
-    settings = [(dict(zip(grid, values, strict=True)), None) for values in itertools.product(*grid.values())]
-    own = (
-        []
-        if market is None
-        else [
-            (
-                {
-                    "market": next((origin.name for origin in require_market(market).origins), "yours"),
-                    "model": market.model,
-                },
-                market,
-            )
-        ]
-    )
+    settings: list[tuple[Row, Market | None, str]] = [
+        (dict(zip(grid, values, strict=True)), None, "") for values in itertools.product(*grid.values())
+    ]
+    if market is not None:
+        name = next((origin.name for origin in require_market(market).origins), "yours")
+        settings.append(({"market": name, "model": market.model}, *portable(market)))
     trials = [
         Trial(
             setting,
@@ -105,8 +97,10 @@ def simulate(
             _mechanisms(setting["model"], mechanisms or plan.mechanisms),
             seconds(effort),
             given,
+            key,
+            GAINER_SHARE in shown,
         )
-        for setting, given in (*settings, *own)
+        for setting, given, key in settings
         for instance in range(count)
     ]
     inputs = [origin.path for origin in market.data.origins] if market else []
@@ -117,7 +111,8 @@ def simulate(
     _run(
         trials, journal, None if workers is None else whole_number(workers, "number of workers", 1), scheduler, progress
     )
-    columns = [*["market"] * bool(own), *grid, "instance", "seed", "mechanism", *MEASURES]
+    columns = [*(() if market is None else ["market"]), *grid, "instance", "seed", "mechanism", *MEASURES]
+    columns += [GAINER_SHARE] if GAINER_SHARE in shown else []
     rows = tuple({name: row.get(name) for name in columns} for trial in trials for row in journal.done[trial.key])
     if output is not None:
         save({output: _table_bytes(rows, output)}, inputs)
@@ -142,7 +137,10 @@ def _grid(parameters: dict[str, Any]) -> dict[str, list[Any]]:
 def _mechanisms(model: str, asked: Sequence[str]) -> tuple[str, ...]:
     offered = [known.name for known in mechanisms_for(one_of(model, MODELS, "model")) if not known.needs_start]
     asked = [asked] if isinstance(asked, str) else asked
-    return tuple(one_of(name, [*offered, *SEARCHES], f"mechanism for {model}") for name in asked or [*offered, "solve"])
+    # Where only the applicants vote, a mechanism for house allocation may be asked for. It ignores the priorities.
+    more = [known.name for known in mechanisms_for("house") if model == "admissions" and not known.needs_start]
+    names = list(dict.fromkeys([*offered, *more, *SEARCHES]))
+    return tuple(one_of(name, names, f"mechanism for {model}") for name in asked or [*offered, "solve"])
 
 
 def _run(
@@ -170,8 +168,23 @@ def _table_bytes(rows: Sequence[Row], path: PathLike) -> bytes:
                 *([str(value).lower() if isinstance(value, bool) else value for value in row.values()] for row in rows),
             ]
         )
-    import polars
+    from arro3.core import Array, DataType, Table
+    from arro3.io import write_parquet
+
+    def column(name: str) -> Array:
+        values = [row[name] for row in rows]
+        kinds = set(map(type, values))
+        if str in kinds:
+            return Array([None if value is None else str(value) for value in values], DataType.string())
+        return Array(
+            values,
+            DataType.bool()
+            if bool in kinds
+            else DataType.int64()
+            if kinds <= {int, type(None)}
+            else DataType.float64(),
+        )
 
     stream = io.BytesIO()
-    polars.DataFrame(list(rows), infer_schema_length=None).write_parquet(stream)
+    write_parquet(Table.from_pydict({name: column(name) for name in rows[0]}), stream, compression="snappy")
     return stream.getvalue()

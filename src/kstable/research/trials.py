@@ -3,17 +3,20 @@
 import hashlib
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 from kstable.criteria.assess import mean_rank, rank_profile
-from kstable.criteria.audit import Audit, audit
+from kstable.criteria.audit import Audit, audit_fields
+from kstable.market.errors import Infeasible, Undecided
 from kstable.market.market import Market
 from kstable.market.matching import Matching
 from kstable.market.rules.max_size import MaxSize
 from kstable.mechanisms.outcome import NoMatching
-from kstable.mechanisms.table import mechanisms_for, run_mechanism
+from kstable.mechanisms.table import mechanisms_for
 from kstable.research.generate import generate
 from kstable.research.hardest import hardest_roommates
+from kstable.research.manipulate import Method, count_gainers
 from kstable.search.solution import Settings
 from kstable.search.solve import search
 from kstable.version import __version__
@@ -21,6 +24,7 @@ from kstable.version import __version__
 Row: TypeAlias = dict[str, Any]
 SEARCHES = ("solve", "solve-max-size", "solve-majority", "guarantee")
 HARDEST = "hardest"
+GAINER_SHARE = "gainer_share"  # It takes many runs for each voter, so rows hold it only where it is asked for.
 MEASURES = (
     "voters",
     "placed",
@@ -45,6 +49,8 @@ class Trial(NamedTuple):
     mechanisms: tuple[str, ...]
     effort: float
     market: Market | None = None
+    market_key: str = ""
+    counts_gainers: bool = False
 
     @property
     def seed(self) -> int:
@@ -54,12 +60,14 @@ class Trial(NamedTuple):
     @property
     def key(self) -> str:
         """Equal keys mean equal rows."""
-        files = (
-            None
-            if self.market is None
-            else [origin.sha256 for origin in self.market.data.origins] + list(self.market.notes)
-        )
-        return _digest(self.seed, self.mechanisms, float(self.effort), files, __version__)[:24]
+        parts = self.seed, self.mechanisms, float(self.effort), self.market_key, self.counts_gainers
+        return _digest(*parts, __version__)[:24]
+
+
+def portable(market: Market) -> tuple[Market, str]:
+    """Without its files' paths, which a worker on another system could not load; and a key of all that it states."""
+    data = replace(market.data, origins=())
+    return Market(data), hashlib.sha256(repr(market.to_dict()).encode(errors="backslashreplace")).hexdigest()
 
 
 def _digest(*parts: Any) -> str:
@@ -83,24 +91,30 @@ def run_trial(trial: Trial) -> tuple[str, list[Row]]:
 
 def _outcome(market: Market, name: str, trial: Trial) -> Row:
     data = market.data
-    if name in SEARCHES:
-        # A limit on work, not on time, gives the same rows on every machine.
-        k = data.voters // 2 + 1 if name == "solve-majority" else None
-        method = "guarantee" if name == "guarantee" else "auto"
-        wishes = (MaxSize(),) if name == "solve-max-size" else ()
-        best = search(data, Settings(k, wishes, method, seed=trial.seed, effort=trial.effort))
-        if best.interrupted:
-            raise KeyboardInterrupt
-        return _measures(best) | {
-            "lower_bound": best.lower_bound,
-            "optimal": best.optimal,
-            "exists": best.answer or "yes",
-        }
-    mechanism = next(known for known in mechanisms_for(data.model) if known.name == name)
+    if name not in (*SEARCHES, *(known.name for known in mechanisms_for(data.model))):  # It ignores the priorities.
+        data = replace(data, model="house", preferences=data.acceptable.lists, other_side=None, groups_rank=False)
+    # A limit on work, not on time, gives the same rows on every machine.
+    settings = Settings(
+        k=data.voters // 2 + 1 if name == "solve-majority" else None,
+        wishes=(MaxSize(),) if name == "solve-max-size" else (),
+        method="auto" if name.startswith("solve") else name,
+        seed=trial.seed,
+        effort=trial.effort,
+    )
     try:
-        return _measures(audit(market, Matching(data, run_mechanism(mechanism, data, trial.seed)))) | {"exists": "yes"}
-    except NoMatching as outcome:
-        return {"voters": data.voters, "exists": "no" if outcome.proven else "unknown"}
+        if name in SEARCHES:
+            result: Audit = (best := search(data, settings))
+            if best.interrupted:
+                raise KeyboardInterrupt
+            row = {"lower_bound": best.lower_bound, "optimal": best.optimal, "exists": best.answer or "yes"}
+        else:
+            result, row = Audit(**audit_fields(Matching(data, Method(settings).run(data)), None)), {"exists": "yes"}
+    except (NoMatching, Infeasible, Undecided) as outcome:
+        is_proven = outcome.proven if isinstance(outcome, NoMatching) else isinstance(outcome, Infeasible)
+        return {"voters": data.voters, "exists": "no" if is_proven else "unknown"}
+    if trial.counts_gainers:
+        row[GAINER_SHARE] = count_gainers(result.matching, Method(settings)) / data.voters
+    return _measures(result) | row
 
 
 def _measures(result: Audit) -> Row:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Generator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from pathlib import Path
 from typing import TypeAlias
@@ -24,16 +25,23 @@ def on_cluster(trials: Sequence[Trial], scheduler: str) -> Results:
     """The scheduler gives a lost worker's trials to the others."""
     try:
         from distributed import Client, as_completed
+        from distributed.client import ClosedClientError
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'kstable[cluster]'") from None
     try:
         client = Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from None
-    with client:
-        futures = client.map(run_trial, trials, key=[f"kstable-{trial.key}" for trial in trials])
-        for _, result in as_completed(futures, with_results=True, loop=client.loop):
-            yield result
+    lost = f"The Dask scheduler at {scheduler} was lost. Run the same command again to resume from what is done."
+    try:
+        with client:
+            futures = client.map(run_trial, trials, key=[f"kstable-{trial.key}" for trial in trials])
+            for _, result in as_completed(futures, with_results=True, loop=client.loop):
+                if isinstance(result, BaseException):  # A cancelled trial is handed over, and not raised.
+                    raise InputError(lost)
+                yield result
+    except (CancelledError, OSError, ClosedClientError):
+        raise InputError(lost) from None
 
 
 class Journal:

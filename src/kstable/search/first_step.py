@@ -106,8 +106,8 @@ def _search(problem: Problem[Any], loosest: Array, worker: Worker) -> None:
         for _ in range(parameters.FIRST_TRIES * growth if number or problem.entries > parameters.SMALL else 0):
             worker.check()
             near = worker.own.partner if random.random() < parameters.NEAR_BEST_CHANCE else loosest
-            worker.spend(parameters.CHEAPEST_FLOW_WORK + problem.entries * parameters.CHEAPEST_FLOW_WORK_PER_ENTRY)
-            if (partner := problem.mended(near, random)) is not None:
+            worker.spend(problem.mending_work)
+            if worker.has_time_for(problem.mending_work) and (partner := problem.mended(near, random)) is not None:
                 worker.offer(partner, _cost(problem, partner))
         worker.check()
         if problem.entries <= parameters.LARGEST_FIRST_STEP:

@@ -56,6 +56,10 @@ class SeatProblem(Problem[SeatMarket]):
     def _cover_of(self, partner: Array) -> Array:
         return cover_of(self.domain.rivals, self.domain.lists.rank_of(partner))
 
+    @property
+    def mending_work(self) -> float:
+        return flow_work(self.domain, self.rules)
+
     def loosest(self) -> Array | None:
         domain = self.domain
         if domain.must_place.any() or domain.least.any():
@@ -148,15 +152,15 @@ class SeatProblem(Problem[SeatMarket]):
         return SeatRelaxation(self, posed, self._coverable)
 
     def suits_branching(self, component: Array) -> Array:
-        """Few objects and many agents. The relaxation says little of cutoffs."""
+        """With few objects and many agents, or where rules make choices. The relaxation says little of cutoffs."""
         lists, of_object = self.domain.lists, filled(len(self._coverable), -1)
         of_object[lists.item] = lists.spread(component)
         entries = np.bincount(component, lists.lengths)
         objects = np.bincount(of_object[self._coverable & (of_object >= 0)], minlength=len(entries))
-        is_middling = (
-            (entries > parameters.SMALL) & (entries <= parameters.LARGEST_TREE) & (not self.domain.bars_blocking)
-        )
-        return np.asarray(is_middling & (objects > 0) & (entries >= parameters.ENTRIES_PER_OBJECT * objects))
+        suits = (entries > parameters.SMALL) & (objects > 0) & (entries >= parameters.ENTRIES_PER_OBJECT * objects)
+        if any(rule.has_choices for rule in self.rules):
+            suits |= entries > parameters.SMALLEST_RULED_TREE
+        return np.asarray(suits & (entries <= parameters.LARGEST_TREE) & (not self.domain.bars_blocking))
 
     def exact_search(self) -> CoverSearch:
         return CoverSearch(self.domain, self.rules, self._coverable)

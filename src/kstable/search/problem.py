@@ -101,6 +101,11 @@ class Problem(ABC, Generic[F]):
 
     # Matchings.
 
+    @property
+    def mending_work(self) -> float:
+        """Of `mended` or `completed` under rules."""
+        return parameters.AUDIT_WORK + self.entries * parameters.AUDIT_WORK_PER_ENTRY
+
     @abstractmethod
     def loosest(self) -> Array | None:
         """A largest matching of the domain, which may break the rules that have choices. None if it has none."""

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,13 +60,15 @@ def solve(
     stable: bool = False,
     no_losers: bool = False,
     certify: bool = False,
+    effort: float | None = None,
 ) -> Solution:
     """Find the matching with the fewest improvers. This is NP-hard, so the result comes with a proven lower bound.
 
     With `k` or `majority`, stop as soon as it is known whether a k-stable matching exists. `start` is a matching to
     begin from, and `progress` is called with the best figure and the bound. Ctrl-C returns the best so far. The result
     keeps the market's rules and the wishes; `Infeasible` says that nothing does, and `Undecided` that nothing was found
-    in time. `certify` keeps time back for the proof's certificate, and sets `certified_bound`.
+    in time. `certify` keeps time back for the proof's certificate, and sets `certified_bound`. `effort` limits
+    work in place of time, in rough seconds, so that any run can be repeated.
 
     >>> best = solve(Market.house({agent: ["x", "y", "z"] for agent in "abc"}))
     >>> best.improvers, best.optimal
@@ -79,7 +82,8 @@ def solve(
         k=threshold(k, majority, data.voters),
         wishes=wishes_of(data, keywords, given),
         method=method,
-        time_limit=seconds(time_limit),
+        time_limit=seconds(time_limit) if effort is None else math.inf,
+        effort=math.inf if effort is None else seconds(effort),
         seed=whole_number(seed, "seed"),
         progress=progress,
         certify=bool(certify),
@@ -178,9 +182,10 @@ def _best_start(
     first = extend(problem.domain.market) if first is None else first
     best, interrupted = Incumbent(first, problem.improvement(first).improvers), False
     try:
-        for partner in (*more, *starts.drawn(problem)) if starts and problem.entries else ():
+        for partner in chain(more, starts.drawn(problem)) if starts and problem.entries else ():
             for near in (partner,) if is_plain else (partner, best.partner):
-                if (is_plain or budget.seconds) and (completed := problem.completed(partner, near)) is not None:
+                is_affordable = is_plain or budget.seconds > problem.mending_work
+                if is_affordable and (completed := problem.completed(partner, near)) is not None:
                     found = Incumbent(completed, problem.improvement(completed).improvers)
                     best = min(best, found, key=lambda one: (one.improvers, np.count_nonzero(one.partner < 0)))
                     break
@@ -286,7 +291,7 @@ def _audited(
         raise RuntimeError(f"The search broke a rule. {broken}")
     if k is not None:
         fields["answer"] = "yes" if improvers < k and is_settled else "no" if bound >= k else "unknown"
-    seconds_left = 0 if found.interrupted else max(end - time.monotonic(), 0)
+    seconds_left = 0 if found.interrupted else min(max(end - time.monotonic(), 0), settings.effort)
     certifier = Certifier(matching, wishes, bound, settings.seed, seconds_left, found.prover)
     return Solution(
         **fields,

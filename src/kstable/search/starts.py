@@ -11,7 +11,8 @@ from kstable.market.data import MarketData
 from kstable.market.flat import Lottery
 from kstable.market.matching import Matching
 from kstable.mechanisms.outcome import NoMatching
-from kstable.mechanisms.table import mechanisms_for, run_mechanism
+from kstable.mechanisms.table import Mechanism, mechanisms_for, run_mechanism
+from kstable.search import parameters
 from kstable.search.heuristics.guarantees import guarantee
 from kstable.search.heuristics.polish import redrawn, suits_costly_flows
 from kstable.search.problem import Problem
@@ -28,7 +29,7 @@ class Starts:
         self._waiting = [
             mechanism
             for mechanism in mechanisms_for(data.model)
-            if mechanism.is_start and (mechanism.linear or suits_costly_flows(data.flat))
+            if mechanism.is_start and (mechanism.linear or _is_quick(mechanism, data))
         ]
 
     def _mechanisms(self) -> Iterator[Matching]:
@@ -54,3 +55,9 @@ class Starts:
         for partner in (*(matching.open_part() for matching in self._given), extend(self._data.flat)):
             drawn = domain.drawn(partner)
             yield redrawn(domain.market, drawn, self._seed) if see_only_size(problem.rules) else drawn
+
+
+def _is_quick(mechanism: Mechanism, data: MarketData) -> bool:
+    lists = data.flat.lists
+    flows = int(lists.rank.max(initial=0)) + 1 if mechanism.flow_for_each_rank else 1
+    return suits_costly_flows(data.flat) and flows * len(lists.item) <= parameters.QUICK_FLOWS_ENTRIES

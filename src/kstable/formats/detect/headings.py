@@ -50,6 +50,7 @@ is_thing = _whole(rf"(({_THING})s?( ?({_KEY}|name|title))?|code|title)")
 is_partner = _whole(r"partner|match(ed)?( to| with)?|room ?mate|(assign|allocat|place)\w*( \w+)?")
 is_seats = _within(r"capacity|capacities|cap|seats?|places?|spots?|slots?|quota|limit|max\w*|size|upper|spaces")
 is_lower_quota = _within(r"min\w*|lower")
+is_rule = _whole(r"rules?|kind|type|constraints?")
 is_group = _within(r"groups?|supervisors?|lecturers?|advis[oe]rs?|teachers?|tutors?|staff|professors?|faculty")
 says_choice = _within(
     rf"choices?|choose|pref(erence)?s?|rank(ed|ing|ings|s)?|options?|picks?|wish(es)?|priority|order|{FOREIGN_CHOICE}"

@@ -13,6 +13,7 @@ from kstable.formats.detect import headings
 from kstable.formats.detect.clues import Clues, Context, Guess, Option, singly
 from kstable.formats.detect.frame import find_frame
 from kstable.formats.detect.leftovers import reason
+from kstable.formats.detect.questions import shell_line
 from kstable.formats.detect.statement import Statement
 from kstable.formats.layouts.reading import Columns, Reading
 from kstable.formats.layouts.sheet import cut, table_numbers
@@ -24,7 +25,8 @@ def detect_seats(table: Table, stated: Statement, context: Context, with_groups:
     clues, notes = _clues(table, stated, context)
     of_groups = context.file == "groups"
     seats, group = clues.column(stated.seats, "seats"), clues.column(stated.group, "group")
-    filled = [column for column in clues.free if clues.samples[column] and column not in (seats, group)]
+    minimum = clues.column(stated.minimum, "minimum")
+    filled = [column for column in clues.free if clues.samples[column] and column not in (seats, minimum, group)]
     usual = None if clues.id else _usual_name(clues, filled, of_groups, seats is not None)
     names = clues.id or (() if usual is None else _mentioned_name(clues, filled, usual))
     rest = [column for column in filled if column not in names]
@@ -44,10 +46,31 @@ def detect_seats(table: Table, stated: Statement, context: Context, with_groups:
     )
     lists = rest if of_groups and table.spaced else []
     reading = Reading(
-        "seats", clues.frame, names, singly(lists), value=seats, group=group, aliases=() if lists else aliases
+        "seats",
+        clues.frame,
+        names,
+        singly(lists),
+        value=seats,
+        minimum=minimum,
+        group=group,
+        aliases=() if lists else aliases,
     )
     unused = tuple((column, reason(clues, reading, column)) for column in rest if column not in reading.used)
+    if minimum is None and not of_groups:
+        notes += _unnamed_minimum(clues, [column for column, _ in unused], seats)
     return Guess(replace(reading, unused=unused, stated=frozenset(stated.parts)), notes)
+
+
+def _unnamed_minimum(clues: Clues, unused: list[int], seats: int) -> tuple[str, ...]:
+    """Such a column binds only when it is named."""
+    for column in unused:
+        least, most = np.nan_to_num(clues.values([column, seats])).T
+        stands_before = column == seats - 1 and (least <= most).all() and not clues.counts_rows(column)
+        if clues.numeric[column] and (headings.is_lower_quota(clues.heading[column]) or stands_before):
+            name = clues.references.name(column)
+            flag = shell_line(["--minimum", clues.body.column_name(column) if name.isdecimal() else name])
+            return (f"{clues.name}: {clues.sheet.title(column)} may hold minimum sizes. They bind only with {flag}.",)
+    return ()
 
 
 def _clues(table: Table, stated: Statement, context: Context) -> tuple[Clues, tuple[str, ...]]:

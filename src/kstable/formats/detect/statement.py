@@ -14,7 +14,7 @@ Reference: TypeAlias = str | int
 """A column, by its heading, its letter or its number."""
 
 LIST_LAYOUTS = ("choices", "ranks", "scores", "cell", "long")
-_COLUMN_PARTS = ("id", "columns", "object", "value", "assigned", "seats", "group")
+_COLUMN_PARTS = ("id", "columns", "object", "value", "assigned", "seats", "minimum", "group")
 
 
 class Heading(str):
@@ -35,6 +35,7 @@ class Statement:
     value: Reference | None = None
     assigned: Reference | None = None
     seats: Reference | None = None
+    minimum: Reference | None = None
     group: Reference | None = None
     aliases: tuple[Reference, ...] | None = None
     ignore: tuple[Reference, ...] | None = None
@@ -167,6 +168,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "value": _reference,
     "assigned": _reference,
     "seats": _reference,
+    "minimum": _reference,
     "group": _reference,
     "aliases": _references,
     "ignore": _references,

@@ -28,6 +28,7 @@ USUAL_SHEETS = {
     "capacities": "capacit|seats|places|^projects$|^schools$",
     "groups": "group|supervisor|lecturer",
     "matching": "matching|allocation|assignment|result",
+    "rules": "rule|constraint",
     "roster": "roster|class.list|participants",
 }
 _WITNESSES = 100_000  # Names in Unicode that are compared with a file in a code page.
@@ -115,6 +116,8 @@ def _from_python(given: Any, file: str, stated: Statement, capacities: Any) -> C
     name = f"the {file.replace('_', ' ')}"
     if isinstance(given, Mapping):
         return Json(name, given, from_file=False)
+    if file == "rules" and isinstance(given, list | tuple):
+        return Json(name, [list(row) if isinstance(row, tuple) else row for row in given], from_file=False)
     if (
         file == "roster"
         and isinstance(given, list | tuple | set)
@@ -154,4 +157,4 @@ def _from_text(source: Source, file: str, delimiter: str | None) -> Content:
         return Text(name, content, "PrefLib")
     if file == "preferences" and is_algmatch(suffix, content):
         return Text(name, content, "algmatch")
-    return delimited_table(name, content, delimiter, may_be_spaced=file != "roster")
+    return delimited_table(name, content, delimiter, may_be_spaced=file not in ("roster", "rules"))

@@ -8,10 +8,12 @@ import numpy as np
 
 from kstable.formats.cells.table import Table
 from kstable.formats.containers.workbook import Workbook
-from kstable.formats.documents.json_files import VERSION, require_format
+from kstable.formats.documents.json_files import market_version, require_format
 from kstable.market.data import MarketData
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.matching import Matching
+from kstable.market.rules.minimum import Minimum, minimum_sizes
+from kstable.market.rules.rule import RowRule
 
 Rows: TypeAlias = list[Sequence[Any]]
 ABOUT = "kstable"
@@ -21,7 +23,7 @@ _WIDEST = 1000
 def market_sheets(data: MarketData) -> dict[str, Rows]:
     agents, objects, groups = data.agents.texts, data.objects.texts, data.groups.texts
     sheets = {"preferences": list_rows(data.preferences, agents, objects, "agent", "object")}
-    about: Rows = [("format", "kstable-market"), ("version", VERSION), ("model", data.model)]
+    about: Rows = [("format", "kstable-market"), ("version", market_version(data)), ("model", data.model)]
     if data.other_side is not None:
         speakers, lists = data.rankers()
         rankers = list(map([*objects, *groups].__getitem__, speakers))
@@ -33,6 +35,11 @@ def market_sheets(data: MarketData) -> dict[str, Rows]:
             objects, data.seats.capacity.tolist(), map(named.__getitem__, data.seats.group.tolist()), strict=True
         )
         sheets["capacities"] = [row[: 3 if groups else 2] for row in (("object", "capacity", "group"), *rows)]
+    if minimums := data.rules_of(Minimum):
+        column = ["minimum", *minimum_sizes(data, minimums).tolist()]
+        sheets["capacities"] = [(*row, least) for row, least in zip(sheets["capacities"], column, strict=True)]
+    if rules := data.rules_of(RowRule):
+        sheets["rules"] = [("rule", "names"), *(rule.row(agents, objects) for rule in rules)]
     if groups:
         sheets["groups"] = [("group", "limit"), *zip(groups, data.seats.limit.tolist(), strict=False)]
     return sheets | {ABOUT: about}
@@ -74,6 +81,16 @@ def matching_rows(matching: Matching) -> Rows:
     return [("agent", "partner", "rank"), *zip(data.agents.texts, map(places.__getitem__, partner), ranks, strict=True)]
 
 
+def side_by_side(matchings: Sequence[tuple[str, Matching]]) -> Rows:
+    """A row for each agent, and for each matching its partner and rank."""
+    columns = [matching_rows(matching)[1:] for _, matching in matchings]
+    heading = ["agent", *(title for name, _ in matchings for title in (name, f"{name}: rank"))]
+    return [
+        heading,
+        *([rows[0][0], *(cell for row in rows for cell in row[1:])] for rows in zip(*columns, strict=True)),
+    ]
+
+
 def own_workbook(book: Workbook) -> tuple[dict[str, Table], dict[str, Any]] | None:
     """For a workbook that `write` made: its sheets by their part in the market, and their reading."""
     if ABOUT not in book or "preferences" not in book:
@@ -88,10 +105,12 @@ def own_workbook(book: Workbook) -> tuple[dict[str, Table], dict[str, Any]] | No
     )
     sheets = {
         name.replace(" ", "_"): replace(book.table(name), header_row=1)
-        for name in ("preferences", "other side", "capacities", "groups")
+        for name in ("preferences", "other side", "capacities", "groups", "rules")
         if name in book
     }
     reading = {"model": about.get("model"), "ranked_by": about.get("ranked_by")}
+    if "capacities" in sheets and "minimum" in sheets["capacities"].row(0):
+        reading["capacities"] = {"id": "object", "seats": "capacity", "minimum": "minimum"}
     return sheets, reading | {
         file: own_reading(sheets[file]) for file in ("preferences", "other_side") if file in sheets
     }

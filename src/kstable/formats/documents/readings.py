@@ -19,8 +19,8 @@ from kstable.market.errors import InputError, quoted, suggestion
 from kstable.market.settings import one_of
 
 FORMAT, VERSION = "kstable-reading", 1
-FILES = ("preferences", "other_side", "capacities", "groups", "roster", "matching")
-_SETTINGS = ("model", "ranked_by", "encoding")
+FILES = ("preferences", "other_side", "capacities", "groups", "roster", "rules", "matching")
+_SETTINGS = ("model", "ranked_by", "encoding", "minimum")
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,10 @@ class Instructions:
 
     def overridden(self, later: "Instructions") -> "Instructions":
         files = {file: self.about(file).overridden(later.about(file)) for file in {*self.files, *later.files}}
-        return Instructions(files, {**self.settings, **later.settings}, (*self.origins, *later.origins))
+        settings = {**self.settings, **later.settings}
+        if later.about("capacities").minimum is not None:
+            settings.pop("minimum", None)
+        return Instructions(files, settings, (*self.origins, *later.origins))
 
 
 def instructions_of(given: Mapping[str, Any], by_heading: bool = False) -> Instructions:
@@ -60,6 +63,8 @@ def instructions_of(given: Mapping[str, Any], by_heading: bool = False) -> Instr
             one_of(settings[key], options, what)
     if not isinstance(settings.get("encoding", ""), str) or is_count(settings.get("roster")):
         raise InputError("The encoding is a name such as cp1252, and the roster is a file or 'assigned'.")
+    if not is_count(settings.get("minimum", 0)):
+        raise InputError("The minimum is a number. A column of minimums is named among the capacities' parts.")
     return Instructions(files, settings)
 
 
@@ -117,6 +122,7 @@ def written(table: Table, reading: Reading) -> dict[str, Any]:
         "columns": None if is_open else list(map(named, reading.columns)) or None,
         "object": named(reading.object) or None,
         "seats" if reading.layout == "seats" else "value": one(reading.value),
+        "minimum": one(reading.minimum),
         "group": one(reading.group),
         "aliases": [sheet.labels[column] for column in reading.aliases] or None,
         "separator": reading.separator,

@@ -17,6 +17,8 @@ from kstable.formats.layouts.sheet import Sheet, cut
 from kstable.market.data import Origin
 from kstable.market.errors import counted, quoted
 from kstable.market.market import Market
+from kstable.market.rules.rule import RowRule
+from kstable.market.rules.table import sentence
 
 _SHOWN = 3
 _SHOWN_ROWS = 6
@@ -115,6 +117,8 @@ def inspection_of(outcome: Outcome, instructions: Instructions) -> Inspection:
 
 
 def _lists(market: Market | None, file: str) -> tuple[str, ...]:
+    if market is not None and file == "rules":
+        return tuple(sentence(rule.words(market.data)) for rule in market.data.rules_of(RowRule)[:_SHOWN])
     if market is None or file != "preferences":
         return ()
     data = market.data
@@ -167,6 +171,7 @@ def _roles(sheet: Sheet, reading: Reading, stated: Statement) -> dict[int, tuple
         give((reading.value,), "seats", "seats", "whole numbers")
     else:
         give((reading.value,), f"value, {_MEANING.get(reading.order or '')}", "value", "orders each agent's rows")
+    give((reading.minimum,), "minimum", "minimum", "")
     give((reading.group,), "group", "group", "names groups")
     give(reading.aliases, "other name", "aliases", "also tells the rows apart")
     give((reading.assigned,), "allocation", "assigned", "")

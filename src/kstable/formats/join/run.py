@@ -22,12 +22,14 @@ from kstable.formats.join.doubt import doubt_market, doubt_matching, doubt_stran
 from kstable.formats.join.files import Files, Understood
 from kstable.formats.join.matchings import matching_of
 from kstable.formats.join.roster import with_matched, with_roster
+from kstable.formats.join.rules import with_carried_rules, with_minimums, with_rule_rows
 from kstable.formats.join.sides import taken_apart
 from kstable.formats.layouts.rankings import Limits, Pairs, Rankings
 from kstable.market.build import seat_count
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.market import Market
+from kstable.market.rules.table import with_rules
 
 _TABLE_PARTS = ("id", "assigned", "transpose", "columns", "object", "value", "scale")
 
@@ -39,6 +41,7 @@ class Request:
     sources: Mapping[str, Any]
     instructions: Instructions
     flags: Statement = field(default_factory=Statement)
+    minimums: Any = None
 
     def setting(self, name: str) -> Any:
         return None if name in self.sources else self.instructions.settings.get(name)
@@ -83,7 +86,7 @@ def run(request: Request) -> Outcome:
     )
     files = Files(opened.contents, instructions)
     try:
-        market = _doubted(_joined(request, opened, files), request, opened, files)
+        market = _doubted(_with_rules(_joined(request, opened, files), request, opened), request, opened, files)
     except InputError as error:
         return Outcome(opened, files.understood, tuple(files.questions), error=error)
     return Outcome(opened, files.understood, tuple(files.questions), market)
@@ -92,7 +95,7 @@ def run(request: Request) -> Outcome:
 def _joined(request: Request, opened: Opened, files: Files) -> _Joined:
     model, seats, roster = (request.setting(name) for name in ("model", "capacities", "roster"))
     whole = _whole_market(request, opened, model)
-    adds = request.sources.keys() - {"preferences", "matching"} or seats is not None or roster is not None
+    adds = request.sources.keys() - {"preferences", "rules", "matching"} or seats is not None or roster is not None
     if whole is not None and not adds and model in (None, whole.data.model):
         return whole
     name = opened.contents["preferences"].name
@@ -124,9 +127,29 @@ def _joined(request: Request, opened: Opened, files: Files) -> _Joined:
             parts.preferences = with_matched(parts.preferences, agents, pairs, parts.model, parts.other_side)
             agents = Known(parts.preferences.owners)
     data, objects, notes = assemble(parts, agents, seated)
+    if whole is not None and whole.data.rules:
+        data = with_carried_rules(data, whole.data)
+    if parts.capacities is not None and parts.capacities.minimums is not None:
+        data = with_minimums(data, parts.capacities, objects)
+    elif request.instructions.about("capacities").minimum is not None and "capacities" in opened.contents:
+        raise InputError(f"{opened.contents['capacities'].name} has no columns, so --minimum must be a number.")
     read = (parts.capacities, parts.groups, parts.preferences, parts.other_side)
     notes = [*(whole.notes if whole else ()), *(note for part in read if part for note in part.notes), *notes]
     return _Joined(data, how, notes, agents, objects, pairs)
+
+
+def _with_rules(joined: _Joined, request: Request, opened: Opened) -> _Joined:
+    data, notes, minimum = joined.data, joined.notes, request.instructions.settings.get("minimum")
+    data = with_rules(data, request.minimums if minimum is None else _count(minimum, "The minimum"))
+    if "rules" in opened.contents:
+        agents, objects = joined.agents or Known(data.agents.texts), joined.objects or Known(data.objects.texts)
+        data, more = with_rule_rows(data, opened.contents["rules"], agents, objects)
+        notes = [*notes, *more]
+    return replace(joined, data=data, notes=notes)
+
+
+def _count(given: Any, what: str) -> int:
+    return seat_count(int(given) if isinstance(given, str) and given.isdigit() else given, what)
 
 
 def _whole_market(request: Request, opened: Opened, model: str | None) -> _Joined | None:
@@ -149,7 +172,7 @@ def _whole_market(request: Request, opened: Opened, model: str | None) -> _Joine
         inner = Request(own[0], instructions_of(own[1]))
         inner_opened = Opened(dict(own[0]), (), ())
         files = Files(inner_opened.contents, inner.instructions)
-        joined = _joined(inner, inner_opened, files)
+        joined = _with_rules(_joined(inner, inner_opened, files), inner, inner_opened)
         if files.questions:
             raise InputError(str(Unclear(*files.questions)))
         data, how, notes = joined.data, "a market workbook", joined.notes
@@ -170,11 +193,7 @@ def _parts(request: Request, files: Files, whole: Parts | None) -> Parts:
         limits = files.limits("groups")
     if "capacities" in files.contents:
         seats = files.limits("capacities", None if groups is None else limits)
-    each = (
-        seat_count(int(count) if isinstance(count, str) and count.isdigit() else count, "The capacity")
-        if is_count(count)
-        else 1
-    )
+    each = _count(count, "The capacity") if is_count(count) else 1
     if count is not None:
         seats = replace(seats, seats=np.full(len(seats.names), each)) if seats and seats.groups else None
     if seats and "capacities" in files.contents:

@@ -56,6 +56,7 @@ class Limits:
     lists: Rankings | None = None  # A lecturers' file may also rank the students.
     aliases: Sequence[list[str]] = ()
     notes: tuple[str, ...] = ()
+    minimums: Array | None = None
 
     @cached_property
     def known(self) -> Known:

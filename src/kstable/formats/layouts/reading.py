@@ -43,6 +43,7 @@ class Reading:
     fill_down: bool = False  # A blank name is the one above it.
     time: int | None = None  # Of two rows with one name, the later counts.
     assigned: int | None = None
+    minimum: int | None = None
     group: int | None = None
     aliases: tuple[int, ...] = ()  # Other names of the same row, such as a code beside a title.
     unused: tuple[tuple[int, str], ...] = ()  # Each other column, and why.
@@ -56,5 +57,5 @@ class Reading:
 
     @property
     def used(self) -> list[int]:
-        others = (self.assigned, self.group, *self.aliases)
+        others = (self.assigned, self.minimum, self.group, *self.aliases)
         return [*self.id, *self.preference_columns, *(column for column in others if column is not None)]

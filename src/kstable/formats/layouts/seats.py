@@ -18,7 +18,7 @@ def read(sheet: Sheet, reading: Reading) -> Limits:
     """The reading's `columns` hold a lecturer's ranking of the students."""
     assert reading.value is not None
     table, (name,) = sheet.body.joined([reading.id])
-    body = _one_row_each(table, name, [column for column in (reading.value, reading.group) if column is not None])
+    body = _one_row_each(table, name, [c for c in (reading.value, reading.minimum, reading.group) if c is not None])
     names, notes = without_float_marks(body.text(body.cells[:, name])), []
     if body.height < table.height:
         notes.append(f"{body.name}: {counted(table.height - body.height, 'row')} repeated another, and counted once.")
@@ -42,6 +42,7 @@ def read(sheet: Sheet, reading: Reading) -> Limits:
         lists=lists,
         aliases=[body.text(body.cells[:, column]) for column in reading.aliases],
         notes=tuple(notes),
+        minimums=None if reading.minimum is None else _counts(body, reading.minimum, blank=0),
     )
 
 

@@ -6,7 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from kstable.graph.arrays import Array, bucket, filled, indices, totals
+from kstable.graph.arrays import Array, bucket, entries_of, filled, row_of_entry, totals
+from kstable.graph.costs import cheapest_assignment
+from kstable.graph.flow import Seats
+from kstable.search import parameters
 from kstable.search.basis.domain import Domain
 from kstable.search.basis.programme import NONE, Builder, Term, values_of
 
@@ -62,20 +65,38 @@ class Holdings:
         self.model.exactly(np.zeros(len(running)), Term(1, running), Term(-1, before), *self.holds(tier, -1))
         return np.asarray(running[tier])
 
-    def matching(self, values: Array, random: np.random.Generator | None = None) -> Array:
-        """The partner of each member. Values that are not whole are drawn at `random`, and may overfill objects."""
-        lists = self.domain.lists
-        reached = np.cumsum(np.append(0.0, sum(values_of(part, values) for part in self.parts)))
+    def _held(self, values: Array) -> Array:
+        return np.asarray(sum(values_of(part, values) for part in self.parts))
+
+    def matching(self, values: Array) -> Array:
+        """The partner of each member, in a whole solution."""
+        lists, reached = self.domain.lists, np.cumsum(np.append(0, self._held(values)))
         start, members = bucket(self.leader, lists.size)
         leader = self.leader[members]
-        turn = np.arange(len(members)) - start[leader] + (0.5 if random is None else random.random(len(members)))
+        turn = np.arange(len(members)) - start[leader]
         entry = np.searchsorted(reached, reached[lists.start[leader]] + turn, side="right") - 1
         partner = filled(len(members), -1)
         partner[members] = np.where(entry < lists.start[leader + 1], np.append(lists.item, -1)[entry], -1)
-        seats = np.repeat(np.arange(len(self.spill)), np.rint(values_of(self.spill, values)).astype(np.int64))
-        strays = np.flatnonzero((partner < 0) & self.domain.may_stray[self.leader])[: len(seats)]
-        partner[strays] = seats[: len(strays)]
-        return indices(partner)
+        seats = np.repeat(np.arange(len(self.spill)), values_of(self.spill, values))
+        partner[np.flatnonzero((partner < 0) & self.domain.may_stray[self.leader])[: len(seats)]] = seats
+        return partner
+
+    def matching_near(self, values: Array) -> Array:
+        """With seats: a matching that fills each object about as a fractional solution does, with the same agents."""
+        lists, held = self.domain.lists, self._held(values)
+        start, entries = entries_of(lists.start, self.leader)
+        share = np.rint(held / self.count[self.owner] * parameters.ROUNDED_SHARES)[entries]
+        load = np.bincount(lists.item, held, len(self.domain.most))
+        load[: len(self.spill)] += values_of(self.spill, values)
+        agent, place = row_of_entry(start)[share > 0], lists.item[entries][share > 0]
+        seat = cheapest_assignment(
+            agent, place, -share[share > 0], np.zeros(len(self.leader)), Seats.ungrouped(np.rint(load))
+        )
+        assert seat is not None
+        free = np.rint(load).astype(np.int64) - np.bincount(seat[seat >= 0], minlength=len(load))
+        strays = np.flatnonzero((seat < 0) & self.domain.may_stray[self.leader])[: free.sum()]
+        seat[strays] = np.repeat(np.arange(len(load)), free)[: len(strays)]
+        return seat
 
     def by_component(self, values: Array) -> Array:
         """The sum of each member's value, for each component."""

@@ -5,7 +5,7 @@ relaxed as a whole, and then its components go to CP-SAT or to branching.
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -54,30 +54,36 @@ class Prover:
 
     def _round(self, provers: Iterator["TruncationProver"], effort: float, worker: Worker) -> bool:
         """Returns whether there was anything to do."""
-        has_worked = is_spent = False
+        has_worked, is_spent, is_rising = False, False, True
         for prover in provers:
-            began, truncation = worker.clock, prover.truncation
+            began, truncation, incumbent = worker.clock, prover.truncation, worker.incumbent()
             is_small = truncation.component_entries.max() <= parameters.SMALL
             # A truncation of small components always gets its turn, since any of them may settle it cheaply.
-            if prover.is_promising(worker.incumbent()) and (is_small or not is_spent):
-                has_worked |= self._work(prover, effort, worker)
+            if prover.is_promising(incumbent) and (is_small or not is_spent):
+                self._work(prover, prover.work, effort, worker)
                 is_spent |= worker.clock - began >= effort * parameters.SPENT_SHARE
-            elif prover.is_new and is_small:
-                has_worked |= self._work(prover, parameters.GLANCE_EFFORT, worker)
+            elif prover.is_new and is_small and worker.clock < parameters.GLANCE_EFFORT:
+                self._work(prover, prover.work, parameters.GLANCE_EFFORT, worker)
+            elif prover.is_new and is_rising and (is_spent or is_small) and truncation.upper.sum() > incumbent.bound:
+                # With long and similar lists, each longer truncation's relaxation gives more than any search.
+                self._work(prover, prover.relax, parameters.FIRST_EFFORT, worker)
+                is_rising = not is_spent or truncation.lower.sum() > incumbent.bound
+            has_worked |= worker.clock > began
             if is_spent and truncation.problem.entries > parameters.LARGEST_EXACT:
                 break
         return has_worked
 
-    def _work(self, prover: "TruncationProver", effort: float, worker: Worker) -> bool:
-        truncation, began = prover.truncation, worker.clock
-        before, was_new = truncation.upper.sum(), prover.is_new
+    def _work(
+        self, prover: "TruncationProver", step: Callable[[float, Worker], None], effort: float, worker: Worker
+    ) -> None:
+        truncation, before, was_new = prover.truncation, prover.truncation.upper.sum(), prover.is_new
         try:
-            prover.work(min(began + effort, worker.portfolio.effort), worker)
+            step(min(worker.clock + effort, worker.portfolio.effort), worker)
         finally:  # Also when the time is up: what was found so far still counts.
+            prover.is_new = False
             worker.prove(int(truncation.lower.sum()))
             if truncation.upper.sum() < before or (was_new and not self.problem.rules):
                 self.problem.submit(worker, self.problem.lifted(truncation.problem, truncation.partner))
-        return worker.clock > began
 
 
 class TruncationProver:
@@ -122,10 +128,14 @@ class TruncationProver:
         return truncation.is_last or bool(goal - truncation.upper.sum() <= may_lose)
 
     def work(self, until: float, worker: Worker) -> None:
-        truncation, was_new, self.is_new = self.truncation, self.is_new, False
-        tries_cp_sat_first = was_new and truncation.problem.entries <= parameters.SMALL and not self._is_certifying
-        if not (self._is_relaxed or tries_cp_sat_first or self._suits_branching[self._open()].all()):
-            self._relax(worker, until)
+        if self.is_new and self.truncation.problem.entries <= parameters.SMALL and not self._is_certifying:
+            self._search_all(min(until, worker.clock + parameters.GLANCE_EFFORT), worker)
+        if worker.clock < until and not self._is_relaxed and not self._suits_branching[self._open()].all():
+            self.relax(until, worker)
+        self._search_all(until, worker)
+
+    def _search_all(self, until: float, worker: Worker) -> None:
+        truncation = self.truncation
         numbers = self._open() if worker.clock < until else []
         remaining = int(truncation.component_entries[numbers].sum())
         for number in numbers:
@@ -149,8 +159,12 @@ class TruncationProver:
         worker.check()
         component = self._components.pop(number, None) or Component(self.truncation, number)
         if branches and component.is_open and (tree := self._tree(component)).can_grow:
-            tree.search(effort, worker)
-        elif is_exact:
+            # Where rules make choices, rounding a case may miss the matching that CP-SAT finds.
+            shares = is_exact and any(rule.has_choices for rule in component.problem.rules)
+            shares &= entries <= parameters.LARGEST_SHARED
+            tree.search(effort * (parameters.TREE_SHARE if shares else 1), worker)
+            effort *= 1 - parameters.TREE_SHARE if shares else 0
+        if is_exact and effort > 0:
             shape = component.problem.shape()
             component.prove(self._proven.get(shape, 0))
             component.search_exactly(effort, worker)
@@ -166,14 +180,14 @@ class TruncationProver:
             self.cases.setdefault(component.number, []).append(tree.root)
         return self._trees[component.number]
 
-    def _relax(self, worker: Worker, until: float) -> None:
+    def relax(self, until: float, worker: Worker) -> None:
         truncation = self.truncation
         relaxation = self._relaxation or truncation.problem.relaxation(truncation.component, self._is_certifying)
         self._relaxation = relaxation
         while not self._is_relaxed and worker.clock < until:
             goal = int(truncation.upper.sum())
-            # Each component's bound is rounded up, so each may stand up to 1 from its estimate.
-            tolerance = parameters.LEAST_TOLERANCE + goal * parameters.ROOT_TOLERANCE_SHARE + len(truncation.lower)
+            # Each component's bound is rounded up, so each further one may stand up to 1 from its estimate.
+            tolerance = parameters.LEAST_TOLERANCE + goal * parameters.ROOT_TOLERANCE_SHARE + len(truncation.lower) - 1
             self._is_relaxed = converge(
                 relaxation, worker, min(until, worker.clock + parameters.ROOT_SLICE), goal, tolerance
             )

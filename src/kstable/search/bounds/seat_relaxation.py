@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from kstable.graph.arrays import Array
+from kstable.graph.arrays import Array, filled
 from kstable.market.flat import SeatMarket
 from kstable.market.lists import Lists
 from kstable.search import parameters
@@ -64,7 +64,6 @@ class SeatRelaxation(LinearRelaxation):
         stake = np.where(programme.cost == 0, stake * parameters.RULE_CHOICE_WEIGHT, np.abs(programme.cost))
         self._weight = np.sqrt(rows * stake[self._choices])
         self._tried: set[bytes] = set()
-        self._random = np.random.default_rng(problem.seed)
         self._layout = None
         if posed.rows is not None and not problem.rules:
             ends = np.cumsum([len(rows) for rows in posed.rows[:-1]])
@@ -72,6 +71,7 @@ class SeatRelaxation(LinearRelaxation):
 
     def rounded(self, worker: Worker, is_root: bool) -> Iterator[Array]:
         problem, values = self._problem, self.primal.image
+        has_choices = any(rule.has_choices for rule in problem.rules)
         for threshold in parameters.ROUNDING_THRESHOLDS if is_root else (0.5,):
             cover = values_of(self._posed.covers, values) > threshold
             key = cover.tobytes() + (values[self._choices] > threshold).tobytes()
@@ -79,7 +79,7 @@ class SeatRelaxation(LinearRelaxation):
             if key in self._tried or not worker.has_time_for(work):
                 continue
             self._tried.add(key)
-            near = self._posed.holdings.matching(values, self._random) if problem.rules else problem.domain.voter
+            near = self._posed.holdings.matching_near(values) if has_choices else filled(problem.domain.lists.size, -1)
             partner = matching_for_cover(problem.domain, problem.rules, cover, near)
             worker.spend(work)
             if partner is not None:

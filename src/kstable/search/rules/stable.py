@@ -13,6 +13,7 @@ from kstable.graph.arrays import Array, filled
 from kstable.market.flat import PairMarket, SeatMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.rules.stable import Stable, seats_block
+from kstable.search import parameters
 from kstable.search.basis.domain import Domain
 from kstable.search.basis.holdings import Holdings
 from kstable.search.basis.programme import NONE, Term
@@ -48,9 +49,9 @@ class KeepStable(SearchRule[Stable]):
         worst_holder, best_envier = filled(len(is_full), -1), filled(len(is_full), UNPLACED)
         np.maximum.at(worst_holder, item[holds], priority[holds])
         np.minimum.at(best_envier, item[envies], priority[envies])
-        cutoff = best_envier
+        cutoff = best_envier  # The loosest that holds `partner`. The tightest frees some voters to do worse.
         if random is not None:
-            cutoff = _moved_cutoffs(domain, worst_holder, best_envier, random)
+            cutoff = np.where(random.random(len(cutoff)) < parameters.TIGHT_CUTOFF_CHANCE, worst_holder, cutoff)
         cutoff = np.where(is_full, cutoff, UNPLACED + 1)[item]
         in_group = seats.grouped[item]
         is_above = np.where(in_group, ~envies, priority < cutoff)
@@ -68,10 +69,6 @@ class KeepStable(SearchRule[Stable]):
             return not (envies & envies[market.twin]).any()
         holds = lists.item == lists.spread(partner)
         return not seats_block(market, partner, market.priority[holds], envies).any()
-
-
-def _moved_cutoffs(domain: Domain[Any], worst_holder: Array, best_envier: Array, random: np.random.Generator) -> Array:
-    return np.where(random.random(len(best_envier)) < 0.5, best_envier, worst_holder)
 
 
 def _one_end_is_content(holdings: Holdings, market: PairMarket) -> None:

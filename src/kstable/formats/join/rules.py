@@ -1,0 +1,93 @@
+"""A market's rules, from a sheet with one in each row and from the capacities' minimums."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from kstable.formats.cells.spelling import Known, folded
+from kstable.formats.cells.table import Table
+from kstable.formats.containers.frames import cell_text
+from kstable.formats.detect import headings
+from kstable.formats.documents.loading import Content, Json
+from kstable.formats.layouts.rankings import Limits
+from kstable.formats.layouts.reading import Frame
+from kstable.formats.layouts.sheet import cut, refuse_faults
+from kstable.market.data import MarketData
+from kstable.market.errors import InputError, counted, quoted, suggestion
+from kstable.market.market import named_rules
+from kstable.market.rules.rule import PairRule
+from kstable.market.rules.table import ROW_RULES, with_rules
+
+_KINDS = {kind.name: kind for kind in ROW_RULES}
+_Row = tuple[str, list[str]]  # Where it stands, and its kind and names.
+
+
+def with_carried_rules(data: MarketData, whole: MarketData) -> MarketData:
+    """The rules of a market file, after other files have added to it."""
+    carried = named_rules(whole, whole.agents.texts, whole.objects.texts)
+    return with_rules(data, carried.get("minimums"), carried.get("rules"))
+
+
+def with_minimums(data: MarketData, sheet: Limits, objects: Known) -> MarketData:
+    assert sheet.minimums is not None
+    names = data.objects.at(objects.find(sheet.names).tolist())
+    return with_rules(data, dict(zip(names, sheet.minimums.tolist(), strict=True)))
+
+
+def with_rule_rows(data: MarketData, content: Content, agents: Known, objects: Known) -> tuple[MarketData, list[str]]:
+    rows, notes = _table_rows(content, agents) if isinstance(content, Table) else (_json_rows(content), [])
+    named = []
+    for where, (kind, *names) in rows:
+        row, more = _named(data, where, folded([kind])[0], names, agents, objects)
+        named.append(row)
+        notes += more
+    data = with_rules(data, None, named, [where for where, _ in rows])
+    return data, [f"Read {counted(len(named), 'rule')} from {content.name}.", *dict.fromkeys(notes)]
+
+
+def _json_rows(content: Content) -> list[_Row]:
+    rows: Any = content.value if isinstance(content, Json) else None
+    if not isinstance(rows, list) or not all(isinstance(row, list) and row for row in rows):
+        raise InputError(f'{content.name}: rules are a list of rows, such as ["pin", "Ada", "Bees"].')
+    return [(f"{content.name}, rule {number}", list(map(cell_text, row))) for number, row in enumerate(rows, 1)]
+
+
+def _table_rows(table: Table, agents: Known) -> tuple[list[_Row], list[str]]:
+    """Rows above the first rule are a title or a header, unless they name an agent or look like a misspelt rule."""
+    refuse_faults(table, cut(table, Frame()), (), tuple(range(table.width)))
+    is_kind = np.isin(folded(table.words), list(_KINDS))[table.cells]
+    kind_column = int(np.argmax(is_kind.sum(axis=0)))
+    columns = [column for column in range(table.width) if column != kind_column]
+    rows, notes, header = [], [], None  # type: list[_Row], list[str], list[str] | None
+    for row in range(table.height):
+        cells, where = table.row(row), table.where(row)
+        first = next(filter(None, cells))
+        is_rule = is_kind[row, kind_column] or agents.share(list(filter(None, cells))) > 0
+        if first.startswith("#") or cells == header:
+            continue
+        if not rows and not is_rule and not suggestion(cells[kind_column], _KINDS):
+            notes.append(f"{where}: {quoted(first)} was taken as a heading.")
+            columns, header = [column for column in columns if not headings.is_remark(cells[column])], cells
+            continue
+        names = [cells[column] for column in columns if cells[column]]
+        rows.append((where, [cells[kind_column], *names]))
+    if not rows and not any(map(headings.is_rule, header or ())):
+        raise InputError(f"{table.name}: there is no rule in it. A rule is a row such as: pin, Ada, Bees.")
+    return rows, notes
+
+
+def _named(
+    data: MarketData, where: str, kind: str, names: list[str], agents: Known, objects: Known
+) -> tuple[list[Hashable], list[str]]:
+    """A row with the market's own spellings. One that cannot be a rule is left for `with_rules` to refuse."""
+    is_pair = kind in _KINDS and issubclass(_KINDS[kind], PairRule)
+    if kind not in _KINDS or data.model not in _KINDS[kind].models or (is_pair and len(names) != 2):
+        return [kind, *names], []
+    if is_pair and agents.find(names[:1])[0] < 0 <= min(agents.find(names[1:])[0], objects.find(names[:1])[0]):
+        names = names[::-1]
+    people, places = (names[:1], names[1:]) if is_pair else (names, [])
+    agent = agents.require(people, lambda _: where, "an agent in the market")
+    place = objects.require(places, lambda _: where, "a possible partner in the market")
+    row = [kind, *data.agents.at(agent.numbers.tolist()), *data.objects.at(place.numbers.tolist())]
+    return row, [*agent.notes, *place.notes]
