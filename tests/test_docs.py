@@ -16,6 +16,7 @@ from kstable.cli import program
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WITHOUT_EXAMPLES = {"architecture.md", "experiments.md", "page.md", "performance.md", "solving.md"}
 BLOCK = re.compile(r"(?:^`([\w.-]+)`:\n\n)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -33,19 +34,22 @@ def test_a_pages_examples_and_links(page, run):
     text, names = page.read_text(encoding="utf-8"), {}
     if page.name == "README.md":
         run("demo", "-o", ".")
+    examples = 0
     for file, language, body in BLOCK.findall(text):
         if file:
             Path(file).write_text(body, encoding="utf-8")
         elif language == "console":
             for command, expected in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", body):
-                got = shown(command, run)
+                got, examples = shown(command, run), examples + 1
                 assert doctest.OutputChecker().check_output(
                     expected, got, doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
                 ), got
         elif language == "pycon":
             example = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
             assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
-            names = example.globs
+            names, examples = example.globs, examples + len(example.examples)
+    assert examples == len(re.findall(r"(?m)^(\$|>>>) ", text))
+    assert examples or page.name in WITHOUT_EXAMPLES
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
         linked = page.parent / target if target else page
         assert linked.exists()
@@ -54,7 +58,7 @@ def test_a_pages_examples_and_links(page, run):
             assert anchor in [title.lower().replace(" ", "-") for title in titles]
 
 
-@pytest.mark.parametrize("name", ["Market", "audit", "solve", "compare", "classify", "generate"])
+@pytest.mark.parametrize("name", ["Market", "audit", "solve", "compare", "classify", "generate", "inspect", "manipulate"])
 def test_docstring_examples(name):
     outcome = doctest.testmod(import_module(getattr(kstable, name).__module__))
     assert outcome.attempted
@@ -69,4 +73,5 @@ def test_every_flag_and_public_name_is_documented():
         for option in command.params
         if option.param_type_name == "option"
     }
-    assert not [name for name in {*flags, *kstable.__all__} - {"__version__"} if name not in text]
+    code = "\n".join([*(body for *_, body in BLOCK.findall(text)), *re.findall(r"`([^`]+)`", BLOCK.sub("", text))])
+    assert not {*flags, *program.commands, *kstable.__all__} - {"__version__"} - set(re.findall(r"[\w-]+", code))

@@ -26,6 +26,7 @@ def surface():
             kstable.reduce(kstable.generate_sets(1), "house"),
         ),
         kstable.inspect([["Student", "Choice 1"], ["a", "x"]]),
+        kstable.manipulate(market, "boston"),
         kstable.simulate(agents=2, instances=1, workers=1),
     ]
     constructors = {f"Market.{name}": getattr(kstable.Market, name) for name in (*MODELS, "student_projects")}

@@ -1,14 +1,13 @@
 import hashlib
-import shutil
 
 import pytest
+from serving import chromium
 from strategies import MODELS
 
 import kstable
 from kstable import Market
 
 HOSTILE = "</td><script>console.error('ran')</script><img src=//example.invalid/x>"
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
 
 
 def page_of(result, tmp_path, **options):
@@ -17,18 +16,12 @@ def page_of(result, tmp_path, **options):
 
 
 def test_the_page_works_in_a_browser(tmp_path):
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("chromium is not installed")
-    from playwright.sync_api import sync_playwright
-
     names = [HOSTILE, "Zoë", *(f"Student {number}" for number in range(40))]
     market = Market.house({name: [HOSTILE, "x" * 90, name] for name in names})
     page_of(kstable.compare(market, {HOSTILE: {"Zoë": HOSTILE}}), tmp_path)
     address, requests, errors = (tmp_path / "report.html").as_uri(), [], []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium, args=QUIET).new_page(
-            viewport={"width": 360, "height": 700}
-        )
+    with chromium() as browser:
+        page = browser.new_page(viewport={"width": 360, "height": 700})
         page.on("request", lambda request: requests.append(request.url))
         page.on("console", lambda message: errors.append(message.text))
         page.on("pageerror", lambda error: errors.append(error))

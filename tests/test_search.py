@@ -113,7 +113,7 @@ def test_an_annealers_cost_is_reached_by_a_real_matching(model):
         cost, partner = annealer.cost, annealer._state.seat.copy() if seats else annealer.matching()
         size, own = len(data.agents), domain.undrawn(partner)
         assert np.array_equal(partners(data, np.arange(size), np.maximum(own[:size] - data.object_offset, -1)), own)
-        assert count_improvers(market, partner) * (2 if getattr(market, "side", 0) is None else 1) <= cost
+        assert count_improvers(market, partner) * (1 if seats or market.side is not None else 2) <= cost
 
     holds()
 

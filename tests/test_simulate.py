@@ -1,3 +1,4 @@
+import pickle
 import socket
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from scipy import stats
 import kstable
 from kstable.research.hardest import hardest_roommates
 from kstable.research.summary import summarise
+from kstable.research.trials import portable
 
 SWEEP = {"agents": [8, 12], "length": 3, "mechanisms": ["boston", "popular", "solve"], "instances": 12}
 
@@ -80,7 +82,7 @@ def test_the_search_for_hard_roommates_finds_two_thirds():
     assert Plain(hardest_roommates("roommates", 6, "hardest", 0).to_dict()).optimum() == 4
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_rows(rows, tmp_path):
+def test_a_cluster_that_loses_a_worker_gives_the_same_rows_and_a_lost_scheduler_a_message(rows, tmp_path):
     from distributed import Client
 
     with socket.create_server(("127.0.0.1", 0)) as spare:
@@ -107,7 +109,33 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_rows(rows, tmp_path):
             client.wait_for_workers(2, timeout=120)
         assert kstable.simulate(**SWEEP, scheduler=address, progress=stop_a_worker).rows == rows
         assert processes[-1].wait(30) != 0
+        longer, output = SWEEP | {"instances": 2000}, tmp_path / "rows.csv"
+        with pytest.raises(kstable.InputError, match=r"scheduler .* was lost"):
+            kstable.simulate(**longer, scheduler=address, output=output, progress=lambda *_: processes[0].kill())
+        assert (tmp_path / "rows.csv.partial").exists()
     finally:
         for process in processes:
             process.kill()
             process.wait()
+
+
+def test_two_markets_built_in_python_never_share_a_journal(tmp_path):
+    def interrupt(done, total):
+        if done == total:
+            raise KeyboardInterrupt
+
+    sweep = {"agents": 2, "mechanisms": ["boston"], "instances": 1, "workers": 1, "output": tmp_path / "rows.csv"}
+    with pytest.raises(KeyboardInterrupt):
+        kstable.simulate(**sweep, market=kstable.Market.house({"a": ["x"], "b": ["x"]}), progress=interrupt)
+    assert kstable.simulate(**sweep, market=kstable.Market.house({"a": ["x"], "b": ["y"]})).rows[-1]["placed"] == 2
+
+
+def test_a_trial_carries_no_path(write):
+    market, _ = portable(kstable.read(write("choices.csv", "Student,Choice 1\nAda,x\n")))
+    assert b"pathlib" not in pickle.dumps(market)
+
+
+def test_the_interval_of_a_share_stays_a_share():
+    rows = [{"mechanism": "m", "exists": "yes", "improver_share": share} for share in (0, 0.5)]
+    (line,) = summarise(rows, ["mechanism"], "improver_share")
+    assert (line["low"], line["value"], line["high"]) == (0, 0.25, 1)

@@ -23,6 +23,7 @@ from kstable.cli import (
     inspect,
     manipulate,
     reduce,
+    serve,
     simulate,
     solve,
 )
@@ -41,6 +42,7 @@ program = _InOrder(
     [
         module.command
         for module in (
+            serve,
             demo,
             inspect,
             audit,
@@ -56,7 +58,7 @@ program = _InOrder(
         )
     ],
     help="Judge an allocation made from preferences: how many could all do better at once, and how few is possible?",
-    epilog="Exit status: 0 done or yes, 1 no, 2 bad input, 3 undecided. Start with: kstable demo",
+    epilog="Exit status: 0 done or yes, 1 no, 2 bad input, 3 undecided. Start with: kstable serve, or demo",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 click.version_option(__version__, prog_name="kstable")(program)

@@ -19,6 +19,7 @@ def command(
     proof: str | None,
     report: str | None,
     anonymous: bool,
+    words: str | None,
     as_json: bool,
     **flags: Any,
 ) -> int:
@@ -31,7 +32,7 @@ def command(
     from kstable.report.text import audit_text
 
     given = options.read_market(market, flags, matching)
-    outputs = Outputs(given.data.origins, proof=proof, report=report, anonymous=anonymous)
+    outputs = Outputs(given.data.origins, proof=proof, report=report, anonymous=anonymous, words=words)
     result = audit(given, k=k, majority=majority)
     notes(result.notes)
     outputs.write(result)

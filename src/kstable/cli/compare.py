@@ -25,6 +25,7 @@ def command(
     seed: int,
     report: str | None,
     anonymous: bool,
+    words: str | None,
     as_json: bool,
     **flags: Any,
 ) -> None:
@@ -45,7 +46,7 @@ def command(
     for title, path in list(zip(titles, matchings, strict=True))[bool(first) :]:
         named[title] = read_matching(given, path, encoding=flags["encoding"], reading=flags["reading"])
     origins = [*given.data.origins, *(origin for matching in named.values() for origin in matching.origins)]
-    outputs = Outputs(origins, output, report=report, anonymous=anonymous)
+    outputs = Outputs(origins, output, report=report, anonymous=anonymous, words=words)
     with progress(SEARCH_PROGRESS) as update:
         begun = None if start is None else named[titles[matchings.index(start)]]
         table = compare(given, named, time_limit, seed, progress=update, start=begun, **wishes)

@@ -12,9 +12,8 @@ from kstable.report.escaping import printable
 )
 def command(output: str) -> None:
     """Audit and improve a made-up class, and leave templates."""
-    import shlex
-
     from kstable.criteria.audit import audit
+    from kstable.formats.detect.questions import shell_line
     from kstable.formats.read import read
     from kstable.formats.write import write
     from kstable.report.page import write_report
@@ -38,6 +37,6 @@ def command(output: str) -> None:
     for title, text in sections.items():
         print(f"== {title} ==\n\n{text}\n")
     print("Copy the CSV files as templates for your own class. To repeat the audit:")
-    print(printable(f"  cd {shlex.quote(output)}"))
+    print(printable(f"  cd {shell_line([output])}"))
     print(f"  kstable audit {choices.name} {first_come.name} --capacities {projects.name} --groups {supervisors.name}")
     print("\n" + printable(f"The report: {folder / 'report.html'}"))

@@ -80,6 +80,7 @@ wishes = together(
 reporting = together(
     click.option("--report", metavar="FILE.html", help="Write a page to read and print."),
     click.option("--anonymous", is_flag=True, help="Leave the agents' names out of that page."),
+    click.option("--words", metavar="A,B", help="What that page calls them, such as students,projects."),
 )
 proof = click.option("--proof", metavar="FILE", help="Write a proof for `kstable check`.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from kstable.cli.console import note
+from kstable.cli.console import note, notes
 from kstable.market.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,12 +18,15 @@ class Outputs:
     proof: str | None = None
     report: str | None = None
     anonymous: bool = False
+    words: str | None = None
 
     def __post_init__(self) -> None:
         from kstable.formats.containers.output import MATCHING_SUFFIXES, PAGE_SUFFIXES, refuse_unsafe, suffix_of
 
-        if self.anonymous and self.report is None:
-            raise InputError("--anonymous applies to --report, which was not given.")
+        if (self.anonymous or self.words) and self.report is None:
+            raise InputError(f"--{'words' if self.words else 'anonymous'} applies to --report, which was not given.")
+        if self.words and self.words.count(",") > 1:
+            raise InputError("--words takes two words in the plural, such as students,projects.")
         self._inputs = [origin.path for origin in self.origins]
         refuse_unsafe([path for path in (self.matching, self.proof, self.report) if path is not None], self._inputs)
         for path, suffixes in ((self.matching, MATCHING_SUFFIXES), (self.report, PAGE_SUFFIXES)):
@@ -48,7 +51,8 @@ class Outputs:
         if self.report is not None:
             from kstable.report.page import page_bytes
 
-            files[self.report] = page_bytes(result, self.anonymous)
-        save(files, self._inputs)
-        for path in files:
-            note(f"Wrote {path}")
+            files[self.report] = page_bytes(result, self.anonymous, self.words)
+        saved = save(files, self._inputs)
+        notes(saved.notes)
+        for name in saved.names:
+            note(f"Wrote {name}")

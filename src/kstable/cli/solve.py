@@ -25,6 +25,7 @@ def command(
     proof: str | None,
     report: str | None,
     anonymous: bool,
+    words: str | None,
     as_json: bool,
     **flags: Any,
 ) -> int:
@@ -39,7 +40,7 @@ def command(
         name: flags.pop(name) for name in ("k", "majority", "method", "time_limit", "seed", "effort", *options.WISHES)
     }
     given = options.read_market(market, flags, start)
-    outputs = Outputs(given.data.origins, output, proof, report, anonymous)
+    outputs = Outputs(given.data.origins, output, proof, report, anonymous, words)
     with progress(SEARCH_PROGRESS) as update:
         best = solve(given, progress=update, certify=proof is not None, **settings)
     if best.interrupted:

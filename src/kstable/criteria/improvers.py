@@ -13,7 +13,7 @@ from kstable.market.lists import UNPLACED
 
 
 class Improvement(NamedTuple):
-    """`moves` is a matching in which `count` voters do better. The prices and odd sets show that no more can."""
+    """`moves` is a matching in which `improvers` voters do better. The prices and odd sets show that no more can."""
 
     improvers: int
     moves: Array

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from kstable.formats.containers.output import MATCHING_SUFFIXES, PathLike, save,
 from kstable.formats.documents.json_files import VERSION, collector_paused, json_bytes, market_version
 from kstable.formats.documents.json_lists import encoded_lists
 from kstable.formats.documents.market_sheets import Rows, market_sheets, matching_rows, side_by_side
-from kstable.formats.documents.preflib import ORDER_SUFFIXES, preflib_text
+from kstable.formats.documents.preflib import ORDER_SUFFIXES, preflib_text, repeated_orders
 from kstable.formats.read import read, read_matching
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, quoted
@@ -36,10 +37,21 @@ def write(what: Market | Matching, path: PathLike) -> tuple[str, ...]:
         raise InputError(f"Expected a Market or a Matching, not a {type(what).__name__}. Results have .matching.")
     content = market_bytes(what.data, path, notes) if isinstance(what, Market) else matching_bytes(what, path)
     origins = (*what.data.origins, *(what.origins if isinstance(what, Matching) else ()))
-    save({path: content}, [origin.path for origin in origins])
-    return tuple(notes)
+    return (*notes, *save({path: content}, [origin.path for origin in origins]).notes)
 
 
+@contextmanager
+def _whole_characters() -> Iterator[None]:
+    try:
+        yield
+    except UnicodeEncodeError as error:
+        near = ascii(error.object[max(error.start - 20, 0) : error.end + 20])
+        raise InputError(
+            f"A name holds half a character (a lone surrogate), which no file can store: {near}."
+        ) from None
+
+
+@_whole_characters()
 def matching_bytes(matching: Matching, path: PathLike) -> bytes:
     suffix, data = suffix_of(path, MATCHING_SUFFIXES), matching.data
     with collector_paused():
@@ -57,6 +69,7 @@ def matching_bytes(matching: Matching, path: PathLike) -> bytes:
     raise InputError(f"{path}: some names would not read back from a sheet, such as a blank one. {_LOSSLESS}")
 
 
+@_whole_characters()
 def comparison_bytes(matchings: Sequence[tuple[str, Matching]], path: PathLike) -> bytes:
     """A workbook also gives each matching a sheet of its own, which reads back as `book.xlsx#NAME`."""
     if suffix_of(path, MATCHING_SUFFIXES) == ".json":
@@ -69,6 +82,7 @@ def comparison_bytes(matchings: Sequence[tuple[str, Matching]], path: PathLike) 
     return _sheet_bytes(sheets, path)
 
 
+@_whole_characters()
 def market_bytes(data: MarketData, path: PathLike, notes: list[str]) -> bytes:
     suffix = suffix_of(path, MARKET_SUFFIXES)
     if lost := _losses(data, suffix):
@@ -100,6 +114,11 @@ def market_bytes(data: MarketData, path: PathLike, notes: list[str]) -> bytes:
         )
     if copy.agents.texts != data.agents.texts and suffix in ORDER_SUFFIXES:
         notes.append(f"PrefLib has no voters' names: {quoted(data.agents[0])} is now voter 1, and so on in order.")
+    if suffix in ORDER_SUFFIXES and (repeats := repeated_orders(content.decode())):
+        notes.append(
+            f"PrefLib lists each order once, and its own tools may miscount this file: {counted(repeats, 'line')} "
+            "repeat an order, so that the voters keep their numbers. Sort the voters by their lists to avoid that."
+        )
     if unlisted := len(data.objects) - len(copy.objects):
         notes.append(f"{counted(unlisted, 'object')} that nobody lists will not be in {path}.")
     if data.model == "roommates" and suffix != ".xlsx":
@@ -178,6 +197,12 @@ def csv_bytes(rows: Rows, delimiter: str = ",") -> bytes:
 
 def _sheet_bytes(sheets: dict[str, Rows], path: PathLike) -> bytes:
     suffix = Path(path).suffix.lower()
+    most = _CELL_LETTERS if suffix == ".xlsx" else csv.field_size_limit()
+    longest = max((cell for rows in sheets.values() for row in rows for cell in row if type(cell) is str), key=len)
+    if len(longest) > most:
+        raise InputError(
+            f"{path}: a cell holds {most:,} characters, and the name {quoted(longest)} has more. {_LOSSLESS}"
+        )
     if suffix != ".xlsx":
         return csv_bytes(next(iter(sheets.values())), "\t" if suffix == ".tsv" else ",")
     import xlsxwriter
@@ -196,8 +221,6 @@ def _sheet_bytes(sheets: dict[str, Rows], path: PathLike) -> bytes:
                 for column, cell in enumerate(cells):
                     if not isinstance(cell, str):
                         sheet.write_number(row, column, cell)
-                    elif len(cell) > _CELL_LETTERS:
-                        raise InputError(f"{path}: a cell cannot hold the name {quoted(cell)}. {_LOSSLESS}")
                     elif cell:
                         sheet.write_string(row, column, cell, None if row else bold)
             sheet.autofit()

@@ -8,6 +8,7 @@ helpers share a file.
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
@@ -55,10 +56,32 @@ def _compile(function: Callable[P, R]) -> Callable[P, R]:
     options = {"nogil": True, "_nrt": False, "error_model": "numpy"}
     try:
         compiled = numba.njit(cache=True, **options)(function)
+        _rebuild_when_damaged(getattr(compiled, "_cache", None))
     except RuntimeError:  # Neither the package's folder nor the user's cache folder can be written.
         _say_once("No folder for compiled code can be written. Set NUMBA_CACHE_DIR to one, to compile only once.")
         compiled = numba.njit(**options)(function)
     return cast("Callable[P, R]", compiled)
+
+
+def _rebuild_when_damaged(cache: Any) -> None:
+    """Numba unpickles its cache with no guard, so a file that was cut short would crash every later run."""
+    if cache is None:  # Compiling is switched off.
+        return
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_or_forget(signature: Any, context: Any) -> Any:
+        try:
+            return load(signature, context)
+        except Exception:  # Unpickling can raise anything.
+            with suppress(OSError):
+                cache.flush()
+            return None
+
+    def save_if_possible(signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # The disk may be full, or the index damaged and read-only.
+            save(signature, compiled)
+
+    cache.load_overload, cache.save_overload = load_or_forget, save_if_possible
 
 
 @cache

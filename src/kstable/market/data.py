@@ -47,6 +47,7 @@ class MarketData:
     groups_rank: bool = False
     origins: tuple[Origin, ...] = ()
     rules: tuple[Rule, ...] = ()
+    nouns: tuple[str | None, str | None] = (None, None)  # The headings' words for the agents and the objects.
 
     def rules_of(self, kind: Callable[..., R]) -> list[R]:
         return [cast("R", rule) for rule in self.rules if isinstance(rule, cast("type", kind))]

@@ -3,36 +3,52 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from kstable.criteria.audit import Audit
 from kstable.formats.containers.output import PAGE_SUFFIXES, PathLike, save, suffix_of
 from kstable.market.data import Origin
 from kstable.market.errors import InputError
-from kstable.report import pictures, words
+from kstable.report import pictures, trade, words
+from kstable.report.gains import freely_improved, gains_by_one_more_seat
 from kstable.report.plot import plot_bytes
 from kstable.research.simulate import Sweep
 from kstable.search.bounds.counting import first_choice_bound
-from kstable.search.compare import Comparison
+from kstable.search.compare import Comparison, compare_with
+from kstable.search.heuristics.polish import suits_costly_flows
 from kstable.search.solution import Solution
+from kstable.search.solve import SEARCHES
 from kstable.version import __version__
 
+_SHOWN_RULES = 3
 
-def write_report(result: Audit | Comparison | Sweep, path: PathLike, *, anonymous: bool = False) -> None:
+
+def write_report(
+    result: Audit | Comparison | Sweep,
+    path: PathLike,
+    *,
+    anonymous: bool = False,
+    words: str | tuple[str, str] | None = None,
+) -> None:
     """Write the page for an audit, a solution or a comparison; for a sweep, its plot (.png, .svg or .pdf).
 
-    `anonymous` leaves out every agent's name.
+    `anonymous` leaves out every agent's name. `words` are the plurals for the agents and the objects, such as
+    "students,projects"; by default they come from the files' headings.
     """
     if isinstance(result, Sweep):
-        save({path: plot_bytes(result, path)})
+        save({path: plot_bytes(result, path)}).warn()
         return
     if not isinstance(result, Audit | Comparison):
         raise InputError(f"Expected the result of audit, solve, compare or simulate, not a {type(result).__name__}.")
     suffix_of(path, PAGE_SUFFIXES)
-    save({path: page_bytes(result, anonymous)}, [origin.path for origin in _origins(result)])
+    save({path: page_bytes(result, anonymous, words)}, [origin.path for origin in _origins(result)]).warn()
 
 
-def page_bytes(result: Audit | Comparison, anonymous: bool) -> bytes:
+def page_bytes(result: Audit | Comparison, anonymous: bool, nouns: Any = None) -> bytes:
+    """A solution is shown beside the mechanisms, where they are quick, so that its cost can be seen."""
+    if isinstance(result, Solution) and result.method in SEARCHES and suits_costly_flows(result.matching.data.flat):
+        result = compare_with(result, {})
     environment = Environment(
         loader=PackageLoader("kstable.report"),
         autoescape=True,
@@ -41,7 +57,7 @@ def page_bytes(result: Audit | Comparison, anonymous: bool) -> bytes:
         lstrip_blocks=True,
     )
     environment.filters |= {"n": "{:,}".format, "label": pictures.label}
-    return environment.get_template("page.html").render(_content(result, anonymous)).encode()
+    return environment.get_template("page.html").render(_content(result, anonymous, nouns)).encode()
 
 
 def _origins(result: Audit | Comparison) -> list[Origin]:
@@ -49,7 +65,7 @@ def _origins(result: Audit | Comparison) -> list[Origin]:
     return list(dict.fromkeys(origin for row in rows for origin in (*row.matching.data.origins, *row.matching.origins)))
 
 
-def _content(result: Audit | Comparison, anonymous: bool) -> dict[str, Any]:
+def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any) -> dict[str, Any]:
     comparison = result if isinstance(result, Comparison) else None
     best = result.best if isinstance(result, Comparison) else result if isinstance(result, Solution) else None
     if isinstance(result, Comparison):
@@ -59,15 +75,33 @@ def _content(result: Audit | Comparison, anonymous: bool) -> dict[str, Any]:
         place, rows = 0, [("Best found" if best else "This matching", result)]
     name, subject = rows[place]
     is_best = best is not None and place == len(rows) - 1
-    drawn = pictures.moves(subject, anonymous)
+    matching, nouns = subject.matching, words.nouns_of(subject.matching.data, given_nouns)
+    is_crowd = np.count_nonzero(matching.held != subject.deviation.held) > pictures.MOST_MOVES
+    drawn = [] if is_crowd else pictures.moves(matching, subject.deviation, anonymous)
+    improved, bottlenecks = freely_improved(matching), subject.bottlenecks(10)
     return {
         "opening": "In the best matching found, " if is_best else f"In {name}, " if comparison else "",
         "warning": subject.warning,
-        "finding": words.finding(subject),
+        "finding": words.finding(subject, nouns.agents),
         "summary": [words.stability(subject), words.placement(subject), *_against_best(subject, best, is_best)],
         "caution": words.CAUTION,
         "cost": words.cost(subject),
-        "people": words.people(subject.model),
+        "ceiling": words.ceiling(subject),
+        "people": nouns.agents,
+        "places": nouns.objects,
+        "among": words.among(best) if best else "matching",
+        "price": words.price(best, names_agents=not anonymous) if best else [],
+        "broken": [
+            (title, len(row.broken_rules), () if anonymous else row.broken_rules[:_SHOWN_RULES])
+            for title, row in rows
+            if row.broken_rules
+        ],
+        "columns": words.comparison_columns(comparison) if comparison else {},
+        "trade": trade.trade(comparison.rows, comparison.yours) if comparison else None,
+        "frame": trade,
+        "free_gains": None if improved is None else int(np.count_nonzero(improved.held < matching.held)),
+        "free_moves": [] if improved is None else pictures.moves(matching, improved, anonymous),
+        "band_moves": pictures.band_moves(matching, subject.deviation) if is_crowd else None,
         "subject": subject,
         "subject_name": "the best matching found" if is_best else name if comparison else "this matching",
         "place": place,
@@ -79,7 +113,10 @@ def _content(result: Audit | Comparison, anonymous: bool) -> dict[str, Any]:
         "mechanisms": [(title, words.MECHANISMS.get(title, "")) for title, _ in rows[comparison.yours : -1]]
         if comparison
         else [],
-        "bottlenecks": subject.bottlenecks(10),
+        "bottlenecks": bottlenecks,
+        "one_more": []
+        if improved is None
+        else [gains_by_one_more_seat(matching, improved, one) for one in bottlenecks],
         "moves": drawn,
         "depth": 1 + max((lot.rank or 0 for move in drawn for lot in (move.now, move.then)), default=0),
         "agents": None if anonymous else pictures.agent_table(subject),
@@ -97,10 +134,10 @@ def _against_best(subject: Audit, best: Solution | None, is_best: bool) -> list[
     if is_best:
         return [words.standing(best)]
     if subject.improvers < best.lower_bound:
-        return [f"The lower bound is {best.lower_bound:,}.", words.BELOW_BOUND]
+        return [f"The lower bound is {best.lower_bound:,}.", words.below_bound(best)]
     if best.optimal:
         return [
-            "No matching has fewer; that is proven."
+            f"No {words.among(best)} has fewer; that is proven."
             if subject.improvers == best.improvers
             else f"The least possible is {best.improvers:,}; that is proven."
         ]

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kstable.criteria.assess import rank_profile
 from kstable.criteria.audit import Audit
 from kstable.market.data import MarketData
 from kstable.market.lists import UNPLACED
@@ -14,6 +13,7 @@ from kstable.report.escaping import printable
 from kstable.report.words import ordinal
 
 RANK_BANDS = ("1st choice", "2nd", "3rd", "4th or 5th", "lower", "unplaced, or not on their list")
+_BAND_STARTS = (0, 1, 2, 3, 5, UNPLACED)
 MOST_MOVES = 60
 _TABLE_BYTES = {True: 2_500_000, False: 7_000_000}
 
@@ -24,9 +24,8 @@ def label(name: Hashable) -> str:
 
 
 def rank_bands(result: Audit) -> list[int]:
-    profile = rank_profile(result.matching)
-    bands = [sum(profile[low:high]) for low, high in ((0, 1), (1, 2), (2, 3), (3, 5), (5, None))]
-    return [*bands, result.voters - sum(profile)]
+    band = np.searchsorted(_BAND_STARTS, result.matching.held, side="right") - 1
+    return list(np.bincount(band, minlength=len(RANK_BANDS)).tolist())
 
 
 class Lot(NamedTuple):
@@ -51,40 +50,46 @@ def _voter(data: MarketData, number: int) -> Hashable:
     return data.agents[number] if number < len(data.agents) else data.objects[number - len(data.agents)]
 
 
-def _lot(matching: Matching, voter: int) -> Lot:
+def voter_label(data: MarketData, number: int) -> str:
+    return label(_voter(data, number))
+
+
+def lot(matching: Matching, voter: int) -> Lot:
     data, partner, rank = matching.data, int(matching.partner[voter]), int(matching.held[voter])
     name = "" if partner < 0 else label(_voter(data, partner) if data.both_ends_vote else data.objects[partner])
     return Lot(name, None if rank == UNPLACED else rank)
 
 
-def _move(result: Audit, voter: int) -> Move:
-    now, then = result.matching.held[voter], result.deviation.held[voter]
+def _move(matching: Matching, other: Matching, voter: int) -> Move:
+    now, then = matching.held[voter], other.held[voter]
     change = "better" if then < now else "worse" if then > now else "same"
-    return Move(
-        label(_voter(result.matching.data, voter)), _lot(result.matching, voter), _lot(result.deviation, voter), change
-    )
+    return Move(voter_label(matching.data, voter), lot(matching, voter), lot(other, voter), change)
 
 
-def moves(result: Audit, anonymous: bool) -> list[Move]:
-    """Who would gain and lose in the deviation, or nothing if they are too many to draw."""
-    now, then = result.matching.held.astype(np.int64), result.deviation.held
-    changed = np.flatnonzero(now != then)
-    if len(changed) > MOST_MOVES:
-        return []
-    found = [_move(result, voter) for voter in changed.tolist()]
+def moves(matching: Matching, other: Matching, anonymous: bool) -> list[Move]:
+    """Who would gain and lose in the other matching; no more than are worth drawing."""
+    changed = np.flatnonzero(matching.held != other.held)[:MOST_MOVES]
+    found = [_move(matching, other, voter) for voter in changed.tolist()]
     if anonymous:  # Only the ranks remain: even an object with one seat would point at a person.
         found = [Move("", Lot("", move.now.rank), Lot("", move.then.rank), move.change) for move in found]
     return sorted(
         found,
-        key=lambda move: (move.change, *(UNPLACED if lot.rank is None else lot.rank for lot in (move.now, move.then))),
+        key=lambda move: (move.change, *(UNPLACED if own.rank is None else own.rank for own in (move.now, move.then))),
     )
+
+
+def band_moves(matching: Matching, other: Matching) -> list[list[int]]:
+    """For a crowd: how many would go from each band of choices to each, among those whose choice changes."""
+    changed, size = matching.held != other.held, len(RANK_BANDS)
+    now, then = (np.searchsorted(_BAND_STARTS, one.held[changed], side="right") - 1 for one in (matching, other))
+    return list(np.bincount(now * size + then, minlength=size * size).reshape(size, size).tolist())
 
 
 def agent_table(result: Audit) -> list[Move]:
     """As many voters as the page's size allows."""
     rows, room = [], _TABLE_BYTES[result.voters <= 5000]
     for voter in range(min(result.voters, 20_000)):
-        rows.append(move := _move(result, voter))
+        rows.append(move := _move(result.matching, result.deviation, voter))
         names = move.agent + move.now.partner + move.then.partner
         room -= 130 + len(names.encode()) + 4 * sum(map(names.count, "<>&\"'"))
         if room < 0:

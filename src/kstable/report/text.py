@@ -110,7 +110,7 @@ def comparison_text(comparison: "Comparison") -> str:
     if any(row.improvers < best.lower_bound for row in comparison.rows):
         notes.append(paragraph(words.below_bound(best)))
     if price := words.price(best):
-        notes.append(paragraph(f"Solve has {best.improvers:,}.", *price))
+        notes.append(paragraph("The last row keeps all your rules.", *price))
     notes += [_broken(row.name, row.broken_rules, _SHOWN_RULES_OF_A_ROW) for row in comparison.rows if row.broken_rules]
     legend = [f"Improvers: how many of the {best.voters:,} {words.people(best.model)} could all do better at once."]
     if "Free gains" in columns:

@@ -1,10 +1,12 @@
 """The sentences that the terminal and the page share."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from kstable.criteria.audit import Audit
-from kstable.market.errors import counted, some
+from kstable.market.data import MarketData
+from kstable.market.errors import InputError, counted, quoted, some
 from kstable.market.rules.rule import PairRule
+from kstable.report.escaping import printable
 
 if TYPE_CHECKING:
     from kstable.search.compare import Comparison
@@ -39,6 +41,26 @@ def people(model: str) -> str:
     return {"house": "agents", "admissions": "applicants"}.get(model, "people")
 
 
+class Nouns(NamedTuple):
+    """In the plural."""
+
+    agents: str
+    objects: str
+
+
+def nouns_of(data: MarketData, given: Any = None) -> Nouns:
+    """Those that the user gives, as "students,projects" or a pair; or else those of the headings."""
+    parts = given.split(",") if isinstance(given, str) else given or ()
+    if not isinstance(parts, list | tuple) or len(parts) > 2 or not all(isinstance(part, str | None) for part in parts):
+        raise InputError(f"The words are {quoted(given)}; give two in the plural, such as students,projects.")
+    agents, objects = [printable(part.strip()) if part else None for part in (*parts, None, None)][:2]
+    heard = None if data.model == "marriage" else data.nouns[0]  # There the voters are of two kinds.
+    return Nouns(
+        agents or heard or people(data.model),
+        objects or data.nouns[1] or ("partners" if data.both_ends_vote else "places"),
+    )
+
+
 def warned(warning: str) -> str:
     return f"Warning: {warning} The figures below may say nothing of your market. Check its files with kstable inspect."
 
@@ -66,13 +88,12 @@ def comparison_columns(comparison: "Comparison") -> dict[str, list[Any]]:
     return {title: cells for title, cells in columns.items() if title == "Mean rank" or set(cells) != {None}}
 
 
-def finding(result: Audit) -> str:
+def finding(result: Audit, voters: str | None = None) -> str:
+    """`voters` is the word for them."""
+    count = f"{result.improvers:,} of {result.voters:,} {voters or people(result.model)}"
     if not result.improvers:
-        return f"0 of {result.voters:,} {people(result.model)} could do better: nobody prefers any other matching."
-    return (
-        f"{result.improvers:,} of {result.voters:,} {people(result.model)} could all do better at once, in one "
-        "other matching."
-    )
+        return f"{count} could do better: nobody prefers any other matching."
+    return f"{count} could all do better at once, in one other matching."
 
 
 def stability(result: Audit) -> str:
@@ -117,7 +138,7 @@ def placement(result: Audit, could_place: int | None = None) -> str:
     return sentence
 
 
-def price(best: "Solution") -> list[str]:
+def price(best: "Solution", names_agents: bool = True) -> list[str]:
     """What the rules cost, and what they led to."""
     if not best.has_rules:
         return []
@@ -129,7 +150,9 @@ def price(best: "Solution") -> list[str]:
         said.append(f"Closed, with nobody in {'it' if len(best.closed) == 1 else 'them'}: {some(best.closed, _NAMED)}.")
     if best.off_list:
         agents = matching.unacceptable[matching.unacceptable < len(data.agents)].tolist()
-        said.append(f"In a pair that is not acceptable: {some(data.agents.at(agents), _NAMED)}.")
+        where = "Placed off their lists" if data.model == "house" else "In a pair that one end did not list"
+        who = some(data.agents.at(agents), _NAMED) if names_agents else f"{len(agents):,}"
+        said.append(f"{where}: {who}.")
     if best.worst_rank is not None:
         said.append(f"The worst listed choice that anyone holds is their {ordinal(best.worst_rank - 1)}.")
     return said

@@ -26,9 +26,14 @@ _FIELDS = {
 }
 
 
+def demo_files() -> dict[str, bytes]:
+    """The preferences, the capacities, the groups and a matching, by file name."""
+    return {name: csv_bytes(rows) for name, rows in _sheets().items()}
+
+
 def write_demo(folder: Path) -> list[Path]:
     """The files are meant to be edited, so one that has been is never replaced."""
-    files = {folder / name: csv_bytes(rows) for name, rows in _sheets().items()}
+    files = {folder / name: content for name, content in demo_files().items()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         changed = [path for path, content in files.items() if path.exists() and path.read_bytes() != content]

@@ -115,7 +115,7 @@ def simulate(
     columns += [GAINER_SHARE] if GAINER_SHARE in shown else []
     rows = tuple({name: row.get(name) for name in columns} for trial in trials for row in journal.done[trial.key])
     if output is not None:
-        save({output: _table_bytes(rows, output)}, inputs)
+        save({output: _table_bytes(rows, output)}, inputs).warn()
     journal.close()
     return Sweep(plan.title, rows, tuple(name for name, values in grid.items() if len(values) > 1), shown)
 

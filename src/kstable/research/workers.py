@@ -27,7 +27,7 @@ def on_cluster(trials: Sequence[Trial], scheduler: str) -> Results:
         from distributed import Client, as_completed
         from distributed.client import ClosedClientError
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'kstable[cluster]'") from None
+        raise InputError('--scheduler needs Dask: pip install "kstable[cluster]"') from None
     try:
         client = Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -9,6 +9,7 @@ import numpy as np
 
 from kstable.criteria.assess import Assessment, assessment_fields
 from kstable.criteria.result import html_table
+from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching, MatchingLike, as_matching
@@ -19,6 +20,8 @@ from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.table import mechanisms_for, run_mechanism
 from kstable.search.solution import Settings, Solution
 from kstable.search.solve import search
+
+_Named = list[tuple[str, Matching]]
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,6 @@ def compare(
     worst_rank: int | str | None = None,
     stable: bool = False,
     no_losers: bool = False,
-    certify: bool = False,
 ) -> Comparison:
     """Judge each named matching, each mechanism and `solve` by every criterion. `solve` starts from the best of them.
 
@@ -79,9 +81,7 @@ def compare(
     keywords, data = locals(), require_market(market)
     given = None if start is None else as_matching(data, start)
     wishes = wishes_of(data, keywords, given)
-    settings = Settings(
-        None, wishes, "auto", seconds(time_limit), whole_number(seed, "seed"), progress, certify=certify
-    )
+    settings = Settings(None, wishes, "auto", seconds(time_limit), whole_number(seed, "seed"), progress)
     if matchings is None:
         matchings = {} if market.assigned is None else {"assigned": market.assigned}
     if not isinstance(matchings, Mapping) or isinstance(matchings, Matching):
@@ -89,20 +89,37 @@ def compare(
     named = [(str(name), as_matching(data, matching)) for name, matching in matchings.items()]
     if given is not None and not any(np.array_equal(given.partner, own.partner) for _, own in named):
         named.append(("start", given))
-    yours, skipped = len(named), {}
-    owned = given.partner if given is not None else named[0][1].partner if named else None
+    owned = given if given is not None else named[0][1] if named else None
+    made, skipped = _mechanisms(data, settings.seed, owned)
+    best = search(data, settings, [matching.partner for _, matching in (*named, *made)], with_mechanisms=False)
+    return _table(best, named, made, skipped)
+
+
+def compare_with(best: Solution, matchings: Mapping[str, Matching]) -> Comparison:
+    """The same table around a solution that is at hand."""
+    made, skipped = _mechanisms(best.matching.data, best.seed, next(iter(matchings.values()), None))
+    return _table(best, list(matchings.items()), made, skipped)
+
+
+def _mechanisms(data: MarketData, seed: int, owned: Matching | None) -> tuple[_Named, dict[str, str]]:
+    made, skipped = [], {}
     for mechanism in mechanisms_for(data.model):
         try:
-            named.append((mechanism.name, Matching(data, run_mechanism(mechanism, data, seed, owned))))
+            partner = run_mechanism(mechanism, data, seed, None if owned is None else owned.partner)
+            made.append((mechanism.name, Matching(data, partner)))
         except NoMatching as reason:
             skipped[mechanism.name] = str(reason)
-    best = search(data, settings, [matching.partner for _, matching in named], with_mechanisms=False)
-    rules = [*data.rules, *(MaxSize(best.matching.size) if wish == MaxSize() else wish for wish in best.wishes)]
+    return made, skipped
+
+
+def _table(best: Solution, yours: _Named, made: _Named, skipped: dict[str, str]) -> Comparison:
+    wishes = (MaxSize(best.matching.size) if wish == MaxSize() else wish for wish in best.wishes)
+    rules = [*best.matching.data.rules, *wishes]
     rows = [
         replace(Assessment(name=name, **assessment_fields(matching)), broken_rules=tuple(breaches(matching, rules)))
-        for name, matching in named
+        for name, matching in (*yours, *made)
     ]
     solved = SolvedRow(
         name="solve", lower_bound=best.lower_bound, optimal=best.optimal, **assessment_fields(best.matching)
     )
-    return Comparison((*rows, solved), MappingProxyType(skipped), best, yours)
+    return Comparison((*rows, solved), MappingProxyType(skipped), best, len(yours))

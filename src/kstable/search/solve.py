@@ -5,7 +5,7 @@ import os
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -27,7 +27,7 @@ from kstable.market.settings import Threshold, one_of, seconds, threshold, whole
 from kstable.mechanisms.largest import maximum_size
 from kstable.mechanisms.table import allocate, mechanisms_for
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Budget, Incumbent, Portfolio, Worker
+from kstable.search.basis.portfolio import Budget, Incumbent, Portfolio, Progress, Worker
 from kstable.search.bounds.counting import first_choice_bound
 from kstable.search.bounds.prover import Prover
 from kstable.search.certificate import Certifier
@@ -111,11 +111,11 @@ def search(data: MarketData, settings: Settings, given: Sequence[Array] = (), wi
     problem, settings = required(step, settings.k), settings._replace(wishes=step.wishes)
 
     # Without the rules that only narrow the matchings: a bound, a cover to try, and a certificate.
-    loose, more = None, []
+    loose, more, aside = None, [], settings._replace(progress=_steady(settings.progress, problem, step.partner))
     if not see_only_size(problem.rules) and not step.interrupted:
-        loose = _searched_without(pose_loosely(data, step.wishes, settings.seed), starts, settings, budget)
+        loose = _searched_without(pose_loosely(data, step.wishes, settings.seed), starts, aside, budget)
         more = [loose.best.partner]
-    price = _price(data, settings, loose, budget) if not step.interrupted else None
+    price = None if step.interrupted or (loose and loose.interrupted) else _price(data, aside, loose, budget)
     is_stopped = step.interrupted or any(part is not None and part.interrupted for part in (loose, price))
 
     # The search itself.
@@ -152,10 +152,18 @@ def _first_step(data: MarketData, settings: Settings, starts: Starts, budget: Bu
     raise Undecided(f"{why} before a matching that keeps the rules was found. There may be one.")
 
 
+def _steady(progress: Progress | None, problem: Problem[Any], kept: Array | None) -> Progress | None:
+    """While the rules are left aside, the best figure stays that of the matching that keeps them."""
+    if progress is None or kept is None:
+        return None
+    improvers = cache(lambda: problem.improvement(kept).improvers)
+    return lambda *_: progress(improvers(), 0)
+
+
 def _searched_without(problem: Problem[Any], starts: Starts, settings: Settings, budget: Budget) -> _Found:
     share = budget.share(parameters.WITHOUT_RULES_SHARE)
     start = _best_start(problem, None, [], starts, share)
-    return _searched(problem, start, settings._replace(progress=None), share)
+    return _searched(problem, start, settings, share)
 
 
 def _price(data: MarketData, settings: Settings, loose: _Found | None, budget: Budget) -> _Found | None:

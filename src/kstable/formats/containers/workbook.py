@@ -13,6 +13,7 @@ from pathlib import Path
 from kstable.formats.cells.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_MEMORY, within
 from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.table import Table
+from kstable.formats.containers.bounded import run_bounded
 from kstable.formats.containers.source import Source
 from kstable.formats.containers.workbook_marks import Marks
 from kstable.formats.containers.workbook_sheet import marked_table
@@ -98,14 +99,10 @@ def _unpack_once(source: Source) -> None:
 def _parsed(source: Source) -> bytes:
     script = Path(__file__).with_name("workbook_process.py")
     limits = (MAX_WORKBOOK_MEMORY, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_BYTES // 2)
+    variables = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "RUST_BACKTRACE": "0"}
     try:
-        done = subprocess.run(
-            [sys.executable, "-P", str(script), *map(str, limits)],
-            input=source.content,
-            capture_output=True,
-            timeout=_SECONDS,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "RUST_BACKTRACE": "0"},
-        )
+        command = [sys.executable, "-P", str(script), *map(str, limits)]
+        done = run_bounded(command, source.content, variables, _SECONDS, MAX_WORKBOOK_MEMORY)
     except subprocess.TimeoutExpired:
         raise InputError(f"{source.name}: the workbook could not be read in {_SECONDS} s. Save it as CSV.") from None
     if done.returncode == 0:

@@ -25,18 +25,23 @@ def algmatch_market(name: str, content: bytes, model: str | None) -> MarketData:
     counts = list(map(int, first.words))
     if sum(counts) != len(lines):
         raise InputError(f"{first.where}: the counts promise {sum(counts):,} more lines, but there are {len(lines):,}.")
-    fitting = {1: ("roommates",), 2: ("marriage", "admissions"), 3: ("admissions",)}[len(counts)]
-    if model not in fitting and (model or len(fitting) > 1):
-        raise InputError(
-            f"{name}: this algmatch file does not say which model it holds. Set --model {' or --model '.join(fitting)}"
-            + (" (hospitals, whose capacity comes before their list)." if len(fitting) > 1 else ".")
-        )
     sections = [_section(lines[sum(counts[:place]) :][:count]) for place, count in enumerate(counts)]
+    fitting: tuple[str, ...] = {1: ("roommates",), 2: ("marriage", "admissions"), 3: ("admissions",)}[len(counts)]
+    hint = " (hospitals, whose capacity comes before their list)." if len(counts) == 2 else "."
+    if len(counts) == 3 and _lecturers_list_own_projects(*sections[1:]):
+        could_be_students = all(name in sections[0] for line in sections[2].values() for name in _names(line.words[1:]))
+        fitting = ("house", "admissions") if could_be_students else ("house",)
+        hint = ": house if the lecturers rank their projects, as it seems, and admissions if they rank students."
+    if model not in fitting and (model or len(fitting) > 1):
+        flags = " or --model ".join(fitting)
+        raise InputError(f"{name}: this algmatch file does not say which model it holds. Set --model {flags}{hint}")
+    model = model or fitting[0]
     parts: dict[str, Any] = {"preferences": {key: line.words for key, line in sections[0].items()}}
     if model == "marriage":
         parts["other_side"] = {key: line.words for key, line in sections[1].items()}
     elif len(counts) > 1:
         parts["capacities"] = {key: _capacity(line) for key, line in sections[1].items()}
+    if model == "admissions":
         parts["other_side"] = {key: line.words[1:] for key, line in sections[-1].items()}
     if len(counts) == 3:
         groups: dict[str, Any] = {
@@ -48,9 +53,21 @@ def algmatch_market(name: str, content: bytes, model: str | None) -> MarketData:
             groups[line.words[1]]["members"].append(key)
         parts |= {"groups": groups, "ranked_by": "groups"}
     try:
-        return from_dictionaries(model or fitting[0], **parts)
+        return from_dictionaries(model, **parts)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def _lecturers_list_own_projects(projects: dict[str, _Line], lecturers: dict[str, _Line]) -> bool:
+    """Three counts also open a format in which lecturers rank projects. That gives no student a priority."""
+    offered = {(str(line.words[-1]), key) for key, line in projects.items() if line.words}
+    return bool(offered) and offered == {
+        (key, name) for key, line in lecturers.items() for name in _names(line.words[1:])
+    }
+
+
+def _names(words: list[Any]) -> list[str]:
+    return [name for word in words for name in (word if isinstance(word, list) else [word])]
 
 
 def _line(text: str, where: str) -> _Line:

@@ -38,11 +38,15 @@ def market_sheets(data: MarketData) -> dict[str, Rows]:
     if minimums := data.rules_of(Minimum):
         column = ["minimum", *minimum_sizes(data, minimums).tolist()]
         sheets["capacities"] = [(*row, least) for row, least in zip(sheets["capacities"], column, strict=True)]
-    if rules := data.rules_of(RowRule):
-        sheets["rules"] = [("rule", "names"), *(rule.row(agents, objects) for rule in rules)]
+    if data.rules_of(RowRule):
+        sheets["rules"] = rule_rows(data)
     if groups:
         sheets["groups"] = [("group", "limit"), *zip(groups, data.seats.limit.tolist(), strict=False)]
     return sheets | {ABOUT: about}
+
+
+def rule_rows(data: MarketData) -> Rows:
+    return [("rule", "names"), *(rule.row(data.agents.texts, data.objects.texts) for rule in data.rules_of(RowRule))]
 
 
 def list_rows(lists: Lists, owners: list[str], items: list[str], owner_title: str, item_title: str) -> Rows:

@@ -145,3 +145,9 @@ def preflib_text(data: MarketData, file_name: str) -> str:
         **{f"ALTERNATIVE NAME {number}": text for number, text in enumerate(data.objects.texts, 1)},
     }
     return "\n".join([*(f"# {key}: {value}" for key, value in about.items()), *lines, ""])
+
+
+def repeated_orders(text: str) -> int:
+    """How many lines of `preflib_text` repeat an earlier line's order."""
+    orders = [line.partition(":")[2] for line in text.splitlines() if not line.startswith("#")]
+    return len(orders) - len(set(orders))

@@ -1,9 +1,12 @@
 """The note that says how a market was read."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
+from kstable.formats.detect.nouns import people_in, things_in
+from kstable.formats.join.files import Understood
+from kstable.formats.layouts.sheet import TITLE_ROWS, cut
 from kstable.market.data import MarketData
 from kstable.market.errors import counted, quoted
 from kstable.market.lists import Lists
@@ -44,3 +47,16 @@ def list_in_words(lists: Lists, owner: int, owners: Sequence[Hashable], items: S
         text += f" {'=' if lists.rank[entry] == lists.rank[entry - 1] else '>'} {quoted(items[lists.item[entry]])}"
     more = f", and {high - low - _SHOWN:,} more" if high - low > _SHOWN else ""
     return f"{quoted(owners[owner])} lists {text}{more}."
+
+
+def nouns_in(understood: Mapping[str, Understood]) -> tuple[str | None, str | None]:
+    """From the headings above the agents' names, and above the objects'."""
+    people, things = [], []  # type: list[str], list[str]
+    for file, (table, reading, _) in understood.items():
+        if reading.frame.header and not reading.frame.transpose and not reading.frame.tables:
+            heading = cut(table.rows(slice(TITLE_ROWS + max(reading.frame.header))), reading.frame).heading
+            names = [heading[column] for column in reading.id]
+            rest = [heading[column] for column in reading.preference_columns[:1] if reading.layout != "grid"]
+            people += names if file in ("preferences", "matching", "roster") else []
+            things += {"capacities": names, "other_side": names, "preferences": rest, "matching": rest}.get(file, [])
+    return people_in(people), things_in(things)

@@ -33,14 +33,16 @@ _MEANING = {"ranks": "less is better", "scores": "more is better", "scale": "wor
 
 @dataclass(frozen=True)
 class ColumnRole:
-    """`cells` are those of the first rows."""
+    """`cells` are those of the first rows. A reading calls the column `label`, and names it under `part`."""
 
     column: str
     heading: str
     role: str
     reason: str
     stated: bool
+    part: str
     cells: tuple[str, ...]
+    label: str
 
 
 @dataclass(frozen=True)
@@ -129,7 +131,9 @@ def _lists(market: Market | None, file: str) -> tuple[str, ...]:
 def _unread(table: Table) -> FileReading:
     top = table.rows(slice(_SHOWN_ROWS))
     columns = (
-        ColumnRole(table.column_name(c), "", "open", "", False, tuple(top.text(top.cells[:, c])))
+        ColumnRole(
+            table.column_name(c), "", "open", "", False, "", tuple(top.text(top.cells[:, c])), table.column_name(c)
+        )
         for c in range(table.width)
     )
     return FileReading(table.name, "not understood yet", tuple(columns))
@@ -143,8 +147,9 @@ def _file_reading(understood: Understood, stated: Statement) -> FileReading:
         ColumnRole(
             sheet.body.column_name(column),
             heading,
-            *roles.get(column, ("not used", "you left it out", True)),
+            *roles.get(column, ("not used", "you left it out", True, "ignore")),
             tuple(top.text(top.cells[:, column])),
+            sheet.labels[column],
         )
         for column, heading in enumerate(sheet.heading)
         if heading or column in roles or top.cells[:, column].any()
@@ -155,14 +160,14 @@ def _file_reading(understood: Understood, stated: Statement) -> FileReading:
     return FileReading(table.name, layout, columns, {f"{kind} {row}": role for row, role in rows}, _examples(part))
 
 
-def _roles(sheet: Sheet, reading: Reading, stated: Statement) -> dict[int, tuple[str, str, bool]]:
-    """Each column's role, the reason, and whether it was stated."""
-    roles = {column: ("not used", why, False) for column, why in reading.unused}
+def _roles(sheet: Sheet, reading: Reading, stated: Statement) -> dict[int, tuple[str, str, bool, str]]:
+    """Each column's role, the reason, whether it was stated, and its part in a reading."""
+    roles = {column: ("not used", why, False, "ignore") for column, why in reading.unused}
 
     def give(columns: tuple[int | None, ...], role: str, part: str, why: str) -> None:
         is_stated = part in stated.parts
         why = "stated" if is_stated else "the likeliest answer" if part in reading.stated else why
-        roles.update({column: (role, why, is_stated) for column in columns if column is not None})
+        roles.update({column: (role, why, is_stated, part) for column in columns if column is not None})
 
     is_seats = reading.layout == "seats"
     give(reading.id, "name", "id", "recurs for each choice" if reading.layout == "long" else "tells the rows apart")

@@ -1,6 +1,6 @@
 """A market's rules, from a sheet with one in each row and from the capacities' minimums."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,8 @@ from kstable.formats.layouts.reading import Frame
 from kstable.formats.layouts.sheet import cut, refuse_faults
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, quoted, suggestion
-from kstable.market.market import named_rules
+from kstable.market.market import Market, named_rules
+from kstable.market.matching import Matching
 from kstable.market.rules.rule import PairRule
 from kstable.market.rules.table import ROW_RULES, with_rules
 
@@ -44,6 +45,15 @@ def with_rule_rows(data: MarketData, content: Content, agents: Known, objects: K
         notes += more
     data = with_rules(data, None, named, [where for where, _ in rows])
     return data, [f"Read {counted(len(named), 'rule')} from {content.name}.", *dict.fromkeys(notes)]
+
+
+def with_more_rules(market: Market, rows: Sequence[Sequence[str]]) -> Market:
+    """Rules that were typed, in any spelling."""
+    data, typed = market.data, Json("Your rules", list(map(list, rows)))
+    ruled = Market(with_rule_rows(data, typed, Known(data.agents.texts), Known(data.objects.texts))[0], market.notes)
+    if market.assigned is not None:
+        ruled.assigned = Matching(ruled.data, market.assigned.partner, market.assigned.notes)
+    return ruled
 
 
 def _json_rows(content: Content) -> list[_Row]:

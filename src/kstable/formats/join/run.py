@@ -17,7 +17,7 @@ from kstable.formats.documents.loading import Json, Opened, Text, is_list_of_sea
 from kstable.formats.documents.market_sheets import own_workbook
 from kstable.formats.documents.readings import Instructions, instructions_of, is_count
 from kstable.formats.join.assemble import Parts, assemble
-from kstable.formats.join.describe import reading_note
+from kstable.formats.join.describe import nouns_in, reading_note
 from kstable.formats.join.doubt import doubt_market, doubt_matching, doubt_strangers
 from kstable.formats.join.files import Files, Understood
 from kstable.formats.join.matchings import matching_of
@@ -168,6 +168,8 @@ def _whole_market(request: Request, opened: Opened, model: str | None) -> _Joine
         notes = [*respelled, *(note for side in sides for note in look_alikes(side.texts, content.name))]
     elif isinstance(content, Text) and content.kind == "algmatch":
         data, how = algmatch_market(content.name, content.content, model), "algmatch text"
+        if data.model == "house":
+            notes = [f"{content.name}: the lecturers rank their projects. Only students vote, so that is left out."]
     elif opened.book and stated.assigned is None and (own := own_workbook(opened.book)):
         inner = Request(own[0], instructions_of(own[1]))
         inner_opened = Opened(dict(own[0]), (), ())
@@ -256,7 +258,9 @@ def _settle_model(parts: Parts, model: str | None, has_seats: bool) -> None:
 
 def _doubted(joined: _Joined, request: Request, opened: Opened, files: Files) -> Market:
     origins = (*opened.origins, *request.instructions.origins)
-    market = Market(replace(joined.data, origins=origins), (*opened.notes, *joined.notes))
+    market = Market(
+        replace(joined.data, origins=origins, nouns=nouns_in(files.understood)), (*opened.notes, *joined.notes)
+    )
     data, pairs = market.data, joined.pairs
     questions, notes = doubt_market(market, files.understood)
     market.notes = (reading_note(data, joined.how), *market.notes, *notes)

@@ -1,0 +1,15 @@
+import click
+
+
+@click.command("serve")
+@click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="By default, any free one.")
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+def command(port: int, no_browser: bool) -> None:
+    """Do the whole job on a private page in your browser.
+
+    The page is served to this computer alone, and your files do not leave it. Ctrl-C ends it, and removes them.
+    """
+    from kstable.cli.console import note
+    from kstable.web.server import serve
+
+    serve(port, opens_browser=not no_browser, say=note)

@@ -1,0 +1,74 @@
+"""A search in a child process, so that the page stays responsive and a crash there loses nothing."""
+
+import json
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from kstable.web.inputs import Inputs
+
+DOWNLOADS = ("allocation.xlsx", "report.html", "proof.json", "comparison.xlsx")
+_CRASHED = (
+    "The search ended without a result; perhaps memory ran out. Your files and settings are kept, so you can try again."
+)
+
+
+class Run:
+    """The child writes one line of JSON for each change in its progress. A line on its input asks it to stop."""
+
+    def __init__(self, inputs: Inputs, folder: Path) -> None:
+        self.inputs, self._folder, self._began = inputs, folder, time.monotonic()
+        self._progress: dict[str, Any] = {"state": "running", "phase": "Reading the files"}
+        folder.mkdir()
+        (folder / "inputs").write_bytes(pickle.dumps(inputs))
+        self._child = subprocess.Popen(
+            [sys.executable, "-P", "-m", "kstable.web.job", str(folder)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,  # Ctrl-C in the terminal is for the server, which then ends the child.
+        )
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        assert self._child.stdout is not None
+        with self._child.stdout as lines:
+            for line in lines:
+                with suppress(ValueError):
+                    self._progress = self._progress | json.loads(line)
+        self._child.wait()
+        if self._progress["state"] == "running":
+            self._progress = {"state": "failed", "message": _CRASHED}
+
+    def progress(self) -> dict[str, Any]:
+        return self._progress | {"seconds": round(time.monotonic() - self._began), "id": self._folder.name}
+
+    def result(self) -> dict[str, Any] | None:
+        if self._progress["state"] != "done":
+            return None
+        return dict(json.loads((self._folder / "summary").read_bytes()), command=self.inputs.command())
+
+    def download(self, name: str) -> bytes | None:
+        is_there = name in DOWNLOADS and self._progress["state"] == "done" and (self._folder / name).exists()
+        return (self._folder / name).read_bytes() if is_there else None
+
+    def stop(self) -> None:
+        assert self._child.stdin is not None
+        with suppress(OSError, ValueError):  # It has ended already.
+            self._child.stdin.write(b"stop\n")
+            self._child.stdin.flush()
+
+    def close(self) -> None:
+        assert self._child.stdin is not None
+        self._child.kill()
+        self._child.wait()
+        with suppress(OSError):
+            self._child.stdin.close()
+        shutil.rmtree(self._folder, ignore_errors=True)

@@ -1,0 +1,79 @@
+"""The inputs and their reading, as the JSON that the page draws."""
+
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from kstable.formats.join.inspection import Inspection
+from kstable.formats.join.roles import ROLES
+from kstable.market.errors import InputError
+from kstable.market.market import Market
+from kstable.market.rules.rule import PairRule
+from kstable.market.rules.table import ROW_RULES, WISHES
+from kstable.report.words import nouns_of
+from kstable.web.inputs import Inputs
+
+_COMPLETED_NAMES = 20_000
+
+
+class Reading(NamedTuple):
+    """There is a `market` only if nothing is in doubt. `errors` are by the file, or the step, that caused them."""
+
+    found: Inspection | None = None
+    market: Market | None = None
+    errors: tuple[tuple[str, str], ...] = ()
+
+
+def read_inputs(inputs: Inputs) -> Reading:
+    if "preferences" not in inputs.uploads:
+        return Reading()
+    try:
+        found = inputs.inspected()
+    except InputError as error:
+        return Reading(errors=((_blamed(inputs, str(error)), str(error)),))
+    faults = tuple(
+        (_blamed(inputs, question.text), question.text) for question in found.questions if not question.answers
+    )
+    try:
+        return Reading(found, inputs.ruled(found.market) if found.certain and found.market else None, faults)
+    except InputError as error:
+        return Reading(found, None, (("typed rules", str(error)),))
+
+
+def _blamed(inputs: Inputs, message: str) -> str:
+    """The file that the message names first."""
+    named = [
+        (message.index(upload.name), -len(upload.name), file)
+        for file, upload in inputs.uploads.items()
+        if upload.name in message
+    ]
+    return min(named)[2] if named else "preferences"
+
+
+def view(inputs: Inputs, reading: Reading) -> dict[str, Any]:
+    found = reading.found
+    return {
+        "files": {file: upload.name for file, upload in inputs.uploads.items()},
+        "errors": dict(reading.errors),
+        "readings": {file: asdict(part) for file, part in found.readings.items()} if found else {},
+        "questions": [question.to_dict() for question in found.questions if question.answers] if found else [],
+        "notes": found.notes if found else (),
+        "roles": ROLES,
+        "stated": inputs.stated,
+        "rules": inputs.rules,
+        "choices": inputs.choices,
+        "is_ready": reading.market is not None,
+        "market": _market(found.market) if found and found.market else None,
+    }
+
+
+def _market(market: Market) -> dict[str, Any]:
+    data = market.data
+    return {
+        "model": data.model,
+        "nouns": nouns_of(data),
+        "agents": data.agents.texts[:_COMPLETED_NAMES],
+        "objects": data.objects.texts[:_COMPLETED_NAMES],
+        "rules": {kind.name: issubclass(kind, PairRule) for kind in ROW_RULES if data.model in kind.models},
+        "wishes": [kind.name for kind in WISHES if data.model in kind.models],
+        "has_start": market.assigned is not None,
+    }

@@ -1,0 +1,199 @@
+"""The whole job, in a real browser."""
+
+import json
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+from serving import chromium, serving
+
+import kstable
+
+FORM = """Project choices 2027
+Timestamp,Student name,First choice,Second choice,Any comments?
+2027-01-11 09:02,Ada,Bees,Maps,
+2027-01-11 09:10,Ben,Bees,Tides,"Mornings, please"
+2027-01-11 09:31,Cai,Maps,Bees,
+2027-01-11 10:05,Dee,Bees,Maps,
+"""
+SEATS = "Project,Seats\nBees,1\nMaps,1\nTides,2\n"
+BIDS = "Reviewer,Bees,Maps,Tides\nAda,Keen,Able,Never\nBen,Able,Able,Keen\nCai,Keen,Keen,Able\n"
+HOSTILE = "<img src=x onerror=console.error('ran')><b>"
+PATIENCE = 120_000  # The first run may have to compile.
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        expect.set_options(timeout=PATIENCE)
+        yield browser
+
+
+@pytest.fixture
+def server(tmp_path):
+    with serving(tmp_path / "private", "--no-browser") as server:
+        yield server
+
+
+@pytest.fixture
+def page(browser, server):
+    context, faults = browser.new_context(viewport={"width": 360, "height": 700}), []
+    page = context.new_page()
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: "Failed to load resource" in message.text or faults.append(message.text))
+    page.on(
+        "request",
+        lambda request: request.url.startswith(f"http://127.0.0.1:{server.port}/") or faults.append(request.url),
+    )
+    page.goto(server.address)
+    yield page
+    context.close()
+    assert not faults
+
+
+def drop(page, label, name, text):
+    content = text if isinstance(text, bytes) else text.encode()
+    page.get_by_label(label).set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
+    expect(page.locator(".chosen", has_text=name)).to_be_visible()
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name)
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        page.get_by_role("link", name=name).click()
+    started.value.save_as(started.value.suggested_filename)
+    return started.value.suggested_filename
+
+
+def figure(page):
+    expect(page.locator(".verdict")).to_be_visible()
+    return int(re.search(r"(\d+) of", page.inner_text(".verdict"))[1])
+
+
+def add_rule(page, first, kind, second):
+    page.get_by_label("Who", exact=True).fill(first)
+    page.locator("#rule-kind").select_option(kind)
+    page.get_by_label("What or whom").fill(second)
+    button(page, "Add rule").click()
+
+
+def has_no_serious_fault(page):
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    found = Axe().run(page).response["violations"]
+    assert not [(one["id"], one["nodes"][0]["html"]) for one in found if one["impact"] in ("serious", "critical")]
+
+
+def test_from_a_form_export_to_an_allocation_whose_audit_is_the_figure(page, run, write):
+    for label, name, text in (
+        ("Preferences", "form.csv", FORM),
+        ("Capacities", "seats.csv", SEATS),
+        ("Allocation", "now.csv", "Student,Project\nAda,Maps\nCai,Bees\n"),
+    ):
+        write(name, text)
+        drop(page, label, name, text)
+    add_rule(page, "Adda", "pin", "Maps")
+    expect(page.locator("#rule-error")).to_contain_text("Did you mean 'Ada'?")
+    add_rule(page, "dee", "pin", "Tides")
+    expect(page.locator("#rules")).to_contain_text("must have Tides")
+    page.get_by_label("Place as many as possible").check()
+    button(page, "Run").click()
+    improvers = figure(page)
+    assert "4 students" in page.inner_text(".verdict")
+    has_no_serious_fault(page)
+    market = kstable.read("form.csv", capacities="seats.csv", rules=download(page, "all-rules.csv"))
+    allocation = kstable.read_matching(market, download(page, "Download allocation"))
+    assert (kstable.audit(market, allocation).improvers, allocation["Dee"]) == (improvers, "Tides")
+    assert kstable.check(market, download(page, "Download proof")).bound_confirmed
+    assert "these projects" in Path(download(page, "Download report")).read_text(encoding="utf-8")
+    assert run(*shlex.split(page.inner_text("#command"))[1:])[0] == 0
+    assert kstable.read_matching(market, "allocation.xlsx") == allocation
+    page.get_by_label("Find a name").fill("cai")
+    assert page.locator("#people tbody th").all_inner_texts() == ["Cai"]
+
+
+def test_a_question_is_answered_a_role_changed_and_the_reading_saved(page, run, write):
+    drop(page, "Preferences", "bids.csv", BIDS)
+    expect(button(page, "Run")).to_be_disabled()
+    has_no_serious_fault(page)
+    button(page, "(Keen > Able)").click()
+    expect(button(page, "Run")).to_be_enabled()
+    page.get_by_label("Role of column B").select_option("ignore")
+    expect(page.locator(".examples")).to_contain_text("'Ada' lists 'Maps'.")
+    saved = download(page, "Save this reading")
+    assert kstable.read(write("bids.csv", BIDS), reading=saved).to_dict()["preferences"]["Ben"] == ["Tides", "Maps"]
+    page.get_by_label("Role of column B").select_option("columns")
+    expect(page.locator(".examples")).to_contain_text("'Ada' lists 'Bees' > 'Maps'.")
+
+
+def test_impossible_rules_and_a_broken_file_are_explained_beside_their_cause(page):
+    drop(page, "Preferences", "form.csv", FORM)
+    drop(page, "Capacities", "seats.xlsx", b"PK\x03\x04 cut short")
+    expect(page.locator(".file.broken")).to_contain_text("Capacities")
+    expect(page.locator(".file.broken .error")).to_contain_text("seats.xlsx")
+    drop(page, "Capacities", "seats.csv", SEATS)
+    for count, rule in enumerate([("Ada", "together", "Dee"), ("Ada", "pin", "Bees")], 1):
+        add_rule(page, *rule)
+        expect(page.locator("#rules li")).to_have_count(count)
+    button(page, "Run").click()
+    expect(page.locator("#run-error")).to_contain_text(
+        "'Ada' and 'Dee' must be together, and 'Ada' is pinned to 'Bees', which has one seat."
+    )
+
+
+def test_a_reload_finds_the_run_and_stop_keeps_the_best_so_far(page, run):
+    market = kstable.generate("roommates", 600, length=10)
+    drop(page, "Preferences", "hard.json", json.dumps(market.to_dict()))
+    page.get_by_text("Time, lottery and wording").click()
+    page.get_by_label("Seconds at most").fill("600")
+    button(page, "Run").click()
+    expect(page.locator("#gauge")).to_be_visible()
+    page.reload()
+    button(page, "Stop").click()
+    assert (
+        figure(page)
+        == kstable.audit(market, kstable.read_matching(market, download(page, "Download allocation"))).improvers
+    )
+    assert "You stopped the search" in page.inner_text("#verdict")
+
+
+def test_names_that_hold_html_stay_text(page):
+    drop(page, "Preferences", f"{HOSTILE}.csv", f"Student,Choice 1,{HOSTILE} comments\n{HOSTILE},{HOSTILE}x,\nBo,y,\n")
+    add_rule(page, HOSTILE, "forbid", "y")
+    button(page, "Run").click()
+    assert figure(page) == 0
+    assert page.locator("#people tbody th").first.inner_text() == HOSTILE
+    assert page.locator("img").count() == 0
+
+
+def test_the_whole_job_by_keyboard(page, run):
+    def press(name):
+        for _ in range(120):
+            if page.evaluate("document.activeElement.textContent").strip() == name:
+                return page.keyboard.press("Enter")
+            page.keyboard.press("Tab")
+        raise AssertionError(f"the keyboard does not reach {name}")
+
+    has_no_serious_fault(page)
+    page.get_by_label("Preferences").focus()
+    with page.expect_file_chooser():
+        page.keyboard.press("Space")
+    press("Load a made-up class instead")
+    expect(button(page, "Run")).to_be_enabled()
+    press("Run")
+    assert figure(page) == 15
+    with page.expect_download():
+        press("Download allocation")
+
+
+def test_a_second_tab_and_a_stopped_server_get_a_message(page, server):
+    second = page.context.new_page()
+    second.goto(server.address)
+    expect(page.locator("#banner")).to_contain_text("open in another tab")
+    server.stop()
+    expect(second.locator("#banner")).to_contain_text("no longer running")
