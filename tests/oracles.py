@@ -3,6 +3,8 @@
 from collections import Counter
 from math import inf
 
+import numpy as np
+
 import kstable
 
 
@@ -72,7 +74,9 @@ class Plain:
     def optimum(self, max_size=False):
         outcomes = self.outcomes()
         largest = max(map(placed, outcomes))
-        return min(most_improvers(held, outcomes) for held in outcomes if not max_size or placed(held) == largest)
+        table = np.array(list(outcomes))
+        allowed = (held for held in outcomes if not max_size or placed(held) == largest)
+        return min(int((table < held).sum(axis=1).max()) for held in allowed)
 
     def rivals(self, matching):
         return self.outcomes(lambda agent, place: self.acceptable(agent, place) or matching.get(agent) == place)

@@ -140,8 +140,8 @@ def overstuffed():
         ("stuffed.xlsx", overstuffed, "past the limit"),
         (
             "new.json",
-            lambda: json.dumps(MARKET | {"format": "kstable-market", "version": 2}),
-            "kstable-market version 2",
+            lambda: json.dumps(MARKET | {"format": "kstable-market", "version": 3}),
+            "kstable-market version 3",
         ),
         ("twice.json", lambda: '{"preferences": {"a": [], "a": []}}', "'a' stands twice"),
         ("typo.json", lambda: '{"preferences": {"a": ["x"]}, "capacity": {"x": 2}}', "Did you mean 'capacities'"),

@@ -58,7 +58,9 @@ def test_a_pages_examples_and_links(page, run):
             assert anchor in [title.lower().replace(" ", "-") for title in titles]
 
 
-@pytest.mark.parametrize("name", ["Market", "audit", "solve", "compare", "classify", "generate", "inspect", "manipulate"])
+@pytest.mark.parametrize(
+    "name", ["Market", "audit", "solve", "compare", "classify", "generate", "inspect", "manipulate"]
+)
 def test_docstring_examples(name):
     outcome = doctest.testmod(import_module(getattr(kstable, name).__module__))
     assert outcome.attempted

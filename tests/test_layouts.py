@@ -28,9 +28,9 @@ def read(text, **options):
         ("Student,Choice 1,Choice 2\na,x,-\n", {"unacceptable": "-"}, {"a": ["x"]}, None),
         ("Student,Choice 1\na,Big Data\nb,big  data\nc,Big Data\n", {}, dict.fromkeys("abc", ["Big Data"]), "spelling"),
         ("Student,Choice 1\na,Cafe\u0301\n", {"capacities": "Café,2\n"}, {"a": ["Café"]}, "spelling"),
-        ("Student,Choice 1\na,X\nb,x\n", {"capacities": "x,1\nX,1\n"}, {"a": ["X"], "b": ["x"]}, None),
+        ("Student,Choice 1\na,X\nb,x\n", {"capacities": "x,1\nX,1\n"}, {"a": ["X"], "b": ["x"]}, "count as two"),
         ("Student,Choice 1\nann,x\nAnn,x\n", {}, {"ann": ["x"], "Ann": ["x"]}, "count as two"),
-        ("id,Choice 1\n1.0,7.0\n2.0,7.0\n", {"capacities": "7,2\n"}, {"1": ["7"], "2": ["7"]}, None),
+        ("id,Choice 1\n1.0,7.0\n2.0,7.0\n", {"capacities": "7,2\n"}, {"1": ["7"], "2": ["7"]}, "spelling"),
         ("Student,Choice 1\na,x\na,x\n", {}, {"a": ["x"]}, "counted once"),
         (
             "Timestamp,Student,Choice 1\n13/01/2026 09:00,a,x\n02/01/2026 10:00,a,y\n",
@@ -46,17 +46,17 @@ def read(text, **options):
         ),
         ("Timestamp,Student,Choice 1\n1/31/2026 9:00,a,x\n2/1/2026 9:00,a,y\n", {}, {"a": ["y"]}, "later timestamp"),
         ("Name,Email,Choice 1\nAnn,a@x,p\n", {"matching": "a@x,p\n"}, {"a@x": ["p"]}, "not used: 'Name'"),
-        ("Name,Email,Choice 1\nAnn,a@x,p\n", {"id": "email"}, {"a@x": ["p"]}, None),
+        ("Name,Email,Choice 1\nAnn,a@x,p\n", {"id": "email"}, {"a@x": ["p"]}, "not used: 'Name'"),
         ("name,rank,0,1\na,1,x,y\nb,0,y,x\n", {}, {"a": ["x", "y"], "b": ["y", "x"]}, "not used: 'rank'"),
         ("s1,p1,p2\ns2,p3\ns3\n", {}, {"s1": ["p1", "p2"], "s2": ["p3"], "s3": []}, None),
         ("s1\ns2,p3\ns3,p3\n", {}, {"s1": [], "s2": ["p3"], "s3": ["p3"]}, None),
         ("s1 p1 p2\ns2 p2\n", {}, {"s1": ["p1", "p2"], "s2": ["p2"]}, None),
         ("1,5,9\n2,9\n", {"capacities": "5,1\n7,1\n9,1\n"}, {"1": ["5", "9"], "2": ["9"]}, None),
         ("Student,x,y\na,1.5,3\nTotal,1.5,3\n", {}, {"a": ["y", "x"]}, "footer"),
-        ("Student,x,y\na,1.5,3\nb,1,2\nSum,1,2\n", {}, dict.fromkeys(["a", "b", "Sum"], ["y", "x"]), ""),
+        ("Student,x,y\na,1.5,3\nb,1,2\nSum,1,2\n", {}, dict.fromkeys(["a", "b", "Sum"], ["y", "x"]), None),
         ("x,y,\n1,2,a\n2,1,b\n", {}, {"a": ["x", "y"], "b": ["y", "x"]}, None),
         ("Name,Matrikel,x,y\na,120034,1st,2nd\nb,120099,,1st\n", {}, {"a": ["x", "y"], "b": ["y"]}, "'Matrikel'"),
-        ("name,rank,Choice 1\n,-,\na,1,x\nb,2,y\n", {}, {"a": ["x"], "b": ["y"]}, None),
+        ("name,rank,Choice 1\n,-,\na,1,x\nb,2,y\n", {}, {"a": ["x"], "b": ["y"]}, "not used: 'rank'"),
         ("```csv\nStudent,x,y\na,１,２\n```\n", {}, {"a": ["x", "y"]}, None),
         ("Wunsch 2,Wunsch 1,Wer\ny,x,a\n", {}, {"a": ["x", "y"]}, None),
         ("Bids,2026\nStudent,x,y\na,1,2\n", {}, {"a": ["x", "y"]}, None),
@@ -91,7 +91,6 @@ def test_what_is_read(text, options, lists, note):
     market = read(text, **options)
     assert market.to_dict()["preferences"] == lists
     assert len(market.notes) == 1 if note is None else note in "\n".join(market.notes)
-    assert note != ""
 
 
 @pytest.mark.parametrize(

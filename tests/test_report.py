@@ -66,3 +66,25 @@ def test_results_show_as_escaped_tables_in_a_notebook():
     table = kstable.compare(Market.house({"a": ["x"]}), {"<b>": {}})
     assert "<td>&lt;b&gt;</td>" in table._repr_html_()
     assert "<th>lower bound</th>" in table.best._repr_html_()
+
+
+def test_the_report_uses_the_users_words_and_shows_cost_and_gains(tmp_path, write):
+    choices = write("choices.csv", "Pupil,First school,Second school\nAda,x,y\nBo,y,x\nCy,x,z\n")
+    table = kstable.compare(kstable.read(choices), {"ours": {"Ada": "y", "Bo": "x", "Cy": "z"}})
+    page = " ".join(page_of(table, tmp_path).split())
+    for text in (
+        "3 pupils could",
+        "these schools",
+        "2 of the pupils could do better with nobody worse off",
+        "<svg",
+        "<b>+1</b>",
+    ):
+        assert text in page
+    assert "3 Kinder could" in page_of(table, tmp_path, words="Kinder,Schulen")
+    assert "What the fewest improvers cost" in page_of(table.best, tmp_path)
+
+
+def test_an_anonymous_page_names_nobody_through_the_rules(tmp_path):
+    lists = {f"secret{number}": ["x"] for number in range(3)}
+    market = Market.house(lists, {"x": 2, "y": 1}, rules=[("apart", "secret0", "secret1")])
+    assert "secret" not in page_of(kstable.compare(market, place_all=True), tmp_path, anonymous=True)

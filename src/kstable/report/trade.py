@@ -65,6 +65,6 @@ def _sentence(best: Assessment, rows: list[Assessment]) -> str:
     rival = min(better, key=lambda row: (row.placed < best.placed, row.mean_rank))
     return (
         f"The best matching found has {best.improvers:,} improvers and a mean rank of {best.mean_rank:.2f}, with "
-        f"{best.placed:,} placed. {label(rival.name)} has a better mean rank, {rival.mean_rank:.2f}, with "
+        f"{best.placed:,} placed. The row {label(rival.name)} has a better mean rank, {rival.mean_rank:.2f}, with "
         f"{rival.improvers:,} improvers and {rival.placed:,} placed."
     )

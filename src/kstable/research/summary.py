@@ -11,7 +11,6 @@ from kstable.research.trials import Row
 _Z = 1.959964
 # Student's t for 1 to 10 degrees of freedom; beyond them, an expansion is within 0.005.
 _T = (12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228)
-_RANGES = {"mean_rank": (1.0, math.inf)}  # Every other measure is a share.
 
 
 def summarise(rows: Sequence[Row], by: Sequence[str], measure: str) -> list[Row]:
@@ -58,7 +57,7 @@ def _mean(rows: list[Row], measure: str) -> Row:
         return {"value": mean, "low": None, "high": None}
     t = _T[freedom - 1] if freedom <= len(_T) else _Z + 2.372 / freedom + 2.82 / freedom**2
     reach = t * statistics.stdev(values) / math.sqrt(len(values))
-    least, most = _RANGES.get(measure, (0.0, 1.0))
+    least, most = (-math.inf, math.inf) if measure == "mean_rank" else (0.0, 1.0)  # The others are shares.
     return {"value": mean, "low": max(mean - reach, least), "high": min(mean + reach, most)}
 
 

@@ -28,10 +28,15 @@ def algmatch_market(name: str, content: bytes, model: str | None) -> MarketData:
     sections = [_section(lines[sum(counts[:place]) :][:count]) for place, count in enumerate(counts)]
     fitting: tuple[str, ...] = {1: ("roommates",), 2: ("marriage", "admissions"), 3: ("admissions",)}[len(counts)]
     hint = " (hospitals, whose capacity comes before their list)." if len(counts) == 2 else "."
-    if len(counts) == 3 and _lecturers_list_own_projects(*sections[1:]):
-        could_be_students = all(name in sections[0] for line in sections[2].values() for name in _names(line.words[1:]))
-        fitting = ("house", "admissions") if could_be_students else ("house",)
-        hint = ": house if the lecturers rank their projects, as it seems, and admissions if they rank students."
+    if len(counts) == 3 and _lecturers_list_own_projects(*sections[1:]) and model != "admissions":
+        listed = {(key, name) for key, line in sections[2].items() for name in _names(line.words[1:])}
+        lecturer = {key: str(line.words[-1]) for key, line in sections[1].items() if line.words}
+        applied = {(lecturer.get(name), key) for key, line in sections[0].items() for name in _names(line.words)}
+        if model == "house" or not all(name in sections[0] for _, name in listed):
+            fitting = ("house",)
+        elif not applied <= listed:  # Otherwise both readings have the same acceptable pairs.
+            fitting = ("house", "admissions")
+            hint = ": house if the lecturers rank their projects, as it seems, and admissions if they rank students."
     if model not in fitting and (model or len(fitting) > 1):
         flags = " or --model ".join(fitting)
         raise InputError(f"{name}: this algmatch file does not say which model it holds. Set --model {flags}{hint}")

@@ -3,6 +3,7 @@ import { byId, element, scrolling } from "./dom.js";
 
 const MOST_COLUMNS = 60;
 const SHOWN_ROWS = 4;
+const SHOWN_ANSWERS = 4;
 const LAYOUTS = { "": "As detected", choices: "Choices across columns", ranks: "Numbers: less is better", scores: "Numbers: more is better", long: "A row for each choice", cell: "A ranking in one cell" };
 const error = () => byId("reading-error");
 const opened = new Set();
@@ -38,12 +39,14 @@ function asked(question) {
   const head = rows.length > 0 && element("tr", {}, element("td"), rows[0].map((cell) => element("th", { scope: "col" }, cell.heading || cell.column)));
   const scale = (answer) => Object.values(answer.reading).map((part) => part?.scale).find((found) => typeof found === "string");
   const button = (answer) => element("button", { onclick: () => act(error(), "answer", answer.reading) }, answer.meaning, scale(answer) && ` (${scale(answer)})`);
+  const rest = question.answers.slice(SHOWN_ANSWERS);
   return element(
     "div",
     { class: "question" },
     element("p", {}, element("b", {}, "Question: "), question.text),
     head && scrolling("The cells in doubt", element("table", { class: "sheet" }, element("thead", {}, head), element("tbody", {}, rows.map(line)))),
-    element("p", { class: "row" }, question.answers.map(button)),
+    element("p", { class: "row" }, question.answers.slice(0, SHOWN_ANSWERS).map(button)),
+    rest.length > 0 && element("details", {}, element("summary", {}, `${rest.length} other answers`), element("p", { class: "row" }, rest.map(button))),
   );
 }
 
