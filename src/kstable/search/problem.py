@@ -1,9 +1,10 @@
 """The question that a search works on. `one_side.py` and `two_ends.py` fill in what depends on who votes."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, Protocol, Self
+from typing import ClassVar, Generic, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -74,6 +75,10 @@ class ExactSearch(Protocol):
 @dataclass(frozen=True)
 class Problem(ABC, Generic[F]):
     """A truncation or a component of a problem is a problem again."""
+
+    HOPELESS_GAP: ClassVar[float] = (
+        math.inf
+    )  # Between a relaxed component's bounds. The work then goes to local search.
 
     domain: Domain[F]
     rules: Rules

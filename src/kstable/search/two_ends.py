@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -30,6 +30,8 @@ from kstable.search.rules.table import are_kept, see_only_size
 
 @dataclass(frozen=True)
 class PairProblem(Problem[PairMarket]):
+    HOPELESS_GAP: ClassVar[float] = parameters.HOPELESS_PAIR_GAP
+
     is_marriage: bool = False
 
     def tightened(self) -> Self:

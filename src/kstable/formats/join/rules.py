@@ -1,6 +1,7 @@
 """A market's rules, from a sheet with one in each row and from the capacities' minimums."""
 
 from collections.abc import Hashable, Sequence
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,14 @@ from kstable.formats.layouts.rankings import Limits
 from kstable.formats.layouts.reading import Frame
 from kstable.formats.layouts.sheet import cut, refuse_faults
 from kstable.market.data import MarketData
-from kstable.market.errors import InputError, counted, quoted, suggestion
+from kstable.market.errors import InputError, counted, quoted
 from kstable.market.market import Market, named_rules
 from kstable.market.matching import Matching
 from kstable.market.rules.rule import PairRule
 from kstable.market.rules.table import ROW_RULES, with_rules
 
 _KINDS = {kind.name: kind for kind in ROW_RULES}
+_MISSPELT = 0.75  # How alike a word must be to a rule's name.
 _Row = tuple[str, list[str]]  # Where it stands, and its kind and names.
 
 
@@ -76,7 +78,7 @@ def _table_rows(table: Table, agents: Known) -> tuple[list[_Row], list[str]]:
         is_rule = is_kind[row, kind_column] or agents.share(list(filter(None, cells))) > 0
         if first.startswith("#") or cells == header:
             continue
-        if not rows and not is_rule and not suggestion(cells[kind_column], _KINDS):
+        if not rows and not is_rule and not get_close_matches(cells[kind_column].casefold(), _KINDS, 1, _MISSPELT):
             notes.append(f"{where}: {quoted(first)} was taken as a heading.")
             columns, header = [column for column in columns if not headings.is_remark(cells[column])], cells
             continue

@@ -158,6 +158,9 @@ class TruncationProver:
             return
         worker.check()
         component = self._components.pop(number, None) or Component(self.truncation, number)
+        problem, gap = component.problem, component.ceiling - component.lower
+        if self._is_relaxed and not problem.rules and gap > problem.HOPELESS_GAP:
+            return
         if branches and component.is_open and (tree := self._tree(component)).can_grow:
             # Where rules make choices, rounding a case may miss the matching that CP-SAT finds.
             shares = is_exact and any(rule.has_choices for rule in component.problem.rules)
