@@ -6,10 +6,12 @@ helpers share a file.
 """
 
 import logging
+import math
 import threading
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, partial
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 P = ParamSpec("P")
@@ -18,6 +20,12 @@ R = TypeVar("R")
 PLAIN_STEPS = 60_000
 """How much a kernel may do in plain Python, over all its calls, before loading Numba is the quicker way."""
 
+_COMPILING_SECONDS = 15  # About what a search's kernels take to compile.
+_HURRIED_PLAIN_STEPS = 1_000_000  # For one call. Beyond it, compiling is quicker than Python even once.
+_QUICKLY_LOADING = ((0, 68),)
+_COMPILING = "Compiling the fast routines for this task. This happens once for each installation."
+
+_deadlines: list[float] = []
 _lock = threading.RLock()
 _waiting_helpers: list[Callable[..., Any]] = []
 
@@ -28,25 +36,81 @@ def helper(function: Callable[P, R]) -> Callable[P, R]:
     return function
 
 
+class TooLate(Exception):
+    """A kernel was still being compiled at the deadline."""
+
+
+@contextmanager
+def hurrying(deadline: float) -> Iterator[None]:
+    """With little time left, what is not compiled yet runs as Python, or is waited for until `deadline` only."""
+    _deadlines.append(deadline if deadline - time.monotonic() < _COMPILING_SECONDS else math.inf)
+    try:
+        yield
+    finally:
+        _deadlines.pop()
+
+
 class Kernel(Generic[P, R]):
     """A decorator. `kernel.sized(steps)(*arguments)` picks the plain or the compiled form of the function."""
 
     def __init__(self, function: Callable[P, R]) -> None:
         self.plain = function
-        self._compiled: Callable[P, R] | None = None
+        self._dispatcher: Any = None
         self._steps = 0
 
     def sized(self, steps: int) -> Callable[P, R]:
         self._steps += steps
         allowed = PLAIN_STEPS / 10 if _numba.cache_info().currsize else PLAIN_STEPS
-        return self.plain if self._steps <= allowed else self.compiled
+        if self._steps <= allowed:
+            return self.plain
+        return partial(self._in_a_hurry, True) if steps <= _HURRIED_PLAIN_STEPS and self._is_late else self.dispatcher
 
     @property
     def compiled(self) -> Callable[P, R]:
+        """In a worker of a search, calling it may raise `TooLate`."""
+        may_give_up = self._is_late and threading.current_thread() is not threading.main_thread()
+        return partial(self._in_a_hurry, False) if may_give_up else self.dispatcher
+
+    @property
+    def dispatcher(self) -> Any:
         with _lock:
-            if self._compiled is None:
-                self._compiled = _compile(self.plain)
-            return self._compiled
+            if self._dispatcher is None:
+                self._dispatcher = _compile(self.plain)
+            return self._dispatcher
+
+    @property
+    def _is_late(self) -> bool:
+        return min(_deadlines, default=math.inf) < math.inf and not getattr(self.dispatcher, "signatures", True)
+
+    def _in_a_hurry(self, has_plain_form: bool, *arguments: Any) -> Any:
+        with _lock:
+            if self not in _orders and not _is_cached(self.dispatcher):
+                _say_once(_COMPILING)
+                _orders[self] = _compiler().order(self.plain, tuple(map(_numba().typeof, arguments)))
+        done, wait = _orders.get(self), 0 if has_plain_form else min(_deadlines, default=0) - time.monotonic()
+        if done is None or done.wait(max(wait, 0)):
+            return self.dispatcher(*arguments)
+        if has_plain_form:
+            return cast("Any", self.plain)(*arguments)
+        raise TooLate
+
+
+_orders: dict[Kernel[Any, Any], threading.Event] = {}
+
+
+@cache
+def _compiler() -> Any:
+    from kstable.graph.compile_aside import Compiler
+
+    return Compiler()
+
+
+def _is_cached(dispatcher: Any) -> bool:
+    """Also true where there is no cache to compile into."""
+    try:
+        return bool(dispatcher._cache._cache_file._load_index())
+    except Exception:
+        return True
 
 
 def _compile(function: Callable[P, R]) -> Callable[P, R]:
@@ -67,7 +131,10 @@ def _rebuild_when_damaged(cache: Any) -> None:
     """Numba unpickles its cache with no guard, so a file that was cut short would crash every later run."""
     if cache is None:  # Compiling is switched off.
         return
-    load, save = cache.load_overload, cache.save_overload
+    # The public loader first imports all that compiling needs, SciPy included. That takes half a second, and kernels
+    # that allocate nothing do not need it. It is skipped only in the releases of Numba where that was tried.
+    is_tried = _numba().version_info.short in _QUICKLY_LOADING
+    load, save = cache._load_overload if is_tried else cache.load_overload, cache.save_overload
 
     def load_or_forget(signature: Any, context: Any) -> Any:
         try:
@@ -93,7 +160,7 @@ def _numba() -> Any:
     class Announcer(event.Listener):  # type: ignore[misc]
         def on_start(self, started: Any) -> None:
             if started.data["dispatcher"].py_func.__module__.startswith("kstable."):
-                _say_once("Compiling the fast routines for this task. This happens once for each installation.")
+                _say_once(_COMPILING)
 
         def on_end(self, ended: Any) -> None:
             pass

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from kstable.graph.arrays import Array, filled, indices
+from kstable.graph.arrays import Array, filled, gather, indices
 from kstable.graph.flow import UNLIMITED, Seats
 from kstable.market.data import MAX_CAPACITY, MarketData
 from kstable.market.errors import InputError, quoted
@@ -19,6 +19,32 @@ from kstable.market.names import Names
 Preferences: TypeAlias = Mapping[Any, Iterable[Any]]
 Capacities: TypeAlias = Mapping[Any, int] | int | None
 Groups: TypeAlias = Mapping[Any, Mapping[str, Any]] | None
+
+
+class NumberedLists(Mapping[Any, list[Any]]):
+    """Preferences that are arrays already. `items` stand in the order of their first mention."""
+
+    def __init__(self, owners: list[str], items: list[str], lists: Lists) -> None:
+        self.owners, self.names, self.lists = Names(owners), items, lists
+
+    def __len__(self) -> int:
+        return len(self.owners)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.owners.values)
+
+    def __contains__(self, owner: object) -> bool:
+        return owner is not None and owner in self.owners.index
+
+    def __getitem__(self, owner: Any) -> list[Any]:
+        return next(_nested(self.lists.rows(np.array([self.owners.index[owner]])), self.names))
+
+    def of(self, owners: Iterable[Hashable]) -> Lists:
+        """Whoever has no list gets an empty one."""
+        if owners is self:
+            return self.lists
+        padded = self.lists._replace(start=np.append(self.lists.start, self.lists.start[-1]))
+        return padded.rows(indices([self.owners.index.get(owner, len(self)) for owner in owners]))
 
 
 def from_dictionaries(
@@ -110,6 +136,10 @@ def _finder(names: Names, kind: str) -> tuple[dict[Hashable, int], _Finder]:
 
 def _lists(given: Preferences, owners: Iterable[Hashable], index: dict[Hashable, int], number: _Finder) -> Lists:
     """Plain lists of known names go straight through `index`. Ties and faults need `number`, name by name."""
+    if isinstance(given, NumberedLists):
+        with suppress(KeyError):
+            lists = given.of(owners)
+            return lists._replace(item=gather(indices(list(map(index.__getitem__, given.names))), lists.item))
     rows: list[Any] = [given.get(owner, []) for owner in owners]
     if set(map(type, rows)) <= {list} and not set(map(type, chain.from_iterable(rows))) & {list, set}:
         with suppress(KeyError, TypeError):

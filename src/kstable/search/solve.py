@@ -14,6 +14,7 @@ import numpy as np
 from kstable.criteria.audit import audit_fields
 from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array
+from kstable.graph.jit import hurrying
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, Undecided
 from kstable.market.flat import Lottery
@@ -90,7 +91,8 @@ def solve(
     )
     if method in mechanisms:
         return _as_it_is(allocate(market, method, seed, start=given), settings)
-    return search(data, settings, [] if given is None else [given.partner])
+    with hurrying(_budget(data, settings).deadline):
+        return search(data, settings, [] if given is None else [given.partner])
 
 
 class _Found(NamedTuple):

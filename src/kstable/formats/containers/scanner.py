@@ -3,28 +3,38 @@
 import numpy as np
 
 from kstable.formats.cells.vocabulary import Vocabulary
+from kstable.formats.containers.ahead import ahead
 from kstable.graph.arrays import Array
 from kstable.graph.jit import Kernel, helper
 
 _QUOTE, _SPACE, _FEED, _RETURN = b'" \n\r'
-_BATCH = 1 << 16
+_BATCH = 1 << 17
 _DECLINED = -1
 
 
 def scan(content: bytes, delimiter: str) -> tuple[Array, Array, list[str]] | None:
     """Each row's length, every cell's word number, and the words. None if a quote mark stands in an odd place."""
-    data, vocabulary = np.frombuffer(content, np.uint8), Vocabulary()
-    begin, end, closes_row = np.empty(_BATCH, np.int64), np.empty(_BATCH, np.int64), np.empty(_BATCH, np.bool_)
-    codes, row_ends, position, cells = [], [np.array([-1])], 0, 0
-    while position <= len(data):
-        position, count = _split.compiled(data, position, ord(delimiter), begin, end, closes_row)
-        if position == _DECLINED:
+    data, vocabulary, position = np.frombuffer(content, np.uint8), Vocabulary(), 0
+
+    def batch() -> tuple[Array, Array, Array] | None:
+        nonlocal position
+        if not 0 <= position <= len(data):
             return None
-        codes.append(vocabulary.numbers(data, begin[:count], end[:count]))
-        row_ends.append(np.flatnonzero(closes_row[:count]) + cells)
-        cells += count
+        begin, end, closes_row = np.empty(_BATCH, np.int64), np.empty(_BATCH, np.int64), np.empty(_BATCH, np.bool_)
+        position, count = _split.compiled(data, position, ord(delimiter), begin, end, closes_row)
+        return begin[:count], end[:count], np.flatnonzero(closes_row[:count])
+
+    # No cell lacks its mark, so this holds them all. Its pages cost nothing until they are written.
+    codes, row_ends, cells = np.empty(len(data) + 1, np.int32), [np.array([-1])], 0
+    for begin, end, last_cells in ahead(batch):
+        codes[cells : cells + len(begin)] = vocabulary.numbers(data, begin, end)
+        row_ends.append(last_cells + cells)
+        cells += len(begin)
+    if position == _DECLINED:
+        return None
+    codes.resize(cells, refcheck=False)
     words = vocabulary.joined().replace('""', '"').split("\0")
-    return np.diff(np.concatenate(row_ends)), np.concatenate(codes), words
+    return np.diff(np.concatenate(row_ends)), codes, words
 
 
 @Kernel

@@ -10,7 +10,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from kstable.formats.cells.spelling import as_seen
-from kstable.market.build import from_dictionaries
+from kstable.market.build import NumberedLists, from_dictionaries
 from kstable.market.data import MODELS, MarketData
 from kstable.market.errors import InputError, counted, quoted, suggestion
 from kstable.market.rules.table import with_rules
@@ -150,6 +150,8 @@ def default_model(has_other_side: bool, has_seats: bool) -> str:
 
 def text_lists(lists: Any) -> Any:
     """JSON keys are text, so a number in a list stands for the key that spells it."""
+    if isinstance(lists, NumberedLists):
+        return lists
     if not isinstance(lists, Mapping) or not all(type(choices) is list for choices in lists.values()):
         return lists
     if set(map(type, chain.from_iterable(lists.values()))) <= {str}:

@@ -1,8 +1,9 @@
 """Open whatever the caller gave, and tell which kind of content it is."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from numbers import Number
 from typing import Any, NamedTuple, TypeAlias
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from kstable.formats.cells.table import Table
+from kstable.formats.containers.ahead import later
 from kstable.formats.containers.delimited import delimited_table
 from kstable.formats.containers.frames import frame_table
 from kstable.formats.containers.source import Source, is_file, open_source
@@ -18,6 +20,7 @@ from kstable.formats.containers.workbook import Workbook, is_workbook
 from kstable.formats.detect.statement import Heading, Statement
 from kstable.formats.documents.algmatch import is_algmatch
 from kstable.formats.documents.json_files import parse_json
+from kstable.formats.documents.json_scanner import parse_market
 from kstable.formats.documents.preflib import is_preflib
 from kstable.market.data import Origin
 from kstable.market.errors import InputError
@@ -31,6 +34,7 @@ USUAL_SHEETS = {
     "rules": "rule|constraint",
     "roster": "roster|class.list|participants",
 }
+_LARGE_BYTES = 1_000_000  # From here on, files are hashed and scanned side by side.
 _WITNESSES = 100_000  # Names in Unicode that are compared with a file in a code page.
 
 
@@ -76,19 +80,21 @@ def open_files(
     if sum(isinstance(part, str) and part == "-" for part in given.values()) > 1:
         raise InputError("Only one file can come from standard input.")
     sources = {file: open_source(part) for file, part in given.items() if is_file(part)}
-    origins = tuple(dict.fromkeys(source.origin for source in sources.values()))
+    is_large = sum(len(source.content) for source in sources.values()) >= _LARGE_BYTES
+    origins = later(partial(_origins, list(sources.values())), is_large)
     texts = {file: text_sample(source.content) for file, source in sources.items() if not is_workbook(source)}
     books = {source.name: source for source in sources.values() if is_workbook(source)}
     workbooks = {name: Workbook(source) for name, source in books.items()}
     book = workbooks.get(sources["preferences"].name) if "preferences" in sources else None
-    contents: dict[str, Content] = {}
+    contents: dict[str, Callable[[], Content]] = {}
     notes: list[str] = []
     for file, part in given.items():
         statement, source = stated.get(file, Statement()), sources.pop(file, None)
         if source is None:
-            contents[file] = _from_python(part, file, statement, seats)
+            contents[file] = partial(_from_python, part, file, statement, seats)
         elif source.name in workbooks:
-            contents[file] = table = workbooks[source.name].table(source.sheet or statement.sheet, USUAL_SHEETS[file])
+            table = workbooks[source.name].table(source.sheet or statement.sheet, USUAL_SHEETS[file])
+            contents[file] = partial(replace, table)
             notes += table.notes
         elif source.sheet is not None or (statement.sheet is not None and not isinstance(statement.sheet, Heading)):
             raise InputError(f"{source.name}: a sheet was named, but this is not a workbook.")
@@ -96,9 +102,14 @@ def open_files(
             beside = chain((text for other, text in texts.items() if other != file), _unicode_texts(names, workbooks))
             content, more = as_utf8(source, encoding, beside)
             source = source._replace(content=content)
-            contents[file] = _from_text(source, file, statement.delimiter)
+            is_large = len(content) >= _LARGE_BYTES
+            contents[file] = later(partial(_from_text, source, file, statement.delimiter), is_large)
             notes += more
-    return Opened(contents, origins, tuple(notes), book)
+    return Opened({file: content() for file, content in contents.items()}, origins(), tuple(notes), book)
+
+
+def _origins(sources: list[Source]) -> tuple[Origin, ...]:
+    return tuple(dict.fromkeys(source.origin for source in sources))
 
 
 def open_json(given: Any) -> tuple[Json, Origin]:
@@ -150,7 +161,9 @@ def _is_matrix(given: Any, objects: int) -> bool:
 def _from_text(source: Source, file: str, delimiter: str | None) -> Content:
     name, suffix, content = source.name, source.suffix, source.content
     if suffix == ".json" or (suffix not in (".csv", ".tsv") and re.match(rb'\s*(\{\s*["}]|\[\s*[\[\]])', content)):
-        return Json(name, parse_json(name, content), is_ascii=content.isascii() and b"\\u" not in content)
+        is_ascii = content.isascii() and (b"\\" not in content or b"\\u" not in content)
+        parse = parse_market if file == "preferences" and is_ascii else parse_json
+        return Json(name, parse(name, content), is_ascii=is_ascii)
     if re.match(rb"(?i)\s*(%PDF|<\?xml|<!doctype|<html)", content):
         raise InputError(f"{name}: this is a document, not a table. Save the table as CSV or .xlsx.")
     if file in ("preferences", "other_side") and is_preflib(suffix, content):

@@ -9,7 +9,7 @@ from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import NOTHING, could_be_thousands, number, value_of
 from kstable.formats.layouts.reading import Reading
-from kstable.graph.arrays import Array, bucket, sorted_within
+from kstable.graph.arrays import Array, bucket, gather, sorted_within
 from kstable.market.errors import InputError, counted, quoted, suggestion
 from kstable.market.lists import Lists
 
@@ -30,13 +30,15 @@ def measured_lists(table: Table, reading: Reading, entries: Entries) -> tuple[Li
     """The lists, how the cells were read, and notes."""
     words, word = table.distinct(entries.code)
     read = _places_on_scale if reading.order == "scale" else _numbers
-    value = read(words, reading, lambda position: entries.where(int(np.argmax(word == position))))[word]
-    lists, value = ascending(entries, -value if reading.order == "scores" else value)
+    of_word = read(words, reading, lambda position: entries.where(int(np.argmax(word == position))))
+    lists, value = ascending(entries, (-of_word if reading.order == "scores" else of_word)[word])
     how, notes = DESCRIPTION[reading.order or "ranks"], []
-    if reading.order == "ranks" and (value % 1 % 0.5).any():
+    if reading.order == "ranks" and (of_word % 0.5 > 0).any():
         how = "numbers (less is better)"
     elif reading.order == "ranks":
-        gaps = len(np.unique(lists.owners()[lists.tier_starts() & (value > lists.positions() + 1)]))
+        first = np.flatnonzero(lists.lengths)
+        has_gap = lists.tier_starts() & (value - 1 > lists.positions())
+        gaps = int(np.count_nonzero(np.logical_or.reduceat(has_gap, lists.start[first])))
         if gaps:
             notes.append(f"{table.name}: {counted(gaps, 'list')} had a gap in the ranks; the later choices moved up.")
     return lists, how, tuple(notes)
@@ -44,10 +46,14 @@ def measured_lists(table: Table, reading: Reading, entries: Entries) -> tuple[Li
 
 def ascending(entries: Entries, value: Array) -> tuple[Lists, Array]:
     """Each owner's items from the lowest value to the highest, and those values. NaN is a refusal."""
-    counted_entries = np.flatnonzero(~np.isnan(value))
-    start, order = bucket(entries.owner[counted_entries], entries.owners, counted_entries)
-    order = order[sorted_within(start, value[order])]
-    return Lists.ranked(np.diff(start), entries.item[order], value[order]), value[order]
+    owner, item = entries.owner, entries.item
+    if (is_refusal := np.isnan(value)).any():
+        owner, item, value = owner[~is_refusal], item[~is_refusal], value[~is_refusal]
+    start, order = bucket(owner, entries.owners)
+    value = value[order]
+    within = sorted_within(start, value)
+    value = value[within]
+    return Lists.ranked(np.diff(start), gather(item, order)[within], value), value
 
 
 def refused(words: list[str], unacceptable: tuple[str, ...]) -> list[bool]:
@@ -73,7 +79,18 @@ def _places_on_scale(words: list[str], reading: Reading, where: Callable[[int], 
     return np.array(values, np.float64)
 
 
+def _plain_counts(words: list[str]) -> Array | None:
+    """Priorities can be a million different whole numbers, too many to parse one by one."""
+    digits = "".join(words)
+    if not (digits.isascii() and digits.isdigit()):
+        return None
+    values = np.fromiter(map(float, words), np.float64, len(words))
+    return values if values.all() and np.isfinite(values).all() else None
+
+
 def _numbers(words: list[str], reading: Reading, where: Callable[[int], str]) -> Array:
+    if not reading.unacceptable and (plain := _plain_counts(words)) is not None:
+        return plain
     values = []
     for position, (word, is_refused) in enumerate(zip(words, refused(words, reading.unacceptable), strict=True)):
         value = value_of(word)

@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from kstable.graph.arrays import Array
+from kstable.graph.jit import TooLate
 from kstable.search import parameters
 
 Progress = Callable[[int, int], None]
@@ -113,7 +114,7 @@ class Portfolio:
     def _drive(self, search: Callable[["Worker"], None], worker: "Worker") -> None:
         try:
             search(worker)
-        except Stopped:
+        except (Stopped, TooLate):
             pass
         except BaseException as failure:
             self._failure = failure
