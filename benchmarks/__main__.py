@@ -2,11 +2,12 @@ import os
 import platform
 import sys
 
-from benchmarks import audits, kernels, others, searches, strategy
+from benchmarks import audits, kernels, others, page, searches, strategy
 from benchmarks.measure import WORK
 
 TABLES = {
     "audit": audits.against_peer,
+    "inputs": audits.against_first_row,
     "growth": audits.growth,
     "shapes": audits.shapes,
     "start": audits.start_up,
@@ -16,6 +17,7 @@ TABLES = {
     "mechanisms": others.mechanisms,
     "generate": others.generating,
     "solve": searches.solving,
+    "first-run": searches.first_run,
     "certificates": searches.certificates,
     "rules": searches.rules,
     "ties": strategy.ties,
@@ -23,14 +25,17 @@ TABLES = {
     "worst": strategy.worst_cases,
     "manipulate": strategy.manipulating,
     "reductions": searches.reductions,
+    "page": page.preview,
+    "ten-million": audits.ten_million,
 }
+USUAL = [name for name in TABLES if name != "ten-million"]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(TABLES):
         sys.exit(f"No such table: {', '.join(unknown)}. There are: {', '.join(TABLES)}.")
     WORK.mkdir(parents=True, exist_ok=True)
     print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores")
-    for name in sys.argv[1:] or TABLES:
+    for name in sys.argv[1:] or USUAL:
         print(f"\n## {name}\n", flush=True)
         for number, row in enumerate(TABLES[name]()):
             print(

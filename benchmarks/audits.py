@@ -4,6 +4,8 @@ import subprocess
 import sys
 import tempfile
 
+import psutil
+
 from benchmarks.markets import files
 from benchmarks.measure import WORK, Table, run, timed, warm
 
@@ -13,6 +15,8 @@ HEADLINE = (
     "marriage 200000 10 1",
     "roommates 20000 10 1",
 )
+ADMISSIONS = "admissions 1000000 10000 100 10 1"
+BYTES_FOR_A_MILLION = 1_300_000_000
 
 
 def against_peer() -> Table:
@@ -30,6 +34,33 @@ def against_peer() -> Table:
             f"{ours.megabytes:,} MB",
             f"{peer.megabytes:,} MB",
         )
+
+
+def against_first_row() -> Table:
+    yield "Market", "Time", "Against the first", "Memory"
+    first, as_json = files(HEADLINE[0]), WORK / "first.json"
+    run("kstable", "convert", *first.market, "-o", as_json)
+    base, from_json = warm(*first.audit), warm("audit", as_json, *first.audit[-2:])
+    assert base.improvers == from_json.improvers
+    for title, ours in (
+        (f"`{HEADLINE[0]}`", base),
+        ("The same, from JSON", from_json),
+        (f"`{ADMISSIONS}`", warm(*files(ADMISSIONS).audit)),
+    ):
+        yield title, ours.time, f"{ours.seconds / base.seconds:.1f}", f"{ours.megabytes:,} MB"
+
+
+def ten_million() -> Table:
+    """In steps, each taken only if the memory is free. Writing a market takes more of it than the audit."""
+    yield "Market", "Time", "Against the first", "Memory"
+    runs = []
+    for millions in (1, 3, 10):
+        name = f"house {millions * 10**6} {millions * 10**4} 100 10 1"
+        if psutil.virtual_memory().available < millions * BYTES_FOR_A_MILLION:
+            yield f"`{name}`", "too little memory is free", "", ""
+            return
+        runs.append(ours := warm(*files(name).audit))
+        yield f"`{name}`", ours.time, f"{ours.seconds / runs[0].seconds:.1f}", f"{ours.megabytes:,} MB"
 
 
 def growth() -> Table:

@@ -1,6 +1,7 @@
 """The whole `solve` command."""
 
 import json
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -71,6 +72,14 @@ def _real_markets() -> Table:
             [best.lower_bound for best in runs],
         )
         yield title, f"{limit} s", *(", ".join(map(str, column)) for column in columns), f"{max(runs).seconds:.1f} s"
+
+
+def first_run() -> Table:
+    yield "`solve --time-limit 5`, nothing compiled", "Best", "Bound", "Time"
+    for name in ("city 5 1", "city 10 2", "city 20 3", "city 50 4"):
+        with tempfile.TemporaryDirectory() as empty:
+            best = run("kstable", "solve", *files(name).market, "--time-limit", 5, "--json", NUMBA_CACHE_DIR=empty)
+        yield f"`{name}`", best.improvers, best.lower_bound, f"{best.seconds:.1f} s"
 
 
 def certificates() -> Table:

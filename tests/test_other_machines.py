@@ -1,5 +1,6 @@
 """Where files, libraries and systems do not behave as they do here."""
 
+import json
 import os
 import subprocess
 import sys
@@ -29,6 +30,17 @@ def test_a_compiled_file_that_is_cut_short_is_rebuilt(tmp_path, suffix):
     (path,) = tmp_path.rglob(f"*{suffix}")
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
     assert [attempt(), attempt()] == [("1000000\n", True), ("1000000\n", False)]
+
+
+def test_a_short_search_with_nothing_compiled_gives_a_matching_and_a_bound(tmp_path, run):
+    market = kstable.generate("house", 3000, seats=50, length=8, culture="plackett-luce")
+    kstable.write(market, "city.json")
+    command = [sys.executable, "-m", "kstable", "solve", "city.json", "--time-limit", "2", "-o", "found.csv", "--json"]
+    done = subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, capture_output=True, check=True)
+    found = json.loads(done.stdout)
+    assert found["improvers"] == kstable.audit(market, kstable.read_matching(market, "found.csv")).improvers
+    assert found["lower_bound"] <= kstable.solve(market, time_limit=20).improvers
+    assert b"Traceback" not in done.stderr
 
 
 def test_lecturers_who_rank_projects_are_not_taken_to_rank_students(write):

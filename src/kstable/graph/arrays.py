@@ -36,7 +36,9 @@ def entries_of(start: Array, rows: Array) -> tuple[Array, Array]:
     """The offsets of `rows` laid end to end, and the old position of each of their entries."""
     lengths = start[rows + 1] - start[rows]
     gathered = offsets(lengths)
-    return gathered, np.repeat(start[rows] - gathered[:-1], lengths) + np.arange(gathered[-1])
+    entries = np.repeat(start[rows] - gathered[:-1], lengths)
+    entries += np.arange(len(entries), dtype=np.int32)
+    return gathered, entries
 
 
 def totals(key: Array, values: Array, size: int) -> Array:
@@ -116,7 +118,7 @@ def opposite_entries(tail: Array, head: Array, back_start: Array, back_item: Arr
     into_start, into = bucket(head, len(back_start) - 1)
     found = np.empty(len(head), dtype=np.int32)
     _look_back.sized((len(head) + len(back_item)) // 4)(
-        into_start, into, tail[into], back_start, back_item, filled(tails, -1), found
+        into_start, into, gather(tail, into), back_start, back_item, filled(tails, -1), found
     )
     return found
 

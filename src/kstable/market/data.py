@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from kstable.graph.arrays import Array, filled, opposite_entries, totals
+from kstable.graph.arrays import Array, filled, gather, opposite_entries, totals
 from kstable.graph.flow import Seats
 from kstable.market.errors import counted, quoted
 from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse, keep
@@ -94,8 +94,8 @@ class MarketData:
         """The rank that each object gives each applicant, or `UNPLACED`."""
         other = self.other_side
         assert other is not None
-        back = opposite_entries(agent, self.ranker[place], other.start, other.item, len(self.agents))
-        return np.append(other.rank, np.int32(UNPLACED))[back]
+        back = opposite_entries(agent, gather(self.ranker, place), other.start, other.item, len(self.agents))
+        return gather(np.append(other.rank, np.int32(UNPLACED)), back)
 
     def ruled_pairs(self, name: str) -> tuple[Array, Array]:
         """The voters and partners that the rules of this name speak of. Where both ends vote, from both ends."""

@@ -26,7 +26,7 @@ class Lists(NamedTuple):
             return cls(start, indices(item), np.tile(np.arange(lengths[0], dtype=np.int32), len(lengths)))
         tier = np.arange(len(item), dtype=np.int32)
         if key is not None and len(item):
-            tier[1:] = np.cumsum(key[1:] != key[:-1], dtype=np.int32)
+            np.cumsum(key[1:] != key[:-1], dtype=np.int32, out=tier[1:])
         filled_rows = np.flatnonzero(lengths)
         tier -= np.repeat(tier[start[filled_rows]], np.asarray(lengths)[filled_rows])
         return cls(start, indices(item), tier)
@@ -70,6 +70,8 @@ class Lists(NamedTuple):
 
     def keep(self, kept: Array) -> "Lists":
         """Only the entries marked, at their old ranks."""
+        if kept.all():
+            return self
         entries = np.flatnonzero(kept)
         return Lists(np.searchsorted(entries, self.start), self.item.take(entries), self.rank.take(entries))
 

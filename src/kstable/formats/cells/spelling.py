@@ -100,7 +100,7 @@ class Known:
 
     @cached_property
     def _loose(self) -> _Exact:
-        return _Exact(folded(self.names))
+        return self.exact if (keys := folded(self.names)) == self.names else _Exact(keys)
 
     @cached_property
     def _unpadded(self) -> _Exact:

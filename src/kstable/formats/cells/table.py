@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kstable.formats.cells.limits import MAX_CELLS, within
-from kstable.graph.arrays import Array, filled, gather, indices
+from kstable.graph.arrays import Array, filled, gather, indices, offsets
 from kstable.market.errors import InputError
 
 
@@ -97,10 +97,10 @@ class Table:
     def in_row_order(self, codes: Array) -> tuple[list[str], Array]:
         """As `distinct` for one column's cells, with the words in the order of their first row."""
         words, place = self.distinct(codes)
-        first = np.full(len(words) + 1, self.height)
-        np.minimum.at(first, place, np.arange(self.height))
+        first = filled(len(words) + 1, self.height)
+        np.minimum.at(first, place, np.arange(self.height, dtype=np.int32))
         order = np.argsort(first[:-1])
-        return [words[word] for word in order.tolist()], np.append(np.argsort(order), -1)[place]
+        return [words[word] for word in order.tolist()], gather(np.append(np.argsort(order), -1), place)
 
     def row_name(self, row: int) -> str:
         return _place(int(self.row_numbers[row]), is_row=not self.turned)
@@ -144,11 +144,7 @@ def make_table(name: str, lengths: Array, codes: Array, words: list[str]) -> Tab
         codes = merged[codes]
     if not codes.any():
         raise InputError(f"{name}: there is nothing in it.")
-    ends = np.cumsum(lengths)
-    rows = np.flatnonzero(lengths)
-    has_text = np.logical_or.reduceat(codes != 0, (ends - lengths)[rows])
-    if not has_text.all():
-        codes, rows = codes[np.repeat(has_text, lengths[rows])], rows[has_text]
+    rows, codes = _rows_with_text(lengths, codes)
     width = int(lengths[rows].max())
     within(len(rows) * width, MAX_CELLS, name, "cells, blank ones included,")
     if len(codes) == len(rows) * width:
@@ -159,6 +155,17 @@ def make_table(name: str, lengths: Array, codes: Array, words: list[str]) -> Tab
     used = cells[:100].any(axis=0)
     columns = np.flatnonzero(used if used.all() else cells.any(axis=0))
     return Table(name, cells if len(columns) == width else cells[:, columns], words, rows + 1, columns + 1)
+
+
+def _rows_with_text(lengths: Array, codes: Array) -> tuple[Array, Array]:
+    """Those rows, and their cells."""
+    if lengths[-1] == 1 and not codes[-1]:  # What follows the last line end.
+        lengths, codes = lengths[:-1], codes[:-1]
+    rows = indices(np.flatnonzero(lengths))
+    if codes.all():
+        return rows, codes
+    has_text = np.logical_or.reduceat(codes != 0, offsets(lengths)[rows])
+    return (rows, codes) if has_text.all() else (rows[has_text], codes[np.repeat(has_text, lengths[rows])])
 
 
 def table_of_rows(name: str, rows: Iterable[Sequence[str]]) -> Table:

@@ -4,7 +4,7 @@ import numpy as np
 
 from kstable.formats.cells.vocabulary import Vocabulary
 from kstable.formats.containers.ahead import ahead
-from kstable.graph.arrays import Array
+from kstable.graph.arrays import Array, indices
 from kstable.graph.jit import Kernel, helper
 
 _QUOTE, _SPACE, _FEED, _RETURN = b'" \n\r'
@@ -25,16 +25,18 @@ def scan(content: bytes, delimiter: str) -> tuple[Array, Array, list[str]] | Non
         return begin[:count], end[:count], np.flatnonzero(closes_row[:count])
 
     # No cell lacks its mark, so this holds them all. Its pages cost nothing until they are written.
-    codes, row_ends, cells = np.empty(len(data) + 1, np.int32), [np.array([-1])], 0
+    codes, lengths, cells, row_end = np.empty(len(data) + 1, np.int32), [], 0, -1
     for begin, end, last_cells in ahead(batch):
         codes[cells : cells + len(begin)] = vocabulary.numbers(data, begin, end)
-        row_ends.append(last_cells + cells)
+        row_ends = np.append(row_end, last_cells + cells)
+        lengths.append(indices(np.diff(row_ends)))
+        row_end = row_ends[-1]
         cells += len(begin)
     if position == _DECLINED:
         return None
     codes.resize(cells, refcheck=False)
     words = vocabulary.joined().replace('""', '"').split("\0")
-    return np.diff(np.concatenate(row_ends)), codes, words
+    return np.concatenate(lengths), codes, words
 
 
 @Kernel

@@ -77,8 +77,9 @@ class _Agents:
     def _share_of_runs(self, column: int) -> float:
         entries = self.entries(column)
         words, word = self.rows.distinct(entries.code)
-        lists, value = ascending(entries, np.array([value_of(text) or None for text in words], np.float64)[word])
-        broken = np.bincount(lists.owners()[value != lists.positions() + 1], minlength=lists.size) > 0
+        value = np.array([value_of(text) or None for text in words], np.float64)
+        lists, word = ascending(entries, word, value)
+        broken = np.bincount(lists.owners()[value[word] != lists.positions() + 1], minlength=lists.size) > 0
         return 1 - float(broken[lists.lengths > 0].mean()) if (lists.lengths > 1).any() else 0
 
 

@@ -50,8 +50,8 @@ def with_order(clues: Clues, reading: Reading, entries: Entries, items: int, hea
     if (values == 0).any() and not reading.unacceptable:
         options = [("0 is a refusal", {"unacceptable": ["0"]}), ("0 is a value", {"unacceptable": ["none"]})]
         raise clues.ask(f"{where(values == 0)}: 0 could be a refusal, or a value like any other.", options, columns)
-    lists, ordered = ascending(entries, values[word])
-    order = _said_order(clues, words, heading) or _evident_order(clues, reading, lists, ordered, items)
+    lists, ordered = ascending(entries, word, values)
+    order = _said_order(clues, words, heading) or _evident_order(clues, reading, lists, values[ordered], items)
     if order is None:
         pinned = {} if reading.value is None or stated.layout != "long" else _long_columns(clues, reading)
         options = [("1 is best", {"layout": "ranks", **pinned}), ("higher is better", {"layout": "scores", **pinned})]

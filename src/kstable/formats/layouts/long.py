@@ -15,27 +15,28 @@ from kstable.market.lists import Lists
 
 def read(sheet: Sheet, reading: Reading) -> Rankings:
     body, (agent_column, item_column) = sheet.body.joined([reading.id, reading.object])
-    agents = body.cells[:, agent_column]
+    agents, objects, column = body.cells[:, agent_column], body.cells[:, item_column], reading.value
     owners, owner = body.in_row_order(filled_down(agents) if reading.fill_down else agents)
-    items, item = body.distinct(body.cells[:, item_column])
+    items, item = body.distinct(objects)
     for row in np.flatnonzero(owner < 0)[:1]:
         raise InputError(f"{body.where(row)}: there is no name in {sheet.title(*reading.id)}.")
-    owners, rows, column = without_float_marks(owners), np.flatnonzero(item >= 0), reading.value
+    owners, is_choice = without_float_marks(owners), item >= 0
     if column is None:
-        lengths = np.bincount(owner[rows], minlength=len(owners))
-        lists = Lists.ranked(lengths, item[rows[np.argsort(owner[rows], kind="stable")]])
+        lengths = np.bincount(owner[is_choice], minlength=len(owners))
+        lists = Lists.ranked(lengths, item[is_choice][np.argsort(owner[is_choice], kind="stable")])
         how, notes = "choices, best first", tuple[str, ...]()
     else:
-        rows = rows[body.cells[rows, column] > 0]
+        has_value = is_choice & (body.cells[:, column] > 0)
+        rows = slice(None) if has_value.all() else has_value  # A slice copies nothing.
         entries = Entries(
             len(owners),
             owner[rows],
             item[rows],
             body.cells[rows, column],
-            lambda entry: body.where(rows[entry], column),
+            lambda entry: body.where(np.flatnonzero(has_value)[entry], column),
         )
         lists, how, notes = measured_lists(body, reading, entries)
-        if blank := np.count_nonzero(item >= 0) - len(rows):
+        if blank := np.count_nonzero(is_choice) - len(entries.code):
             notes += (f"{body.name}: rows with nothing in {sheet.title(column)} are not choices; there are {blank:,}.",)
     return Rankings(
         source=body.name,
@@ -44,7 +45,7 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
         items=items,
         lists=lists,
         where_owner=lambda number: body.where(int(np.argmax(owner == number)), agent_column),
-        where_item=lambda number: body.where(int(np.argmax(item == number)), item_column),
+        where_item=lambda number: body.where(int(np.argmax(body.distinct(objects)[1] == number)), item_column),
         assigned=None if reading.assigned is None else _assigned(body, reading.assigned, owners, owner),
         notes=notes,
     )

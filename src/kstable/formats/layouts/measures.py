@@ -9,9 +9,9 @@ from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import NOTHING, could_be_thousands, number, value_of
 from kstable.formats.layouts.reading import Reading
-from kstable.graph.arrays import Array, bucket, gather, sorted_within
+from kstable.graph.arrays import Array, bucket, gather, indices
 from kstable.market.errors import InputError, counted, quoted, suggestion
-from kstable.market.lists import Lists
+from kstable.market.lists import UNPLACED, Lists
 
 DESCRIPTION = {"ranks": "ranks (1 is best)", "scores": "scores (higher is better)", "scale": "words of a scale"}
 
@@ -31,29 +31,30 @@ def measured_lists(table: Table, reading: Reading, entries: Entries) -> tuple[Li
     words, word = table.distinct(entries.code)
     read = _places_on_scale if reading.order == "scale" else _numbers
     of_word = read(words, reading, lambda position: entries.where(int(np.argmax(word == position))))
-    lists, value = ascending(entries, (-of_word if reading.order == "scores" else of_word)[word])
+    lists, word = ascending(entries, word, -of_word if reading.order == "scores" else of_word)
     how, notes = DESCRIPTION[reading.order or "ranks"], []
     if reading.order == "ranks" and (of_word % 0.5 > 0).any():
         how = "numbers (less is better)"
     elif reading.order == "ranks":
         first = np.flatnonzero(lists.lengths)
-        has_gap = lists.tier_starts() & (value - 1 > lists.positions())
+        # rank - 1 > position, where the position is the entry less its list's start.
+        before = gather(np.ceil(np.nan_to_num(of_word).clip(0, UNPLACED)) - 1, word)
+        before += lists.spread(indices(lists.start[:-1]))
+        has_gap = lists.tier_starts() & (before > np.arange(len(word), dtype=np.int32))
         gaps = int(np.count_nonzero(np.logical_or.reduceat(has_gap, lists.start[first])))
         if gaps:
             notes.append(f"{table.name}: {counted(gaps, 'list')} had a gap in the ranks; the later choices moved up.")
     return lists, how, tuple(notes)
 
 
-def ascending(entries: Entries, value: Array) -> tuple[Lists, Array]:
-    """Each owner's items from the lowest value to the highest, and those values. NaN is a refusal."""
-    owner, item = entries.owner, entries.item
-    if (is_refusal := np.isnan(value)).any():
-        owner, item, value = owner[~is_refusal], item[~is_refusal], value[~is_refusal]
-    start, order = bucket(owner, entries.owners)
-    value = value[order]
-    within = sorted_within(start, value)
-    value = value[within]
-    return Lists.ranked(np.diff(start), gather(item, order)[within], value), value
+def ascending(entries: Entries, word: Array, value: Array) -> tuple[Lists, Array]:
+    """Each owner's items from the lowest `value` of their `word` to the highest, and those words. NaN is a refusal."""
+    levels, level = np.unique(value, return_inverse=True)
+    by_level, order = bucket(gather(level, word), len(levels))
+    order = order[: by_level[np.count_nonzero(~np.isnan(levels))]]
+    start, order = bucket(gather(entries.owner, order), entries.owners, order)
+    word = gather(word, order)
+    return Lists.ranked(np.diff(start), gather(entries.item, order), gather(level, word)), word
 
 
 def refused(words: list[str], unacceptable: tuple[str, ...]) -> list[bool]:
