@@ -6,9 +6,9 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import pandas as pd
 from playwright.sync_api import Page, sync_playwright
 
-import kstable
 from benchmarks.markets import files
 from benchmarks.measure import WORK, Table, timed
 
@@ -16,7 +16,7 @@ from benchmarks.measure import WORK, Table, timed
 def preview() -> Table:
     yield "5,000 agents", "From the drop to the preview", "From a correction to the preview"
     sheet, workbook = files("city 10 2").folder / "preferences.csv", WORK / "city.xlsx"
-    kstable.write(kstable.read(sheet), workbook)
+    pd.read_csv(sheet).to_excel(workbook, index=False)
     for title, path in (("`city 10 2`, as CSV", sheet), ("The same, as a workbook", workbook)):
         with _opened() as page:
 
@@ -34,7 +34,10 @@ def preview() -> Table:
 @contextmanager
 def _opened() -> Iterator[Page]:
     command = [sys.executable, "-m", "kstable", "serve", "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
+    with (
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server,
+        sync_playwright() as playwright,
+    ):
         assert server.stdout is not None
         try:
             page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()

@@ -41,7 +41,9 @@ def test_the_path_for_large_files_reads_the_same(write, layout, monkeypatch):
 
 @given(
     st.lists(
-        st.sampled_from(["a", "long enough to hash", "é", ",", ",", "\n", "\r", "\r\n", " ", '"', '""', '"q,\n"']),
+        st.sampled_from(
+            ["a", "seven77", "long enough to hash", "é", ",", ",", "\n", "\r", "\r\n", " ", '"', '""', '"q,\n"']
+        ),
         max_size=25,
     )
 )

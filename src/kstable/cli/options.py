@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from kstable.market.market import Market
 
 Decorator = Callable[[Any], Any]
+_HAND_OVER_SECONDS = 0.0005  # Threads that scan large files need the interpreter between batches of a few milliseconds.
 
 
 def together(*options: Decorator) -> Decorator:
@@ -110,6 +112,11 @@ GENERATOR_OPTIONS: dict[str, tuple[type, str]] = {
 def read_market(path: str, flags: dict[str, Any], matching: str | None = None) -> "Market":
     from kstable.formats.read import read
 
-    market = read(path, matching=matching, **flags)
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(_HAND_OVER_SECONDS)
+    try:
+        market = read(path, matching=matching, **flags)
+    finally:
+        sys.setswitchinterval(usual)
     notes(market.notes)
     return market

@@ -1,6 +1,6 @@
 """Number millions of words without making a Python string for each."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _AHEAD = 256
 
 
 class _Words(NamedTuple):
-    """A hash table of (key, number). A short ASCII word is its own key; any other has a negative hash."""
+    """A hash table of (key, number). Nearly every short word is its own key; any other has a negative hash."""
 
     slots: Array
     letters: Array  # Each word, and a zero byte after it.
@@ -79,12 +79,19 @@ def _move_slots(old: Array, slots: Array) -> None:
 
 
 @helper
-def _key(data: Array, begin: int, end: int) -> int:
-    key = 0
-    if end - begin <= _PACKED and (begin == end or data[begin] < 128):
-        for position in range(begin, end):
-            key = key << 8 | data[position]
-        return key
+def _key(data: Array, begin: int, end: int) -> Any:
+    key: Any = 0
+    if end - begin <= _PACKED:
+        if begin + _PACKED <= len(data):  # This becomes one load. A loop of varying length would be mispredicted.
+            for shift in range(_PACKED):
+                key |= np.int64(data[np.uint64(begin) + np.uint64(shift)]) << (8 * shift)
+        else:
+            for shift in range(end - begin):
+                key |= np.int64(data[begin + shift]) << (8 * shift)
+        half = 4 * (end - begin)
+        key &= ~(-1 << half << half)
+        if key >= 0:
+            return key
     for position in range(begin, end):
         key = (key ^ data[position]) * 0x100000001B3
     return key | -(1 << 63)

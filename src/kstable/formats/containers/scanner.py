@@ -1,5 +1,7 @@
 """Split large delimited text into numbered cells. It reads what the `csv` module reads, or declines."""
 
+from itertools import cycle
+
 import numpy as np
 
 from kstable.formats.cells.vocabulary import Vocabulary
@@ -15,12 +17,14 @@ _DECLINED = -1
 def scan(content: bytes, delimiter: str) -> tuple[Array, Array, list[str]] | None:
     """Each row's length, every cell's word number, and the words. None if a quote mark stands in an odd place."""
     data, vocabulary, position = np.frombuffer(content, np.uint8), Vocabulary(), 0
+    # One is filled while the other is in use.
+    buffers = cycle([[np.empty(_BATCH, kind) for kind in (np.int64, np.int64, np.bool_)] for _ in range(2)])
 
     def batch() -> tuple[Array, Array, Array] | None:
         nonlocal position
         if not 0 <= position <= len(data):
             return None
-        begin, end, closes_row = np.empty(_BATCH, np.int64), np.empty(_BATCH, np.int64), np.empty(_BATCH, np.bool_)
+        begin, end, closes_row = next(buffers)
         position, count = _split.compiled(data, position, ord(delimiter), begin, end, closes_row)
         return begin[:count], end[:count], np.flatnonzero(closes_row[:count])
 
