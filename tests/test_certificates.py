@@ -121,6 +121,13 @@ def test_parts_may_not_share_a_voter_or_a_seat():
         assert "share" in refused(market, proof)
 
 
+def test_a_certificate_may_not_count_a_banned_pair():
+    lists = {"a": ["x"], "b": ["x"]}
+    banned = Market.house(lists, rules=[("forbid", "b", "x")])
+    forged = kstable.solve(banned).proof() | {"bound": kstable.solve(Market.house(lists)).proof()["bound"]}
+    assert "not open" in refused(banned, forged)
+
+
 def test_roommates_need_a_true_bipartition_and_no_case_on_a_price():
     proof = kstable.solve(TRAP).proof()
     assert kstable.check(TRAP, proof, strict=True).certified_bound == 2

@@ -32,6 +32,7 @@ def read(text, **options):
         ("Student,Choice 1\nann,x\nAnn,x\n", {}, {"ann": ["x"], "Ann": ["x"]}, "count as two"),
         ("id,Choice 1\n1.0,7.0\n2.0,7.0\n", {"capacities": "7,2\n"}, {"1": ["7"], "2": ["7"]}, "spelling"),
         ("Student,Choice 1\na,x\na,x\n", {}, {"a": ["x"]}, "counted once"),
+        ("Student,Project,Rank\na,x,1\na,y,\nb,y,1\n", {}, {"a": ["x"], "b": ["y"]}, "not choices; there are 1"),
         (
             "Timestamp,Student,Choice 1\n13/01/2026 09:00,a,x\n02/01/2026 10:00,a,y\n",
             {},
@@ -106,6 +107,7 @@ def test_what_is_read(text, options, lists, note):
         ("Student,Choice 1,Choice 2\na,x,-\n", {}, "row 2, column C.*--unacceptable='-'"),
         ("Student,Choice 1\na,x\na,y\n", {}, "row 2 and row 3: both are for 'a'.*no timestamp"),
         ("Timestamp,Student,Choice 1\n1/2/2026,a,x\n1/2/2026,a,y\n", {}, "do not show which is later"),
+        ("Timestamp,Student,Choice 1\n3/1/2026,a,x\n2/4/2026,a,y\n1/1/2026,b,x\n", {}, "do not show which is later"),
         (
             "Timestamp,Name,Email,Choice 1\n2026-01-01,Al,a@x,p\n2026-01-02,Al,b@x,q\n2026-01-03,Bo,c@x,q\n",
             {},

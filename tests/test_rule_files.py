@@ -137,6 +137,12 @@ def test_running_out_of_time_is_never_reported_as_impossible(run, write):
     assert [run("solve", "circle.json", "--stable", "--time-limit", limit)[0] for limit in (0, 60)] == [3, 1]
 
 
+def test_two_who_must_be_apart_cannot_be_pinned_to_one_object():
+    rules = [("pin", "a", "x"), ("pin", "b", "x"), ("apart", "a", "b")]
+    with pytest.raises(kstable.Infeasible, match="apart"):
+        kstable.solve(Market.house({"a": ["x"], "b": ["x"], "c": ["x", "y"]}, {"x": 3}, rules=rules))
+
+
 def test_a_size_that_is_not_settled_is_not_optimal(monkeypatch):
     monkeypatch.setattr(parameters, "LARGEST_FIRST_STEP", 0)
     market = Market.house({"a": ["x"], "b": ["x"], "c": ["x"]}, {"x": 2}, rules=[("apart", "a", "b", "c")])

@@ -55,6 +55,12 @@ def test_no_bound_exceeds_the_optimum(model, max_size):
     holds()
 
 
+def test_three_contested_roommates_in_a_ring_give_only_one_improver():
+    lists = {"a": ["b", "x", "c"], "b": ["c", "y", "a"], "c": ["a", "z", "b"], "x": ["a"], "y": ["b"], "z": ["c"]}
+    plain = Plain({"model": "roommates", "preferences": lists})
+    assert pose(plain.market().data).first_bound() == plain.optimum() == 1
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_the_pair_relaxation_reaches_what_highs_finds(seed):
     market = contested("marriage", 25, seed, ties=0.2)
