@@ -32,6 +32,7 @@ def read(text, **options):
         ("Student,Choice 1\nann,x\nAnn,x\n", {}, {"ann": ["x"], "Ann": ["x"]}, "count as two"),
         ("id,Choice 1\n1.0,7.0\n2.0,7.0\n", {"capacities": "7,2\n"}, {"1": ["7"], "2": ["7"]}, "spelling"),
         ("Student,Choice 1\na,x\na,x\n", {}, {"a": ["x"]}, "counted once"),
+        (f"Student,x,y\na,{10**20},{10**21}\n", {"layout": "scores"}, {"a": ["y", "x"]}, None),
         ("Student,Project,Rank\na,x,1\na,y,\nb,y,1\n", {}, {"a": ["x"], "b": ["y"]}, "not choices; there are 1"),
         (
             "Timestamp,Student,Choice 1\n13/01/2026 09:00,a,x\n02/01/2026 10:00,a,y\n",

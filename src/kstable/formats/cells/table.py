@@ -1,5 +1,6 @@
 """A rectangle of text cells, whatever container it came from."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -60,6 +61,10 @@ class Table:
 
     def rows(self, chosen: Any) -> "Table":
         return replace(self, cells=self.cells[chosen], row_numbers=self.row_numbers[chosen])
+
+    def rows_at(self, numbers: Iterable[int]) -> list[int]:
+        """The rows with these numbers, or else the next ones."""
+        return [bisect_left(self.row_numbers, number) for number in numbers]
 
     def transposed(self) -> "Table":
         rows, columns = self.column_numbers, self.row_numbers
@@ -161,9 +166,9 @@ def _rows_with_text(lengths: Array, codes: Array) -> tuple[Array, Array]:
     """Those rows, and their cells."""
     if lengths[-1] == 1 and not codes[-1]:  # What follows the last line end.
         lengths, codes = lengths[:-1], codes[:-1]
+    if codes.all() and lengths.all():
+        return np.arange(len(lengths), dtype=np.int32), codes
     rows = indices(np.flatnonzero(lengths))
-    if codes.all():
-        return rows, codes
     has_text = np.logical_or.reduceat(codes != 0, offsets(lengths)[rows])
     return (rows, codes) if has_text.all() else (rows[has_text], codes[np.repeat(has_text, lengths[rows])])
 

@@ -42,7 +42,7 @@ def find_frame(
         notes += more
     else:
         top = (likely_header or 0) if given is None else min(given, default=0)
-        first, headed = int(np.searchsorted(table.row_numbers, top)), top > 0
+        first, headed = table.rows_at([top])[0], top > 0
         if given == ():
             first = _below_titles(table, _first_wide_row(table), known)
         if first + max(len(given or ()), 1) > table.height:

@@ -85,10 +85,8 @@ class _Agents:
 
 def _stands_once(codes: Array) -> bool:
     """Cells that were merged down leave each name in its first row alone."""
-    named = codes[codes > 0]
-    return (
-        bool(codes[0]) and 3 * len(named) <= 2 * len(codes) and len(named) > 1 and len(np.unique(named)) == len(named)
-    )
+    named = np.count_nonzero(codes)
+    return bool(codes[0] and 3 * named <= 2 * len(codes) and named > 1 and len(np.unique(codes[codes > 0])) == named)
 
 
 @dataclass(frozen=True)

@@ -85,8 +85,8 @@ def _plain_counts(words: list[str]) -> Array | None:
     digits = "".join(words)
     if not (digits.isascii() and digits.isdigit()):
         return None
-    values = np.fromiter(map(float, words), np.float64, len(words))
-    return values if values.all() and np.isfinite(values).all() else None
+    values = np.fromstring(" ".join(words), np.int64, sep=" ")  # It saturates, where a number is too long.
+    return values.astype(np.float64) if values.all() and values.max() < np.iinfo(np.int64).max else None
 
 
 def _numbers(words: list[str], reading: Reading, where: Callable[[int], str]) -> Array:

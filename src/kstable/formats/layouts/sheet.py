@@ -41,10 +41,10 @@ class Sheet:
 
 def cut(table: Table, frame: Frame) -> Sheet:
     table = framed(table, frame)
-    top = np.searchsorted(table.row_numbers, frame.header).tolist()
+    top = table.rows_at(frame.header)
     data = np.ones(table.height, np.bool_)
     data[: top[-1] + 1 if top else 0] = False
-    data[np.searchsorted(table.row_numbers, [row for row, _ in frame.skipped]).astype(np.intp)] = False
+    data[table.rows_at([row for row, _ in frame.skipped])] = False
     first, count = int(np.argmax(data)), int(np.count_nonzero(data))
     body = table.rows(slice(first, first + count) if data[first : first + count].all() else data)  # A slice is no copy.
     if not top:
