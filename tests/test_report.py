@@ -84,6 +84,13 @@ def test_the_report_uses_the_users_words_and_shows_cost_and_gains(tmp_path, writ
     assert "What the fewest improvers cost" in page_of(table.best, tmp_path)
 
 
+def test_an_optimum_that_places_fewer_is_not_said_to_cost_nothing(tmp_path):
+    table = kstable.compare(Market.house({"a": ["x", "y"], "b": ["y", "z"], "c": ["x"]}))
+    page = page_of(table, tmp_path)
+    assert "cost places: the best matching found places 2, and the row" in page
+    assert "places 3. But no other row has a better mean rank than 1.00" in page
+
+
 def test_an_anonymous_page_names_nobody_through_the_rules(tmp_path):
     lists = {f"secret{number}": ["x"] for number in range(3)}
     market = Market.house(lists, {"x": 2, "y": 1}, rules=[("apart", "secret0", "secret1")])

@@ -61,7 +61,14 @@ def _sentence(best: Assessment, rows: list[Assessment]) -> str:
     """Placing fewer flatters a mean rank, so a rival that places as many is named first."""
     better = [row for row in rows if round(row.mean_rank or 0, 2) < round(best.mean_rank or 0, 2)]
     if not better:
-        return f"Here the fewest improvers cost nothing: no other row has a better mean rank than {best.mean_rank:.2f}."
+        largest = max(rows, key=lambda row: row.placed)
+        cost = f"no other row has a better mean rank than {best.mean_rank:.2f}"
+        if largest.placed <= best.placed:
+            return f"Here the fewest improvers cost nothing in mean rank or places: {cost}."
+        return (
+            f"Here the fewest improvers cost places: the best matching found places {best.placed:,}, and the row "
+            f"{label(largest.name)} places {largest.placed:,}. But {cost}."
+        )
     rival = min(better, key=lambda row: (row.placed < best.placed, row.mean_rank))
     return (
         f"The best matching found has {best.improvers:,} improvers and a mean rank of {best.mean_rank:.2f}, with "

@@ -1,3 +1,4 @@
+const MOST_PRINTED = 300; // A longer table prints as it is shown, since a city would take a hundred pages.
 const rows = [...document.querySelectorAll("#agents tbody tr")];
 const [search, count, more] = ["search", "count", "more"].map((id) => document.getElementById(id));
 const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
@@ -16,6 +17,7 @@ function show() {
   more.hidden = found <= most;
 }
 
+document.body.classList.toggle("prints-all", rows.length <= MOST_PRINTED);
 search.addEventListener("input", show);
 more.addEventListener("click", () => {
   most = Infinity;
