@@ -5,7 +5,6 @@ otherwise dominates loops that call helpers. Numba's cache misses changes in oth
 helpers share a file.
 """
 
-import logging
 import math
 import threading
 import time
@@ -171,4 +170,6 @@ def _numba() -> Any:
 
 @cache
 def _say_once(message: str) -> None:
+    import logging
+
     logging.getLogger("kstable").warning(message)

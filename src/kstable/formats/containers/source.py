@@ -22,6 +22,10 @@ class Source(NamedTuple):
         return Path(self.name).suffix.lower()
 
     @property
+    def is_workbook(self) -> bool:
+        return self.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+    @property
     def origin(self) -> Origin:
         return Origin(Path(self.name).name, hashlib.sha256(self.content).hexdigest(), self.path)
 

@@ -77,10 +77,6 @@ class Workbook:
         return fitting[0]
 
 
-def is_workbook(source: Source) -> bool:
-    return source.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
 def _unpack_once(source: Source) -> None:
     """This shows that the stated sizes are true."""
     try:

@@ -170,8 +170,8 @@ def padding(clues: Clues, columns: list[int]) -> int | None:
     if len(columns) < 2 or not cells[:, -1].any():
         return None
     commonest = int(np.bincount(cells[:, -1])[1:].argmax()) + 1
-    zeros = [code for code in np.unique(cells[:, -1]).tolist() if number(clues.body.words[code]) in (0, -1)]
-    is_full = cells[cells.any(axis=1)].all() and len(np.unique(cells)) > len(columns)
+    zeros = [code for code in _codes_in(cells[:, -1]) if number(clues.body.words[code]) in (0, -1)]
+    is_full = cells[cells.any(axis=1)].all() and len(_codes_in(cells)) > len(columns)
     for code in (*zeros, commonest):
         is_it = cells == code
         is_followed = (is_it[:, :-1] & ~is_it[:, 1:] & (cells[:, 1:] > 0)).any()
@@ -182,13 +182,18 @@ def padding(clues: Clues, columns: list[int]) -> int | None:
     return None
 
 
+def _codes_in(cells: Array) -> list[int]:
+    """A plain `np.unique` would import `numpy.ma`, which takes as long as reading a class."""
+    return list(map(int, np.unique(cells, return_counts=True)[0]))
+
+
 def _question_padding(clues: Clues, reading: Reading) -> None:
     """A cell that could mean no choice must not become an object."""
     columns, items = flat(reading.columns), clues.context.items
     if "none" in reading.unacceptable or clues.context.market is not None:
         return
     cells = clues.rows.cells[:, columns]
-    codes = [code for code in np.unique(cells).tolist() if _is_placeholder(clues.body.words[code], bool(items))]
+    codes = [code for code in _codes_in(cells) if _is_placeholder(clues.body.words[code], bool(items))]
     for code in (*codes, padding(clues, columns)):
         word = "" if code is None else clues.body.words[code]
         if not word or refused([word], reading.unacceptable)[0] or (items and items.share([word])):

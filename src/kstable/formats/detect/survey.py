@@ -26,7 +26,7 @@ def spread(size: int, most: int) -> Array:
     """Up to `most` of the numbers below `size`, at uneven steps, so that no rhythm of the rows hides a kind of them."""
     if size <= most:
         return np.arange(size)
-    return np.unique((np.arange(most) * 0.6180339887 % 1 * size).astype(np.int64))
+    return np.array(sorted(set((np.arange(most) * 0.6180339887 % 1 * size).astype(np.int64).tolist())))
 
 
 class Survey:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from numbers import Number
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from kstable.formats.containers.delimited import delimited_table
 from kstable.formats.containers.frames import frame_table
 from kstable.formats.containers.source import Source, is_file, open_source
 from kstable.formats.containers.text import as_utf8, text_sample
-from kstable.formats.containers.workbook import Workbook, is_workbook
 from kstable.formats.detect.statement import Heading, Statement
 from kstable.formats.documents.algmatch import is_algmatch
 from kstable.formats.documents.json_files import parse_json
@@ -24,6 +23,9 @@ from kstable.formats.documents.json_scanner import parse_market
 from kstable.formats.documents.preflib import is_preflib
 from kstable.market.data import Origin
 from kstable.market.errors import InputError
+
+if TYPE_CHECKING:
+    from kstable.formats.containers.workbook import Workbook
 
 USUAL_SHEETS = {
     "preferences": "preference|choice|ranking|response|^students$",
@@ -63,7 +65,7 @@ class Opened:
     contents: dict[str, Content]
     origins: tuple[Origin, ...]
     notes: tuple[str, ...]
-    book: Workbook | None = None
+    book: "Workbook | None" = None
 
 
 def open_files(
@@ -82,9 +84,9 @@ def open_files(
     sources = {file: open_source(part) for file, part in given.items() if is_file(part)}
     is_large = sum(len(source.content) for source in sources.values()) >= _LARGE_BYTES
     origins = later(partial(_origins, list(sources.values())), is_large)
-    texts = {file: text_sample(source.content) for file, source in sources.items() if not is_workbook(source)}
-    books = {source.name: source for source in sources.values() if is_workbook(source)}
-    workbooks = {name: Workbook(source) for name, source in books.items()}
+    texts = {file: text_sample(source.content) for file, source in sources.items() if not source.is_workbook}
+    books = {source.name: source for source in sources.values() if source.is_workbook}
+    workbooks = {name: _workbook(source) for name, source in books.items()}
     book = workbooks.get(sources["preferences"].name) if "preferences" in sources else None
     contents: dict[str, Callable[[], Content]] = {}
     notes: list[str] = []
@@ -108,6 +110,12 @@ def open_files(
     return Opened({file: content() for file, content in contents.items()}, origins(), tuple(notes), book)
 
 
+def _workbook(source: Source) -> "Workbook":
+    from kstable.formats.containers.workbook import Workbook  # Its imports would slow every small run.
+
+    return Workbook(source)
+
+
 def _origins(sources: list[Source]) -> tuple[Origin, ...]:
     return tuple(dict.fromkeys(source.origin for source in sources))
 
@@ -117,7 +125,7 @@ def open_json(given: Any) -> tuple[Json, Origin]:
     return Json(source.name, parse_json(source.name, as_utf8(source, None)[0])), source.origin
 
 
-def _unicode_texts(names: Sequence[str], workbooks: Mapping[str, Workbook]) -> Iterator[bytes]:
+def _unicode_texts(names: Sequence[str], workbooks: Mapping[str, "Workbook"]) -> Iterator[bytes]:
     yield "\n".join(names[:_WITNESSES]).encode(errors="ignore")
     for book in workbooks.values():
         yield book.first_cells(_WITNESSES).encode(errors="ignore")

@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from kstable.formats.cells.table import Table
-from kstable.formats.containers.workbook import Workbook
 from kstable.formats.documents.json_files import market_version, require_format
 from kstable.market.data import MarketData
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.matching import Matching
 from kstable.market.rules.minimum import Minimum, minimum_sizes
 from kstable.market.rules.rule import RowRule
+
+if TYPE_CHECKING:
+    from kstable.formats.containers.workbook import Workbook
 
 Rows: TypeAlias = list[Sequence[Any]]
 ABOUT = "kstable"
@@ -95,7 +97,7 @@ def side_by_side(matchings: Sequence[tuple[str, Matching]]) -> Rows:
     ]
 
 
-def own_workbook(book: Workbook) -> tuple[dict[str, Table], dict[str, Any]] | None:
+def own_workbook(book: "Workbook") -> tuple[dict[str, Table], dict[str, Any]] | None:
     """For a workbook that `write` made: its sheets by their part in the market, and their reading."""
     if ABOUT not in book or "preferences" not in book:
         return None
