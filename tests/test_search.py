@@ -21,7 +21,7 @@ from kstable.criteria.improvers import count_improvers, extend
 from kstable.market.matching import partners
 from kstable.market.rules.max_size import MaxSize
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Budget
+from kstable.search.basis.portfolio import Budget, Incumbent, Portfolio
 from kstable.search.first_step import first_step, required
 from kstable.search.heuristics.anneal_pairs import PairAnnealer
 from kstable.search.heuristics.anneal_seats import SeatAnnealer
@@ -169,6 +169,14 @@ def test_with_no_time_it_is_still_as_good_as_the_guarantee_and_first_come(model)
     assert best.improvers <= kstable.solve(market, method="guarantee").improvers
     assert best.improvers <= count_improvers(market.data.flat, extend(market.data.flat))
     assert kstable.solve(market, k=best.improvers, time_limit=0).answer == "unknown"
+
+
+def test_no_search_starts_once_the_deadline_has_passed():
+    start, started = Incumbent(np.array([-1]), 1), []
+    assert Portfolio(start, None, Budget(-math.inf)).run([started.append]) is start
+    assert not started
+    Portfolio(start, None, Budget(math.inf)).run([started.append])
+    assert len(started) == 1
 
 
 def test_ctrl_c_returns_the_best_so_far():

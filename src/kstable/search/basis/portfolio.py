@@ -73,6 +73,8 @@ class Portfolio:
         return incumbent
 
     def run(self, searches: Sequence[Callable[["Worker"], None]]) -> Incumbent:
+        if time.monotonic() >= self.deadline:  # A quick worker would otherwise race the call that stops it.
+            return self.start
         self.workers = [Worker(self, number) for number in range(len(searches))]
         threads = [
             threading.Thread(target=self._drive, args=pair, daemon=True)
