@@ -49,7 +49,7 @@ class Certifier:
         prover = self.prover or Prover(pose_loosely(self.matching.data, self.wishes, self.seed))
         prover.certify_up_to(self.goal)
         certified = max((int(one.certified().sum()) for one in prover.provers), default=0)
-        if certified < self.goal and budget.seconds and prover.problem.entries:
+        if certified < self.goal and prover.problem.entries:
             partner = prover.problem.domain.drawn(self.matching.open_part())
             Portfolio(Incumbent(partner, self.goal, certified), None, budget).run([prover.prove])
         return max(prover.provers, key=lambda one: one.certified().sum(), default=None)
