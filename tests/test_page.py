@@ -41,6 +41,7 @@ def server(tmp_path):
 @pytest.fixture
 def page(browser, server):
     context, faults = browser.new_context(viewport={"width": 360, "height": 700}), []
+    context.set_default_timeout(PATIENCE)
     page = context.new_page()
     page.on("pageerror", faults.append)
     page.on("console", lambda message: "Failed to load resource" in message.text or faults.append(message.text))
@@ -48,7 +49,10 @@ def page(browser, server):
         "request",
         lambda request: request.url.startswith(f"http://127.0.0.1:{server.port}/") or faults.append(request.url),
     )
-    page.goto(server.address)
+    # Playwright does not wait for its catching of file choosers to begin, so a key pressed at once can outrun it.
+    page.on("filechooser", lambda chooser: None)
+    with page.expect_response("**/api/claim?*"):  # Or a tab that is opened later could claim the page earlier.
+        page.goto(server.address)
     yield page
     context.close()
     assert not faults
@@ -114,7 +118,7 @@ def test_from_a_form_export_to_an_allocation_whose_audit_is_the_figure(page, run
     assert run(*shlex.split(page.inner_text("#command"))[1:])[0] == 0
     assert kstable.read_matching(market, "allocation.xlsx") == allocation
     page.get_by_label("Find a name").fill("cai")
-    assert page.locator("#people tbody th").all_inner_texts() == ["Cai"]
+    expect(page.locator("#people tbody th")).to_have_text(["Cai"])
 
 
 def test_a_question_is_answered_a_role_changed_and_the_reading_saved(page, run, write):
