@@ -56,6 +56,14 @@ def write(tmp_path):
 
 
 @pytest.fixture
+def as_if_large(monkeypatch):
+    """Every text file takes the path of large ones."""
+    monkeypatch.setattr("kstable.formats.containers.delimited.SCANNED_BYTES", 0)
+    for module in ("packed", "spelling"):
+        monkeypatch.setattr(f"kstable.formats.cells.{module}.MANY_WORDS", 0)
+
+
+@pytest.fixture
 def examples():
     """How many random cases a test should try. Set KSTABLE_EXAMPLES for more."""
     return settings().max_examples

@@ -15,8 +15,6 @@ from samples import CAPACITIES, CONTAINERS, LAYOUTS, MARKET, PREFERENCES, SEATS,
 
 import kstable
 from kstable import InputError
-from kstable.formats.cells import spelling
-from kstable.formats.containers import delimited as reader
 from kstable.formats.containers.scanner import scan
 
 
@@ -32,9 +30,7 @@ def test_every_layout_in_every_container(write, layout, container):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_the_path_for_large_files_reads_the_same(write, layout, monkeypatch):
-    monkeypatch.setattr(reader, "SCANNED_BYTES", 0)
-    monkeypatch.setattr(spelling, "LARGE", 0)
+def test_the_path_for_large_files_reads_the_same(write, layout, as_if_large):
     path = write("big.csv", CONTAINERS["untidy-semicolons.csv"](LAYOUTS[layout]))
     assert kstable.read(path, capacities=write("seats.csv", delimited(SEATS))).to_dict() == MARKET
 

@@ -83,7 +83,7 @@ def read_matching(
     )
     agents, objects = Known(data.agents.texts), Known(data.objects.texts)
     opened = open_files(
-        {"matching": source}, stated.files, stated.settings.get("encoding"), objects.names + agents.names
+        {"matching": source}, stated.files, stated.settings.get("encoding"), [*objects.names, *agents.names]
     )
     files = Files(opened.contents, stated)
     try:

@@ -12,16 +12,20 @@ from kstable.market.errors import InputError, quoted, suggestion
 
 
 class Names:
-    """Distinct names in order. The index is built on first use, which a large audit never reaches."""
+    """Distinct names in order. The list and the index are built on first use, which a large audit never reaches."""
 
     def __init__(self, values: Sequence[Hashable]) -> None:
-        self.values = values
+        self._given = values
+
+    @cached_property
+    def values(self) -> list[Hashable]:
+        return list(self._given)
 
     def __len__(self) -> int:
-        return len(self.values)
+        return len(self._given)
 
     def __getitem__(self, number: int) -> Hashable:
-        return self.values[number]
+        return self._given[number]
 
     def at(self, numbers: Sequence[int]) -> list[Hashable]:
         return list(map(self.values.__getitem__, numbers))

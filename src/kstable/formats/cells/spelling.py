@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kstable.formats.cells.packed import MANY_WORDS, PackedWords, joined, numbers_in, words_at
 from kstable.formats.cells.vocabulary import Vocabulary
 from kstable.graph.arrays import Array, filled, indices
 from kstable.market.errors import InputError, counted, quoted, suggestion
 
-LARGE = 30_000
 _CHECKED_FOR_LOOK_ALIKES = 90_000
 UNKNOWN, AMBIGUOUS = -1, -2
 
@@ -22,9 +22,9 @@ _TYPOGRAPHY = str.maketrans("‘’“”‐–—", "''\"\"---", _INVISIBLE)
 _WHOLE_FLOAT = re.compile(r"(?<=\0)(-?(?:0|[1-9][0-9]*))[.,]0{1,2}(?=\0)")
 
 
-def folded(words: Sequence[str]) -> list[str]:
+def folded(words: Sequence[str]) -> Sequence[str]:
     """Without differences of case, spacing or Unicode form, and with `1.0` as `1`."""
-    text = "\0".join(["", *words, ""])  # One long string, because a million short calls are slow.
+    text = "\0" + joined(words)  # One long string, because a million short calls are slow.
     if text.count("\0") != len(words) + 1:
         return folded([word.replace("\0", "\ufffd") for word in words])
     before = text
@@ -37,10 +37,10 @@ def folded(words: Sequence[str]) -> list[str]:
         text = _WHOLE_FLOAT.sub(r"\1", text)
     if "\0'" in text:
         text = re.sub(r"\0'+(?=[=+\-@])", "\0", text)
-    return list(words) if text == before else text.split("\0")[1:-1]
+    return words if text == before else text.split("\0")[1:-1]
 
 
-def without_float_marks(names: list[str]) -> list[str]:
+def without_float_marks(names: Sequence[str]) -> Sequence[str]:
     """A column of whole numbers that a program saved as 1.0, 2.0 and so on is named 1, 2 and so on."""
     if all(_WHOLE_FLOAT.match(f"\0{name}\0", 1) for name in names) and len(set(short := folded(names))) == len(names):
         return short
@@ -50,12 +50,13 @@ def without_float_marks(names: list[str]) -> list[str]:
 class _Exact:
     """Finds words among names, in compiled code when there are many. A name held twice is `AMBIGUOUS`."""
 
-    def __init__(self, names: list[str]) -> None:
+    def __init__(self, names: Sequence[str]) -> None:
         self._vocabulary: Vocabulary | None = None
         self._names = names
-        if len(names) >= LARGE:
-            vocabulary = Vocabulary()
-            if len(codes := vocabulary.numbers_of(names)) == len(names):
+        if len(names) >= MANY_WORDS:
+            vocabulary = names.vocabulary if isinstance(names, PackedWords) else Vocabulary()
+            codes = names.codes if isinstance(names, PackedWords) else numbers_in(vocabulary, names)
+            if len(codes) == len(names):
                 self._vocabulary, self._place = vocabulary, filled(vocabulary.size + 1, UNKNOWN)
                 self._place[codes] = np.arange(len(names))
                 self._place[np.flatnonzero(np.bincount(codes) > 1)] = AMBIGUOUS
@@ -67,8 +68,8 @@ class _Exact:
             index[name] = AMBIGUOUS if name in index else number
         return index
 
-    def find(self, words: list[str]) -> Array:
-        if self._vocabulary and len(codes := self._vocabulary.numbers_of(words, learn=False)) == len(words):
+    def find(self, words: Sequence[str]) -> Array:
+        if self._vocabulary and len(codes := numbers_in(self._vocabulary, words, learn=False)) == len(words):
             return indices(self._place[codes])
         return indices([self._index.get(word, UNKNOWN) for word in words])
 
@@ -87,7 +88,7 @@ class Found(NamedTuple):
 class Known:
     """The names that one file defines, which other files may spell loosely, or give by an alias such as a code."""
 
-    def __init__(self, names: list[str], aliases: Sequence[list[str]] = ()) -> None:
+    def __init__(self, names: Sequence[str], aliases: Sequence[Sequence[str]] = ()) -> None:
         self.names = names
         self._aliases = [Known(column) for column in aliases]
 
@@ -100,7 +101,7 @@ class Known:
 
     @cached_property
     def _loose(self) -> _Exact:
-        return self.exact if (keys := folded(self.names)) == self.names else _Exact(keys)
+        return self.exact if (keys := folded(self.names)) is self.names else _Exact(keys)
 
     @cached_property
     def _unpadded(self) -> _Exact:
@@ -108,36 +109,36 @@ class Known:
 
     @cached_property
     def _has_padded(self) -> bool:
-        return Padded in set(map(type, self.names[:LARGE]))
+        return _any_padded(self.names)
 
-    def find(self, words: list[str]) -> Array:
+    def find(self, words: Sequence[str]) -> Array:
         return self.match(words).numbers
 
-    def match(self, words: list[str]) -> Found:
+    def match(self, words: Sequence[str]) -> Found:
         found = self.exact.find(words)
         missed = np.flatnonzero(found < 0)
         if not len(missed):
             return Found(found)
-        found[missed] = self._find_loosely([words[position] for position in missed.tolist()])
+        found[missed] = self._find_loosely(words_at(words, missed))
         loose = missed[found[missed] >= 0]
         notes = [_respelled(len(loose), words[loose[0]], self.names[found[loose[0]]])] if len(loose) else []
         for aliases in self._aliases:
             unknown = np.flatnonzero(found == UNKNOWN)
-            found[unknown] = aliases.find([words[position] for position in unknown.tolist()])
+            found[unknown] = aliases.find(words_at(words, unknown))
             for first in unknown[found[unknown] >= 0][:1]:
                 notes.append(f"{quoted(words[first])} was read as {quoted(self.names[found[first]])}, in the same row.")
         return Found(found, tuple(notes))
 
-    def _find_loosely(self, words: list[str]) -> Array:
+    def _find_loosely(self, words: Sequence[str]) -> Array:
         found = self._loose.find(folded(words))
-        if self._has_padded or Padded in set(map(type, words)):
+        if self._has_padded or _any_padded(words):
             return np.where(found == UNKNOWN, self._unpadded.find(folded(list(map(_stored, words)))), found)
         return found
 
     def share(self, words: Sequence[str]) -> float:
-        return float(np.mean(self.find(list(words)) != UNKNOWN)) if words and self.names else 0.0
+        return float(np.mean(self.find(words) != UNKNOWN)) if words and self.names else 0.0
 
-    def require(self, words: list[str], where: Callable[[int], str], what: str, tip: str = "") -> Found:
+    def require(self, words: Sequence[str], where: Callable[[int], str], what: str, tip: str = "") -> Found:
         found, notes = self.match(words)
         for position in np.flatnonzero(found < 0)[:1].tolist():
             word, others = words[position], int(np.count_nonzero(found < 0)) - 1
@@ -150,14 +151,18 @@ class Known:
         return Found(found, notes)
 
 
+def _any_padded(words: Sequence[str]) -> bool:
+    return not isinstance(words, PackedWords) and Padded in set(map(type, words))
+
+
 def _stored(word: str) -> str:
     return str(int(word)) if isinstance(word, Padded) else word
 
 
-def merged_spellings(words: list[str], uses: Array) -> tuple[list[str], Found]:
+def merged_spellings(words: Sequence[str], uses: Array) -> tuple[Sequence[str], Found]:
     """Where no file defines the names: each name in its commonest spelling, and each word's name."""
     keys = folded(words)
-    if keys == words or len(set(keys)) == len(words):
+    if keys is words or len(set(keys)) == len(words):
         return without_float_marks(words), Found(np.arange(len(words), dtype=np.int32))
     commonest: dict[str, str] = {}
     for position in np.argsort(-uses, kind="stable").tolist():
@@ -168,7 +173,7 @@ def merged_spellings(words: list[str], uses: Array) -> tuple[list[str], Found]:
     return without_float_marks([commonest[key] for key in number]), found
 
 
-def look_alikes(names: list[str], source: str) -> list[str]:
+def look_alikes(names: Sequence[str], source: str) -> list[str]:
     """A note if the file that defines these names holds two spellings of one."""
     if len(names) > _CHECKED_FOR_LOOK_ALIKES or len(set(keys := folded(names))) == len(names):
         return []

@@ -4,12 +4,13 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress, count
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kstable.formats.cells.limits import MAX_CELLS, within
+from kstable.formats.cells.packed import are_trimmed, words_at
 from kstable.graph.arrays import Array, filled, gather, indices, offsets
 from kstable.market.errors import InputError
 
@@ -28,7 +29,7 @@ class Table:
 
     name: str
     cells: Array
-    words: list[str]
+    words: Sequence[str]
     row_numbers: Array
     column_numbers: Array
     turned: bool = False
@@ -47,11 +48,11 @@ class Table:
         return len(self.column_numbers)
 
     def text(self, codes: Array) -> list[str]:
-        if 8 * len(codes) > len(self.words) and (codes[1:] > codes[:-1]).all():  # A sweep is quicker than many jumps.
-            wanted = np.zeros(len(self.words), np.bool_)
-            wanted[codes] = True
-            return list(compress(self.words, wanted.tobytes()))
-        return list(map(self.words.__getitem__, codes.tolist()))
+        return list(self.names(codes))
+
+    def names(self, codes: Array) -> Sequence[str]:
+        """As `text`, for words that may be many and are seldom read."""
+        return words_at(self.words, codes)
 
     def row(self, row: int) -> list[str]:
         return self.text(self.cells[row])
@@ -90,22 +91,22 @@ class Table:
         fresh = count(self.width)
         return wider, [next(fresh) if len(group) > 1 else group[0] for group in groups]
 
-    def distinct(self, codes: Array) -> tuple[list[str], Array]:
+    def distinct(self, codes: Array) -> tuple[Sequence[str], Array]:
         """The words among `codes`, and each code's place among them; -1 for a blank."""
         used = np.zeros(len(self.words), np.bool_)
         used[codes] = True
         used[0] = False
         present, number = np.flatnonzero(used), filled(len(used), -1)
         number[present] = np.arange(len(present))
-        return self.text(present), gather(number, codes)
+        return self.names(present), gather(number, codes)
 
-    def in_row_order(self, codes: Array) -> tuple[list[str], Array]:
+    def in_row_order(self, codes: Array) -> tuple[Sequence[str], Array]:
         """As `distinct` for one column's cells, with the words in the order of their first row."""
         words, place = self.distinct(codes)
         first = filled(len(words) + 1, self.height)
         np.minimum.at(first, place, np.arange(self.height, dtype=np.int32))
         order = np.argsort(first[:-1])
-        return [words[word] for word in order.tolist()], gather(np.append(np.argsort(order), -1), place)
+        return words_at(words, order), gather(np.append(np.argsort(order), -1), place)
 
     def row_name(self, row: int) -> str:
         return _place(int(self.row_numbers[row]), is_row=not self.turned)
@@ -141,11 +142,10 @@ def numbered_cells(rows: Iterable[Sequence[str]]) -> tuple[Array, Array, list[st
     return np.array(lengths, np.int64), indices(codes), list(number)
 
 
-def make_table(name: str, lengths: Array, codes: Array, words: list[str]) -> Table:
+def make_table(name: str, lengths: Array, codes: Array, words: Sequence[str]) -> Table:
     """Trim the cells, and leave out empty rows and columns."""
-    trimmed = list(map(str.strip, words))
-    if trimmed != words or len(words) < 100_000:  # Small tables may also hold words that unescaping made equal.
-        _, merged, words = numbered_cells([trimmed])
+    if not are_trimmed(words):
+        _, merged, words = numbered_cells([list(map(str.strip, words))])
         codes = merged[codes]
     if not codes.any():
         raise InputError(f"{name}: there is nothing in it.")

@@ -30,20 +30,29 @@ class Vocabulary:
         """The number of each `data[begin:end]`. Without `learn`, an unseen word gets -1."""
         found, keys = filled(len(begin), 0), np.empty(_AHEAD + 1, np.int64)
         if learn and len(begin):
-            self._reserve(len(begin), int(end[-1] - begin[0]))
+            self._reserve(len(begin), int(end.sum() - begin.sum()))
         self.size = _look_up.compiled(self._words, self.size, learn, data, begin, end, keys, found)
         return found
 
-    def numbers_of(self, words: list[str], learn: bool = True) -> Array:
-        data = np.frombuffer(("\0".join(words) + "\0" * bool(words)).encode(errors="surrogatepass"), np.uint8)
-        end = np.flatnonzero(data == 0)
-        begin = np.zeros_like(end)
-        np.add(end[:-1], 1, out=begin[1:])
-        return self.numbers(data, begin, end, learn)
+    def spans(self, codes: Array) -> tuple[Array, Array, Array]:
+        """Bytes, and where each of these words begins and ends in them."""
+        letters = self._words.letters.view()
+        letters.flags.writeable = False  # As a file's are, so that kernels compile once.
+        return letters, self._words.start[codes], self._words.start[1:][codes] - 1
 
-    def joined(self) -> str:
-        """All words, with a zero between each two."""
-        return self._words.letters[: self._words.start[self.size] - 1].tobytes().decode()
+    def word(self, code: int) -> str:
+        begin, end = self._words.start[code : code + 2].tolist()
+        return self._words.letters[begin : end - 1].tobytes().decode()
+
+    def joined(self, codes: Array) -> str:
+        """These words, with a zero after each."""
+        letters, begin, end = self.spans(codes)
+        text = np.zeros(int((end - begin).sum()) + len(codes), np.uint8)
+        _copy_words.compiled(letters, begin, end, text)
+        return str(text.data, "utf-8")
+
+    def has_letter(self, letter: int) -> bool:
+        return letter in self._words.letters[: self._words.start[self.size]]
 
     def _reserve(self, words: int, letters: int) -> None:
         slots, text, start = self._words
@@ -60,6 +69,16 @@ def _with_room(array: Array, size: int) -> Array:
     larger = np.zeros(2 * size, array.dtype)
     larger[: len(array)] = array
     return larger
+
+
+@Kernel
+def _copy_words(letters: Array, begin: Array, end: Array, text: Array) -> None:
+    written = 0
+    for word in range(len(begin)):
+        for position in range(begin[word], end[word]):
+            text[written] = letters[position]
+            written += 1
+        written += 1
 
 
 @helper

@@ -1,9 +1,11 @@
 """Split large delimited text into numbered cells. It reads what the `csv` module reads, or declines."""
 
+from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
 
+from kstable.formats.cells.packed import PackedWords, joined
 from kstable.formats.cells.vocabulary import Vocabulary
 from kstable.formats.containers.ahead import ahead
 from kstable.graph.arrays import Array, indices
@@ -14,7 +16,7 @@ _BATCH = 1 << 17
 _DECLINED = -1
 
 
-def scan(content: bytes, delimiter: str) -> tuple[Array, Array, list[str]] | None:
+def scan(content: bytes, delimiter: str) -> tuple[Array, Array, Sequence[str]] | None:
     """Each row's length, every cell's word number, and the words. None if a quote mark stands in an odd place."""
     data, vocabulary, position = np.frombuffer(content, np.uint8), Vocabulary(), 0
     # One is filled while the other is in use.
@@ -39,7 +41,9 @@ def scan(content: bytes, delimiter: str) -> tuple[Array, Array, list[str]] | Non
     if position == _DECLINED:
         return None
     codes.resize(cells, refcheck=False)
-    words = vocabulary.joined().replace('""', '"').split("\0")
+    words: Sequence[str] = PackedWords(vocabulary, np.arange(vocabulary.size, dtype=np.int32))
+    if vocabulary.has_letter(_QUOTE):
+        words = joined(words).replace('""', '"').split("\0")[:-1]
     return np.concatenate(lengths), codes, words
 
 

@@ -1,6 +1,7 @@
 """Whether the table is a grid, and which columns it has."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -196,7 +197,7 @@ def _of_words(clues: Clues) -> list[int]:
     ]
 
 
-def _question_repeated_titles(clues: Clues, columns: list[int], titles: list[str]) -> None:
+def _question_repeated_titles(clues: Clues, columns: list[int], titles: Sequence[str]) -> None:
     if len(set(titles)) == len(titles) or "" in titles or clues.columns is not None:
         return
     turn, grids = Counter[str](), dict[int, list[int]]()

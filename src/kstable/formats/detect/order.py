@@ -1,10 +1,12 @@
 """Which way the values of a grid or of long rows run, and which of them are refusals."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 
+from kstable.formats.cells.packed import words_at
 from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.values import NOTHING, distance, ordinal, value_of
 from kstable.formats.detect import headings, scales
@@ -41,7 +43,7 @@ def with_order(clues: Clues, reading: Reading, entries: Entries, items: int, hea
         return entries.where(int(np.argmax(positions[word])))
 
     if 0 < np.count_nonzero(is_text) <= _MOST_STRAY_WORDS:
-        strays = [words[position] for position in np.flatnonzero(is_text)]
+        strays = list(words_at(words, np.flatnonzero(is_text)))
         text = f"{where(is_text)}: {some(strays)} is neither a rank nor a score. Correct it, unless it marks a refusal."
         options: list[Option] = [("it marks a refusal", {"unacceptable": strays})]
         if (values == 0).any():
@@ -65,7 +67,7 @@ def _long_columns(clues: Clues, reading: Reading) -> dict[str, object]:
     return {"object": names(reading.object), "value": clues.references.name(reading.preference_columns[-1])}
 
 
-def _said_order(clues: Clues, words: list[str], heading: str) -> str | None:
+def _said_order(clues: Clues, words: Sequence[str], heading: str) -> str | None:
     layout = clues.stated.layout
     if any(ordinal(word) is not None for word in words[:1000]) or layout == "ranks":
         return "ranks"

@@ -1,5 +1,6 @@
 """Columns of numbers that stand beside a grid: a student's number, a postcode, a year or a quota."""
 
+from collections.abc import Sequence
 from statistics import median_low
 
 import numpy as np
@@ -28,7 +29,7 @@ def without_dwarfing(clues: Clues, columns: list[int]) -> list[int]:
     return [column for column in columns if column not in dwarfing or _is_known(clues, column)]
 
 
-def doubt_own_scale(clues: Clues, columns: list[int], titles: list[str]) -> tuple[str, ...]:
+def doubt_own_scale(clues: Clues, columns: list[int], titles: Sequence[str]) -> tuple[str, ...]:
     if len(columns) < 3 or clues.rows.height < _FEWEST_ROWS:
         return ()
     values, items = clues.values(columns), clues.context.items

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from os.path import commonprefix
 
 from kstable.formats.cells.spelling import without_float_marks
@@ -12,7 +12,7 @@ from kstable.formats.detect.clues import Clues
 _PARTING = re.compile(r"(?:\s+[-–—/|]\s+|\s*[:_(\[.]\s*|\s+)")
 
 
-def titles_of(clues: Clues, columns: list[int]) -> tuple[str, list[str]]:
+def titles_of(clues: Clues, columns: list[int]) -> tuple[str, Sequence[str]]:
     """What all headings say alike, such as a form's question, and the rest of each."""
     whole, items = [clues.heading[column] for column in columns], clues.context.items
     if not clues.sheet.header_place:
@@ -32,7 +32,7 @@ def titles_of(clues: Clues, columns: list[int]) -> tuple[str, list[str]]:
     return common, without_float_marks(rests if is_frame and all(rests) else whole)
 
 
-def _without_common_ends(texts: list[str]) -> tuple[str, list[str]]:
+def _without_common_ends(texts: list[str]) -> tuple[str, Sequence[str]]:
     if len(set(texts)) < 2:
         return "", texts
     shared = commonprefix(texts)  # noqa: RUF071

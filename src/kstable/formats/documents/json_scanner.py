@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from kstable.formats.cells.packed import PackedWords
 from kstable.formats.cells.vocabulary import Vocabulary
 from kstable.formats.containers.ahead import ahead
 from kstable.formats.documents.json_files import parse_json
@@ -64,7 +65,8 @@ def _scanned(content: bytes, position: int) -> tuple[NumberedLists, int] | None:
         return None
     tier = np.cumsum(kind[kind != _KEY] == _FIRST_OF_TIER, dtype=np.int32) if (kind == _TIED).any() else None
     lists = Lists.ranked(np.diff(keys, append=len(kind)) - 1, indices(np.concatenate(codes)), tier)
-    return NumberedLists(owners.joined().split("\0")[1:], items.joined().split("\0")[1:], lists), int(state[0])
+    owner_names, item_names = (PackedWords(side, np.arange(1, side.size))[:] for side in (owners, items))
+    return NumberedLists(owner_names, item_names, lists), int(state[0])
 
 
 @Kernel

@@ -1,12 +1,13 @@
 """Join the names of several files into one market."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
+from kstable.formats.cells.packed import words_at
 from kstable.formats.cells.spelling import UNKNOWN, Found, Known, merged_spellings
 from kstable.formats.cells.values import NOTHING, SHEET_ERROR
 from kstable.formats.detect.questions import shell_line
@@ -128,8 +129,7 @@ def _objects(parts: Parts, seated: Known | None, ranking_groups: Array) -> tuple
     """The objects, and the number among them of each item of the preferences."""
     first, other, sheet, notes = parts.preferences, parts.other_side, parts.capacities, tuple[str, ...]()
     if other is not None:
-        own = [name for name, group in zip(other.owners, ranking_groups.tolist(), strict=True) if group < 0]
-        defined, source = Known(own), other.source
+        defined, source = Known(words_at(other.owners, np.flatnonzero(ranking_groups < 0))), other.source
     elif first.declared:
         defined, source = Known(first.items), first.source
     elif seated is not None and sheet is not None:
@@ -183,7 +183,7 @@ def _united(
     return Known(names, aliases), notes
 
 
-def _distinct(known: Known, names: list[str], where: Callable[[int], str]) -> Array:
+def _distinct(known: Known, names: Sequence[str], where: Callable[[int], str]) -> Array:
     found = known.require(names, where, "among the other files' names").numbers
     for twice in np.flatnonzero(np.bincount(found) > 1)[:1]:
         one, other = np.flatnonzero(found == twice)[:2].tolist()
@@ -197,7 +197,7 @@ def _distinct(known: Known, names: list[str], where: Callable[[int], str]) -> Ar
 def _assigned_seats(pairs: Pairs, objects: Known) -> tuple[Known, Array, tuple[str, ...]]:
     """Each object gets as many seats as the matching fills. The matching may name objects that nobody listed."""
     pairs, notes = placed_only(pairs, objects), tuple[str, ...]()
-    if unlisted := [pairs.partners[place] for place in np.flatnonzero(objects.find(pairs.partners) == UNKNOWN)]:
+    if unlisted := words_at(pairs.partners, np.flatnonzero(objects.find(pairs.partners) == UNKNOWN)):
         names, found = merged_spellings(unlisted, np.ones(len(unlisted)))
         hint = suggestion(unlisted[0], objects.names)
         notes = (f"The matching uses {some(unlisted)}, which nobody lists.{hint}", *found.notes)
@@ -255,7 +255,7 @@ def _with_other_side(
     groups_rank = bool((groups >= 0).any())
     own = np.flatnonzero(groups < 0)
     row_of_ranker = filled(len(objects) + len(data.groups) * groups_rank, other.lists.size)
-    row_of_ranker[_distinct(objects, [other.owners[row] for row in own], lambda row: other.where_owner(own[row]))] = own
+    row_of_ranker[_distinct(objects, words_at(other.owners, own), lambda row: other.where_owner(own[row]))] = own
     row_of_ranker[len(objects) + groups[groups >= 0]] = np.flatnonzero(groups >= 0)
     if len(set(groups[groups >= 0].tolist())) < np.count_nonzero(groups >= 0):
         raise InputError(f"{other.source}: one group has two lists, under different spellings.")

@@ -1,6 +1,7 @@
 """The note that says how a market was read."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from kstable.formats.layouts.sheet import TITLE_ROWS, cut
 from kstable.market.data import MarketData
 from kstable.market.errors import counted, quoted
 from kstable.market.lists import Lists
+from kstable.market.names import Names
 
 _SHOWN = 6
+_Named: TypeAlias = Names | Sequence[Hashable]
 
 
 def reading_note(data: MarketData, how: str) -> str:
@@ -24,21 +27,21 @@ def reading_note(data: MarketData, how: str) -> str:
         counts.append(counted(len(data.groups), "group"))
     sentences = [
         f"Read {how}: {data.model}, {', '.join(counts)}.",
-        _example(data.preferences, data.agents.values, data.objects.values),
+        _example(data.preferences, data.agents, data.objects),
     ]
     if data.other_side is not None:
-        rankers = [*data.objects.values, *data.groups.values] if data.groups_rank else data.objects.values
-        sentences.append(_example(data.other_side, rankers, data.agents.values))
+        rankers = [*data.objects.values, *data.groups.values] if data.groups_rank else data.objects
+        sentences.append(_example(data.other_side, rankers, data.agents))
     return " ".join(filter(None, sentences))
 
 
-def _example(lists: Lists, owners: Sequence[Hashable], items: Sequence[Hashable]) -> str:
+def _example(lists: Lists, owners: _Named, items: _Named) -> str:
     if not len(lists.item):
         return ""
     return list_in_words(lists, int(np.argmax(np.minimum(lists.lengths, 2))), owners, items)
 
 
-def list_in_words(lists: Lists, owner: int, owners: Sequence[Hashable], items: Sequence[Hashable]) -> str:
+def list_in_words(lists: Lists, owner: int, owners: _Named, items: _Named) -> str:
     low, high = lists.start[owner : owner + 2].tolist()
     if low == high:
         return f"{quoted(owners[owner])} lists nothing."

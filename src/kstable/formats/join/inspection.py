@@ -125,7 +125,7 @@ def _lists(market: Market | None, file: str) -> tuple[str, ...]:
         return ()
     data = market.data
     shown = range(min(len(data.agents), _SHOWN))
-    return tuple(list_in_words(data.preferences, agent, data.agents.values, data.objects.values) for agent in shown)
+    return tuple(list_in_words(data.preferences, agent, data.agents, data.objects) for agent in shown)
 
 
 def _unread(table: Table) -> FileReading:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from kstable.formats.cells.packed import words_at
 from kstable.formats.cells.spelling import UNKNOWN, Known
 from kstable.formats.detect.allocation import is_unplaced
 from kstable.formats.documents.json_matchings import json_pairs
@@ -25,7 +26,7 @@ def placed_only(pairs: Pairs, objects: Known) -> Pairs:
     kept = np.delete(np.arange(len(pairs.partners)), blanks)
     number = np.full(len(pairs.partners) + 1, -1)
     number[kept] = np.arange(len(kept))
-    places = [pairs.partners[place] for place in kept]
+    places = words_at(pairs.partners, kept)
     return replace(pairs, partners=places, partner=number[pairs.partner], notes=(*pairs.notes, note))
 
 
@@ -57,9 +58,9 @@ def _numbers(data: MarketData, pairs: Pairs, agents: Known, objects: Known) -> t
 def _first_side_first(pairs: Pairs, agents: Known, objects: Known) -> Pairs:
     """A marriage matching may give a pair from either end, or from both."""
     flipped = ((agents.find(pairs.agents) == UNKNOWN) & (objects.find(pairs.agents) >= 0))[pairs.agent].tolist()
-    places = [*pairs.partners, ""]
+    agent_names, places = list(pairs.agents), [*pairs.partners, ""]
     named = [
-        (pairs.agents[one], places[other])
+        (agent_names[one], places[other])
         for one, other in zip(pairs.agent.tolist(), pairs.partner.tolist(), strict=True)
     ]
     upright = {pair for pair, flip in zip(named, flipped, strict=True) if not flip}

@@ -1,9 +1,11 @@
 """People who take part, and sent no preferences."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from kstable.formats.cells.packed import words_at
 from kstable.formats.cells.spelling import UNKNOWN, Known, merged_spellings
 from kstable.formats.detect.allocation import is_unplaced
 from kstable.formats.layouts.rankings import Pairs, Rankings, Roster
@@ -23,17 +25,17 @@ def with_matched(side: Rankings, agents: Known, pairs: Pairs, model: str, other_
     )
 
 
-def matched_names(pairs: Pairs, model: str, objects: Known) -> list[str]:
+def matched_names(pairs: Pairs, model: str, objects: Known) -> Sequence[str]:
     """The names in a matching that stand for agents."""
     if model == "roommates":
         return [*pairs.agents, *(name for name in pairs.partners if not is_unplaced(name))]
     if model == "marriage":  # A pair may be given from either end.
-        return [pairs.agents[place] for place in np.flatnonzero(objects.find(pairs.agents) == UNKNOWN)]
+        return words_at(pairs.agents, np.flatnonzero(objects.find(pairs.agents) == UNKNOWN))
     return pairs.agents
 
 
-def _with_silent(side: Rankings, agents: Known, names: list[str], source: str, notes: tuple[str, ...]) -> Rankings:
-    unknown = list(dict.fromkeys(names[place] for place in np.flatnonzero(agents.find(names) == UNKNOWN)))
+def _with_silent(side: Rankings, agents: Known, names: Sequence[str], source: str, notes: tuple[str, ...]) -> Rankings:
+    unknown = list(dict.fromkeys(words_at(names, np.flatnonzero(agents.find(names) == UNKNOWN))))
     if not unknown:
         return replace(side, notes=(*side.notes, *notes))
     silent, answered = merged_spellings(unknown, np.ones(len(unknown)))[0], len(side.owners)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from kstable.formats.cells.packed import words_at
 from kstable.formats.containers.frames import cell_text
 from kstable.formats.documents.json_files import is_whole_market, text_lists
 from kstable.formats.documents.loading import Json, Text
@@ -32,7 +33,7 @@ def without_refusals(side: Rankings, unacceptable: tuple[str, ...]) -> Rankings:
     kept, lists = np.flatnonzero(~is_refused), side.lists.tidied(is_refused[side.lists.item])
     return replace(
         side,
-        items=[side.items[item] for item in kept],
+        items=words_at(side.items, kept),
         lists=lists._replace(item=gather(np.cumsum(~is_refused) - 1, lists.item)),
         where_item=lambda item: side.where_item(kept[item]),
     )

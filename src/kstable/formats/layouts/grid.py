@@ -1,5 +1,7 @@
 """A grid with a column for each object, whose cells are ranks, scores or words of a scale."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from kstable.formats.cells.spelling import Known
@@ -55,7 +57,7 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
     )
 
 
-def grid_cells(body: Table, columns: list[int], names: list[str], reading: Reading) -> Array:
+def grid_cells(body: Table, columns: list[int], names: Sequence[str], reading: Reading) -> Array:
     cells = body.cells[:, columns]
     if reading.roommates:  # Nobody rooms with themselves, whatever the diagonal holds.
         own = Known(list(reading.titles)).find(names)

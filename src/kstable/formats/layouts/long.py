@@ -1,5 +1,7 @@
 """Long rows: an agent, an object, and a value, unless the rows' order is the ranking."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from kstable.formats.cells.spelling import without_float_marks
@@ -51,7 +53,7 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
     )
 
 
-def _assigned(body: Table, column: int, owners: list[str], owner: Array) -> Pairs:
+def _assigned(body: Table, column: int, owners: Sequence[str], owner: Array) -> Pairs:
     partners, stated = body.distinct(body.cells[:, column])
     rows, partner, row_of = np.flatnonzero(stated >= 0), filled(len(owners), -1), filled(len(owners), 0)
     partner[owner[rows]], row_of[owner[rows]] = stated[rows], rows

@@ -1,6 +1,6 @@
 """From cells of ranks, scores or words of a scale to lists."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +57,7 @@ def ascending(entries: Entries, word: Array, value: Array) -> tuple[Lists, Array
     return Lists.ranked(np.diff(start), gather(entries.item, order), gather(level, word)), word
 
 
-def refused(words: list[str], unacceptable: tuple[str, ...]) -> list[bool]:
+def refused(words: Sequence[str], unacceptable: tuple[str, ...]) -> list[bool]:
     """Which words `unacceptable` names, in any spelling of the word or the number."""
     keys, numbers = set(folded(unacceptable)), {number(word) for word in unacceptable} - {None}
     return [
@@ -66,7 +66,7 @@ def refused(words: list[str], unacceptable: tuple[str, ...]) -> list[bool]:
     ]
 
 
-def _places_on_scale(words: list[str], reading: Reading, where: Callable[[int], str]) -> Array:
+def _places_on_scale(words: Sequence[str], reading: Reading, where: Callable[[int], str]) -> Array:
     place = {key: place for place, tier in enumerate(reading.scale) for key in folded(tier)}
     values = []
     for position, (key, is_refused) in enumerate(zip(folded(words), refused(words, reading.unacceptable), strict=True)):
@@ -80,7 +80,7 @@ def _places_on_scale(words: list[str], reading: Reading, where: Callable[[int], 
     return np.array(values, np.float64)
 
 
-def _plain_counts(words: list[str]) -> Array | None:
+def _plain_counts(words: Sequence[str]) -> Array | None:
     """Priorities can be a million different whole numbers, too many to parse one by one."""
     digits = "".join(words)
     if not (digits.isascii() and digits.isdigit()):
@@ -89,7 +89,7 @@ def _plain_counts(words: list[str]) -> Array | None:
     return values.astype(np.float64) if values.all() and values.max() < np.iinfo(np.int64).max else None
 
 
-def _numbers(words: list[str], reading: Reading, where: Callable[[int], str]) -> Array:
+def _numbers(words: Sequence[str], reading: Reading, where: Callable[[int], str]) -> Array:
     if not reading.unacceptable and (plain := _plain_counts(words)) is not None:
         return plain
     values = []

@@ -14,8 +14,8 @@ class Pairs:
     """A matching by name. `agent` and `partner` number into the names; a partner of -1 is a blank."""
 
     source: str
-    agents: list[str]
-    partners: list[str]
+    agents: Sequence[str]
+    partners: Sequence[str]
     agent: Array
     partner: Array
     where: Callable[[int], str]
@@ -28,8 +28,8 @@ class Rankings:
 
     source: str
     layout: str
-    owners: list[str]
-    items: list[str]
+    owners: Sequence[str]
+    items: Sequence[str]
     lists: Lists
     where_owner: Callable[[int], str]
     where_item: Callable[[int], str]
@@ -48,13 +48,13 @@ class Limits:
     """
 
     source: str
-    names: list[str]
+    names: Sequence[str]
     seats: Array
     where: Callable[[int], str]
-    groups: list[str] | None
+    groups: Sequence[str] | None
     group: Array
     lists: Rankings | None = None  # A lecturers' file may also rank the students.
-    aliases: Sequence[list[str]] = ()
+    aliases: Sequence[Sequence[str]] = ()
     notes: tuple[str, ...] = ()
     minimums: Array | None = None
 
@@ -66,5 +66,5 @@ class Limits:
 @dataclass(frozen=True)
 class Roster:
     source: str
-    names: list[str]
+    names: Sequence[str]
     notes: tuple[str, ...] = ()

@@ -1,6 +1,6 @@
 """For layouts with a row for each agent: the agents' names, and which rows count."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,11 +20,11 @@ from kstable.market.lists import Lists
 class AgentRows(NamedTuple):
     body: Table  # One row for each agent.
     columns: list[int]  # The column of `body` for each of the reading's.
-    names: list[str]
+    names: Sequence[str]
     assigned: Pairs | None
     notes: tuple[str, ...]
 
-    def listing(self, layout: str, items: list[str], lists: Lists, column: Callable[[int, int], int]) -> Rankings:
+    def listing(self, layout: str, items: Sequence[str], lists: Lists, column: Callable[[int, int], int]) -> Rankings:
         """Lists whose items the cells mention. `column` tells where a row holds a place in its list."""
 
         def where_item(item: int) -> str:
@@ -51,7 +51,7 @@ def agent_rows(sheet: Sheet, reading: Reading) -> AgentRows:
         body, notes = _one_row_each(
             _named_rows(body, name, kept, sheet.title(*reading.id)), name, columns, reading.time
         )
-        names = without_float_marks(body.text(body.cells[:, name]))
+        names = without_float_marks(body.names(body.cells[:, name]))
     else:
         names = [str(number + 1) for number in range(body.height)]
         notes = (f"{body.name} has no column of names, so its rows are agents 1, 2 and so on.",)

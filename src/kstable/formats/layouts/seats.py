@@ -19,7 +19,7 @@ def read(sheet: Sheet, reading: Reading) -> Limits:
     assert reading.value is not None
     table, (name,) = sheet.body.joined([reading.id])
     body = _one_row_each(table, name, [c for c in (reading.value, reading.minimum, reading.group) if c is not None])
-    names, notes = without_float_marks(body.text(body.cells[:, name])), []
+    names, notes = without_float_marks(body.names(body.cells[:, name])), []
     if body.height < table.height:
         notes.append(f"{body.name}: {counted(table.height - body.height, 'row')} repeated another, and counted once.")
     if blank := int(np.count_nonzero(body.cells[:, reading.value] == 0)):
@@ -40,7 +40,7 @@ def read(sheet: Sheet, reading: Reading) -> Limits:
         groups=groups,
         group=member,
         lists=lists,
-        aliases=[body.text(body.cells[:, column]) for column in reading.aliases],
+        aliases=[body.names(body.cells[:, column]) for column in reading.aliases],
         notes=tuple(notes),
         minimums=None if reading.minimum is None else _counts(body, reading.minimum, blank=0),
     )
