@@ -1,6 +1,5 @@
 """Write files whole or not at all, and never over an input."""
 
-import logging
 import os
 from collections.abc import Iterable, Mapping
 from itertools import count
@@ -65,6 +64,8 @@ class Saved(NamedTuple):
 
     def warn(self) -> None:
         """For a caller that returns no notes."""
+        import logging
+
         for note in self.notes:
             logging.getLogger("kstable").warning(note)
 

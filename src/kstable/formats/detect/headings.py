@@ -22,13 +22,11 @@ def plain(heading: str) -> str:
 
 
 def _whole(pattern: str) -> Callable[[str], bool]:
-    compiled = re.compile(pattern)
-    return lambda heading: compiled.fullmatch(plain(heading)) is not None
+    return lambda heading: re.fullmatch(pattern, plain(heading)) is not None
 
 
 def _within(pattern: str) -> Callable[[str], bool]:
-    compiled = re.compile(rf"\b(?:{pattern})\b")
-    return lambda heading: compiled.search(plain(heading)) is not None
+    return lambda heading: re.search(rf"\b(?:{pattern})\b", plain(heading)) is not None
 
 
 is_key = _whole(rf"(.*\b)?(({_PERSON}|matric\w*|registration|roll|university) ?({_KEY})|(your )?id|username|login)")

@@ -1,7 +1,6 @@
 """A market's rules, from a sheet with one in each row and from the capacities' minimums."""
 
 from collections.abc import Hashable, Sequence
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -78,7 +77,7 @@ def _table_rows(table: Table, agents: Known) -> tuple[list[_Row], list[str]]:
         is_rule = is_kind[row, kind_column] or agents.share(list(filter(None, cells))) > 0
         if first.startswith("#") or cells == header:
             continue
-        if not rows and not is_rule and not get_close_matches(cells[kind_column].casefold(), _KINDS, 1, _MISSPELT):
+        if not rows and not is_rule and not _is_like_a_kind(cells[kind_column]):
             notes.append(f"{where}: {quoted(first)} was taken as a heading.")
             columns, header = [column for column in columns if not headings.is_remark(cells[column])], cells
             continue
@@ -103,3 +102,9 @@ def _named(
     place = objects.require(places, lambda _: where, "a possible partner in the market")
     row = [kind, *data.agents.at(agent.numbers.tolist()), *data.objects.at(place.numbers.tolist())]
     return row, [*agent.notes, *place.notes]
+
+
+def _is_like_a_kind(word: str) -> bool:
+    from difflib import get_close_matches
+
+    return bool(get_close_matches(word.casefold(), _KINDS, 1, _MISSPELT))

@@ -1,6 +1,5 @@
 """No two of these agents hold the same object."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 from kstable.market.data import MarketData
@@ -9,7 +8,6 @@ from kstable.market.matching import Matching
 from kstable.market.rules.rule import SetRule, voters_in_words
 
 
-@dataclass(frozen=True)
 class Apart(SetRule):
     name: ClassVar[str] = "apart"
 

@@ -1,6 +1,5 @@
 """This pair is not made. No deviation holds it either."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 from kstable.market.data import MarketData
@@ -9,7 +8,6 @@ from kstable.market.matching import Matching
 from kstable.market.rules.rule import PairRule
 
 
-@dataclass(frozen=True)
 class Forbid(PairRule):
     name: ClassVar[str] = "forbid"
 

@@ -1,6 +1,5 @@
 """No object with a minimum is left empty."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 from kstable.market.data import MarketData
@@ -10,7 +9,6 @@ from kstable.market.rules.minimum import closed_objects
 from kstable.market.rules.rule import WITH_SEATS, Wish
 
 
-@dataclass(frozen=True)
 class MustRun(Wish):
     name: ClassVar[str] = "must_run"
     models: ClassVar[tuple[str, ...]] = WITH_SEATS

@@ -1,6 +1,5 @@
 """This pair is made, even if it is not listed. Every deviation holds it too."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 from kstable.market.data import MarketData
@@ -9,7 +8,6 @@ from kstable.market.matching import Matching
 from kstable.market.rules.rule import PairRule, lot_in_words
 
 
-@dataclass(frozen=True)
 class Pin(PairRule):
     name: ClassVar[str] = "pin"
 

@@ -1,6 +1,5 @@
 """Every agent gets a seat, and as few as possible one that is not an acceptable pair."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -11,7 +10,6 @@ from kstable.market.matching import Matching
 from kstable.market.rules.rule import WITH_SEATS, Wish
 
 
-@dataclass(frozen=True)
 class PlaceAll(Wish):
     name: ClassVar[str] = "place_all"
     models: ClassVar[tuple[str, ...]] = WITH_SEATS

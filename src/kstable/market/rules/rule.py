@@ -18,6 +18,8 @@ _NAMED = 6
 
 @dataclass(frozen=True)
 class Rule(ABC):
+    """A kind is declared a dataclass only if it adds fields: each declaration slows every start."""
+
     name: ClassVar[str]
     models: ClassVar[tuple[str, ...]] = ("house", *WITH_TWO_RANKINGS)
 
@@ -34,7 +36,6 @@ class Rule(ABC):
         """How the matching breaks it, as a clause; or None."""
 
 
-@dataclass(frozen=True)
 class RowRule(Rule):
     """A rule that a row states: its name, and then the names that it speaks of."""
 
@@ -99,7 +100,6 @@ class SetRule(RowRule):
         return [self.name, *(agents[agent] for agent in self.agents)]
 
 
-@dataclass(frozen=True)
 class Wish(Rule):
     """`name` is its keyword. One that `seeks_largest` makes `solve` first make as many acceptable pairs as it can."""
 

@@ -1,6 +1,5 @@
 """No blocking pair under weak stability: no two ends would both strictly rather have each other."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -13,7 +12,6 @@ from kstable.market.matching import Matching
 from kstable.market.rules.rule import WITH_TWO_RANKINGS, Wish
 
 
-@dataclass(frozen=True)
 class Stable(Wish):
     name: ClassVar[str] = "stable"
     models: ClassVar[tuple[str, ...]] = WITH_TWO_RANKINGS

@@ -1,6 +1,5 @@
 """These agents hold the same object, or none of them is placed."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 from kstable.market.data import MarketData
@@ -8,7 +7,6 @@ from kstable.market.matching import Matching
 from kstable.market.rules.rule import SetRule, lot_in_words, voters_in_words
 
 
-@dataclass(frozen=True)
 class Together(SetRule):
     name: ClassVar[str] = "together"
 
