@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kstable.graph.arrays import Array, filled
+from kstable.graph.arrays import Array
 from kstable.graph.jit import Kernel, helper
 
 _PACKED = 8
@@ -28,7 +28,7 @@ class Vocabulary:
 
     def numbers(self, data: Array, begin: Array, end: Array, learn: bool = True) -> Array:
         """The number of each `data[begin:end]`. Without `learn`, an unseen word gets -1."""
-        found, keys = filled(len(begin), 0), np.empty(_AHEAD + 1, np.int64)
+        found, keys = np.empty(len(begin), np.int32), np.empty(_AHEAD + 1, np.int64)
         if learn and len(begin):
             self._reserve(len(begin), int(end.sum() - begin.sum()))
         self.size = _look_up.compiled(self._words, self.size, learn, data, begin, end, keys, found)
@@ -82,9 +82,15 @@ def _copy_words(letters: Array, begin: Array, end: Array, text: Array) -> None:
 
 
 @helper
-def _home(slots: Array, key: int) -> int:
+def _home(slots: Array, key: int) -> Any:
+    """Slots are numbered without a sign, which spares every access a test for a negative index."""
     mixed = (key ^ (key >> 29)) * 0x5851F42D4C957F2D
-    return ((mixed >> 32) * len(slots) >> 32) & (len(slots) - 1)
+    return np.uint64(((mixed >> 32) * len(slots) >> 32) & (len(slots) - 1))
+
+
+@helper
+def _next(slots: Array, slot: Any) -> Any:
+    return (slot + np.uint64(1)) & np.uint64(len(slots) - 1)
 
 
 @Kernel
@@ -93,26 +99,32 @@ def _move_slots(old: Array, slots: Array) -> None:
         if old[row, 1] > 0:
             slot = _home(slots, old[row, 0])
             while slots[slot, 1] > 0:
-                slot = (slot + 1) & (len(slots) - 1)
+                slot = _next(slots, slot)
             slots[slot, 0], slots[slot, 1] = old[row, 0], old[row, 1]
+
+
+@helper
+def _quick_key(data: Array, begin: int, end: int) -> Any:
+    """A short word's bytes as a number, or -1. It is small enough to be inlined, and its loop becomes one load."""
+    if end - begin > _PACKED or begin + _PACKED > len(data):
+        return -1
+    key: Any = 0
+    for shift in range(_PACKED):
+        key |= np.int64(data[np.uint64(begin) + np.uint64(shift)]) << (8 * shift)
+    half = 4 * (end - begin)
+    return key & ~(-1 << half << half)
 
 
 @helper
 def _key(data: Array, begin: int, end: int) -> Any:
     key: Any = 0
     if end - begin <= _PACKED:
-        if begin + _PACKED <= len(data):  # This becomes one load. A loop of varying length would be mispredicted.
-            for shift in range(_PACKED):
-                key |= np.int64(data[np.uint64(begin) + np.uint64(shift)]) << (8 * shift)
-        else:
-            for shift in range(end - begin):
-                key |= np.int64(data[begin + shift]) << (8 * shift)
-        half = 4 * (end - begin)
-        key &= ~(-1 << half << half)
+        for shift in range(end - begin):
+            key |= np.int64(data[begin + shift]) << (8 * shift)
         if key >= 0:
             return key
     for position in range(begin, end):
-        key = (key ^ data[position]) * 0x100000001B3
+        key = (key ^ data[np.uint64(position)]) * 0x100000001B3
     return key | -(1 << 63)
 
 
@@ -130,35 +142,50 @@ def _is_word(words: _Words, number: int, data: Array, begin: int, end: int) -> b
 @helper
 def _look_ahead(slots: Array, data: Array, begin: Array, end: Array, keys: Array) -> None:
     """Find the next keys, and touch their slots in a loop without branches, so that the cache misses overlap."""
-    count, touched = min(_AHEAD, len(begin)), 0
-    for cell in range(count):
-        keys[cell] = _key(data, begin[cell], end[cell])
-    for cell in range(count):
+    touched = 0
+    for cell in range(len(begin)):
+        key = _quick_key(data, begin[cell], end[cell])
+        keys[cell] = key if key >= 0 else _key(data, begin[cell], end[cell])
+    for cell in range(len(begin)):
         touched ^= slots[_home(slots, keys[cell]), 1]
     keys[_AHEAD] = touched
 
 
+@helper
+def _slot_from(slots: Array, slot: Any, key: int) -> Any:
+    """The first slot from this one on that holds the key or is free."""
+    while slots[slot, 0] != key and slots[slot, 1] > 0:
+        slot = _next(slots, slot)
+    return slot
+
+
+@helper
+def _learn(words: _Words, number: int, data: Array, begin: int, end: int) -> None:
+    first = words.start[number]
+    for letter in range(end - begin):
+        words.letters[np.uint64(first + letter)] = data[np.uint64(begin + letter)]
+    words.start[number + 1] = first + end - begin + 1
+
+
 @Kernel
 def _look_up(
-    words: _Words, size: int, learn: bool, data: Array, begin: Array, end: Array, keys: Array, found: Array
+    words: _Words, size: int, learn: bool, data: Array, begins: Array, ends: Array, keys: Array, numbers: Array
 ) -> int:
     slots = words.slots
-    for cell in range(len(begin)):
-        if cell % _AHEAD == 0:
-            _look_ahead(slots, data, begin[cell:], end[cell:], keys)
-        key = keys[cell % _AHEAD]
-        if key == 0:
-            continue
-        slot = _home(slots, key)
-        while slots[slot, 1] > 0 and not (
-            slots[slot, 0] == key and (key > 0 or _is_word(words, slots[slot, 1], data, begin[cell], end[cell]))
-        ):
-            slot = (slot + 1) & (len(slots) - 1)
-        if slots[slot, 1] == 0 and learn:
-            shift = words.start[size] - begin[cell]
-            for position in range(begin[cell], end[cell]):
-                words.letters[position + shift] = data[position]
-            slots[slot, 0], slots[slot, 1], words.start[size + 1] = key, size, end[cell] + shift + 1
-            size += 1
-        found[cell] = slots[slot, 1] if slots[slot, 1] > 0 else -1
+    for first in range(0, len(begins), _AHEAD):
+        begin, end, found = begins[first : first + _AHEAD], ends[first:], numbers[first:]
+        _look_ahead(slots, data, begin, end, keys)
+        for cell in range(len(begin)):
+            key = keys[cell]
+            if key == 0:
+                found[cell] = 0
+                continue
+            slot = _slot_from(slots, _home(slots, key), key)
+            while key < 0 and slots[slot, 1] > 0 and not _is_word(words, slots[slot, 1], data, begin[cell], end[cell]):
+                slot = _slot_from(slots, _next(slots, slot), key)
+            if slots[slot, 1] == 0 and learn:
+                _learn(words, size, data, begin[cell], end[cell])
+                slots[slot, 0], slots[slot, 1] = key, size
+                size += 1
+            found[cell] = slots[slot, 1] if slots[slot, 1] > 0 else -1
     return size
