@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import kstable
-from kstable.graph import jit
+from kstable.graph import arrays, jit
 from kstable.graph.arrays import indices, offsets, row_of_entry
 from kstable.graph.flow import UNLIMITED, Seats, maximum_flow
 from kstable.graph.greedy import fill_seats
@@ -122,3 +122,26 @@ def test_compiled_and_plain_kernels_give_the_same_comparison(model, monkeypatch)
         monkeypatch.setattr(jit, "PLAIN_STEPS", steps)
         tables.append([(row.to_dict(), dict(row.matching)) for row in kstable.compare(market, time_limit=0)])
     assert tables[0] == tables[1]
+
+
+@pytest.mark.parametrize("bits", [64, 0])
+@given(st.lists(st.tuples(st.integers(0, 4), st.sampled_from([0, 1, 2, 1023, 1024]))))
+def test_positions_are_ordered_by_two_keys_whether_or_not_they_fit_one_number(bits, keys):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(arrays, "_SORTED_BITS", bits)
+        order = arrays.order_by(*indices(keys).reshape(-1, 2).T)
+    assert order.tolist() == sorted(range(len(keys)), key=keys.__getitem__)
+
+
+def test_keys_that_take_all_64_bits_are_ordered():
+    major, minor = indices([2**31 - 1, 0, 2**31 - 1]), indices([2**31 - 1, 5, 2**30])
+    assert arrays.order_by(major, minor).tolist() == [1, 2, 0]
+
+
+@pytest.mark.parametrize("size", [0, 1, 7, 1000])
+def test_the_kernels_for_millions_agree_with_numpy(monkeypatch, size):
+    monkeypatch.setattr(arrays, "_MILLIONS", 0)
+    random = np.random.default_rng(size)
+    values, index = random.integers(99, size=50), random.integers(-1, 50, size=(size, 4))[:, 1:]
+    assert np.array_equal(arrays.gather(values, index), values[index])
+    assert np.array_equal(arrays.occurring(index + 1, 60), np.isin(np.arange(60), index + 1))

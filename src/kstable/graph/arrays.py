@@ -3,7 +3,8 @@
 Offsets and capacities are int64 and indices int32 throughout, so that each kernel compiles once.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +13,9 @@ from numpy.typing import NDArray
 from kstable.graph.jit import Kernel, helper
 
 Array: TypeAlias = NDArray[Any]
+
+_MILLIONS = 1_000_000  # From so many entries on, a kernel that makes no copies repays its loading.
+_SORTED_BITS = 64
 
 
 def indices(values: Any) -> Array:
@@ -50,10 +54,10 @@ def totals(key: Array, values: Array, size: int) -> Array:
 
 def gather(values: Array, index: Array) -> Array:
     """`values[index]` as indices. On millions, NumPy's own copy of `index` to 64 bits would double the time."""
-    if index.size < 1_000_000:
+    if index.size < _MILLIONS:
         return indices(values[index])
     found = np.empty(index.shape, np.int32)
-    _gather.compiled(indices(values), indices(index).ravel(), found.ravel())
+    _in_halves(partial(_gather.compiled, indices(values)), indices(index).ravel(), found.ravel())
     return found
 
 
@@ -61,6 +65,33 @@ def gather(values: Array, index: Array) -> Array:
 def _gather(values: Array, index: Array, found: Array) -> None:
     for position in range(len(index)):
         found[position] = values[index[position]]
+
+
+def occurring(values: Array, size: int) -> Array:
+    """Which of the numbers below `size` are among the values."""
+    occurs = np.zeros(size, np.bool_)
+    if values.size < _MILLIONS:
+        occurs[values] = True
+    else:
+        _mark.compiled(occurs, indices(values).ravel())
+    return occurs
+
+
+@Kernel
+def _mark(occurs: Array, values: Array) -> None:
+    for position in range(len(values)):
+        occurs[values[position]] = True
+
+
+def _in_halves(work: Callable[..., None], *arrays: Array) -> None:
+    """A half on each of two cores, which then wait for memory at the same time."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    middle = len(arrays[0]) // 2
+    with ThreadPoolExecutor(1) as second_core:
+        first_half = second_core.submit(work, *(array[:middle] for array in arrays))
+        work(*(array[middle:] for array in arrays))
+        first_half.result()
 
 
 def bucket(key: Array, size: int, values: Array | None = None) -> tuple[Array, Array]:
@@ -80,6 +111,23 @@ def _counting_sort(key: Array, values: Array, start: Array, item: Array) -> None
     for position in range(len(key)):
         item[start[key[position] + 1]] = values[position]
         start[key[position] + 1] += 1
+
+
+def order_by(major: Array, minor: Array) -> Array:
+    """The positions in order of two keys that are not negative. Equal ones keep their order."""
+    largest = [int(key.max(initial=0)) for key in (major, minor)]
+    major_bits, minor_bits, position_bits = (number.bit_length() for number in (*largest, len(major)))
+    if major_bits + minor_bits + position_bits > _SORTED_BITS:
+        order = bucket(minor, largest[1] + 1)[1]
+        return bucket(gather(major, order), largest[0] + 1, order)[1]
+    # Sorting single numbers is vectorised, and beats two passes that scatter.
+    key = major.astype(np.uint64)
+    for bits, part in ((minor_bits, indices(minor)), (position_bits, np.arange(len(key), dtype=np.int32))):
+        key <<= bits
+        key |= part.view(np.uint32)
+    key.sort()
+    key &= (1 << position_bits) - 1
+    return indices(key)
 
 
 def repeats(start: Array, item: Array, size: int) -> Array:

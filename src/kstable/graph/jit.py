@@ -35,6 +35,16 @@ def helper(function: Callable[P, R]) -> Callable[P, R]:
     return function
 
 
+def load_compiler_aside() -> None:
+    """Begin to import Numba, for a caller that is about to wait for a file and will then need kernels."""
+
+    def load() -> None:
+        with _lock, suppress(Exception):  # The first kernel meets the same failure, and reports it.
+            _numba()
+
+    threading.Thread(target=load).start()
+
+
 class TooLate(Exception):
     """A kernel was still being compiled at the deadline."""
 

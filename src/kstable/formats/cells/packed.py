@@ -46,7 +46,7 @@ class PackedWords(Sequence[str]):
 def words_at(words: Sequence[str], places: Array) -> Sequence[str]:
     if not isinstance(words, PackedWords):
         return list(map(words.__getitem__, places.tolist()))
-    chosen = PackedWords(words.vocabulary, words.codes[places])
+    chosen = PackedWords(words.vocabulary, words.codes.take(places))
     return chosen if len(chosen) >= MANY_WORDS else chosen[:]
 
 
@@ -70,7 +70,7 @@ def are_trimmed(words: Sequence[str]) -> bool:
     """Whether no word begins or ends with white space."""
     if isinstance(words, PackedWords):
         letters, begin, end = words.vocabulary.spans(words.codes)
-        first, last = letters[begin], letters[end - 1]
+        first, last = letters.take(begin), letters.take(end - 1)
         may_be_space = (np.minimum(first, last) <= ord(" ")) | (np.maximum(first, last) > ord("~"))
         words = words_at(words, np.flatnonzero(may_be_space))
     texts = list(words)

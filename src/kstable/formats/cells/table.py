@@ -11,7 +11,7 @@ import numpy as np
 
 from kstable.formats.cells.limits import MAX_CELLS, within
 from kstable.formats.cells.packed import are_trimmed, words_at
-from kstable.graph.arrays import Array, filled, gather, indices, offsets
+from kstable.graph.arrays import Array, filled, gather, indices, occurring, offsets
 from kstable.market.errors import InputError
 
 
@@ -93,8 +93,8 @@ class Table:
 
     def distinct(self, codes: Array) -> tuple[Sequence[str], Array]:
         """The words among `codes`, and each code's place among them; -1 for a blank."""
-        used = np.zeros(len(self.words), np.bool_)
-        used[codes] = True
+        codes = indices(codes)
+        used = occurring(codes, len(self.words))
         used[0] = False
         present, number = np.flatnonzero(used), filled(len(used), -1)
         number[present] = np.arange(len(present))

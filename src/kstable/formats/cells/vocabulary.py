@@ -38,7 +38,7 @@ class Vocabulary:
         """Bytes, and where each of these words begins and ends in them."""
         letters = self._words.letters.view()
         letters.flags.writeable = False  # As a file's are, so that kernels compile once.
-        return letters, self._words.start[codes], self._words.start[1:][codes] - 1
+        return letters, self._words.start.take(codes), self._words.start[1:].take(codes) - 1
 
     def word(self, code: int) -> str:
         begin, end = self._words.start[code : code + 2].tolist()

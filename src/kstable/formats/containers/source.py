@@ -7,8 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from kstable.formats.cells.limits import MAX_FILE_BYTES, within
+from kstable.graph.jit import load_compiler_aside
 from kstable.market.data import Origin
 from kstable.market.errors import InputError
+
+_SLOWLY_READ_BYTES = 10_000_000
 
 
 class Source(NamedTuple):
@@ -49,7 +52,9 @@ def open_source(given: Any) -> Source:
                 name, sheet = name[:mark], name[mark + 1 :]
                 break
         path = Path(name)
-        within(path.stat().st_size, MAX_FILE_BYTES, name, "bytes")
+        within(size := path.stat().st_size, MAX_FILE_BYTES, name, "bytes")
+        if size >= _SLOWLY_READ_BYTES:
+            load_compiler_aside()
         return Source(name, path.read_bytes(), path.resolve(), sheet)
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror}.") from None

@@ -12,7 +12,7 @@ from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import NOTHING, is_time, is_value, value_of
 from kstable.formats.detect import headings
 from kstable.formats.layouts.sheet import Sheet
-from kstable.graph.arrays import Array, components, indices
+from kstable.graph.arrays import Array, components, indices, occurring
 
 _SAMPLED_CELLS = 6_000
 _FEWEST_SAMPLED_ROWS = 50
@@ -100,8 +100,7 @@ class Survey:
     def distinct(self, column: int) -> int:
         """How many different words the whole column holds."""
         if column not in self._distinct:
-            seen = np.zeros(len(self.body.words), np.bool_)
-            seen[self.body.cells[:, column]] = True
+            seen = occurring(self.body.cells[:, column], len(self.body.words))
             self._distinct[column] = int(np.count_nonzero(seen[1:]))
         return self._distinct[column]
 

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kstable.formats.cells.packed import joined
 from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import NOTHING, could_be_thousands, number, value_of
 from kstable.formats.layouts.reading import Reading
-from kstable.graph.arrays import Array, bucket, gather, indices
+from kstable.graph.arrays import Array, gather, indices, order_by
 from kstable.market.errors import InputError, counted, quoted, suggestion
 from kstable.market.lists import UNPLACED, Lists
 
@@ -49,12 +50,14 @@ def measured_lists(table: Table, reading: Reading, entries: Entries) -> tuple[Li
 
 def ascending(entries: Entries, word: Array, value: Array) -> tuple[Lists, Array]:
     """Each owner's items from the lowest `value` of their `word` to the highest, and those words. NaN is a refusal."""
-    levels, level = np.unique(value, return_inverse=True)
-    by_level, order = bucket(gather(level, word), len(levels))
-    order = order[: by_level[np.count_nonzero(~np.isnan(levels))]]
-    start, order = bucket(gather(entries.owner, order), entries.owners, order)
+    level = np.unique(value, return_inverse=True)[1]
+    owner, is_refused = indices(entries.owner), np.isnan(value)
+    if is_refused.any():  # Refusals are sorted after the last list, and cut off.
+        owner = np.where(is_refused[word], entries.owners, owner)
+    lengths = np.bincount(owner, minlength=entries.owners)[: entries.owners]
+    order = order_by(owner, gather(level, word))[: lengths.sum()]
     word = gather(word, order)
-    return Lists.ranked(np.diff(start), gather(entries.item, order), gather(level, word)), word
+    return Lists.ranked(lengths, gather(entries.item, order), gather(level, word)), word
 
 
 def refused(words: Sequence[str], unacceptable: tuple[str, ...]) -> list[bool]:
@@ -82,10 +85,11 @@ def _places_on_scale(words: Sequence[str], reading: Reading, where: Callable[[in
 
 def _plain_counts(words: Sequence[str]) -> Array | None:
     """Priorities can be a million different whole numbers, too many to parse one by one."""
-    digits = "".join(words)
-    if not (digits.isascii() and digits.isdigit()):
+    text = joined(words)
+    digits = text.replace("\0", "")
+    if len(text) - len(digits) != len(words) or not (digits.isascii() and digits.isdigit()):
         return None
-    values = np.fromstring(" ".join(words), np.int64, sep=" ")  # It saturates, where a number is too long.
+    values = np.fromstring(text.replace("\0", " "), np.int64, sep=" ")  # It saturates, where a number is too long.
     return values.astype(np.float64) if values.all() and values.max() < np.iinfo(np.int64).max else None
 
 
