@@ -7,7 +7,7 @@ import tempfile
 import psutil
 
 from benchmarks.markets import files
-from benchmarks.measure import WORK, Table, run, timed, warm
+from benchmarks.measure import WORK, Table, in_turn, run, timed, warm
 
 HEADLINE = (
     "house 1000000 10000 100 10 1",
@@ -23,7 +23,7 @@ def against_peer() -> Table:
     yield "Market", "Improvers", "kstable", "Peer", "Times as fast", "kstable's memory", "Peer's"
     for name in HEADLINE:
         market = files(name)
-        ours, peer = warm(*market.audit), run("benchmarks.peer", *market, repeats=3)
+        ours, peer = in_turn(["kstable", *market.audit], ["benchmarks.peer", *market])
         assert ours.improvers == int(peer.output)
         yield (
             f"`{name}`",
@@ -40,12 +40,17 @@ def against_first_row() -> Table:
     yield "Market", "Time", "Against the first", "Memory"
     first, as_json = files(HEADLINE[0]), WORK / "first.json"
     run("kstable", "convert", *first.market, "-o", as_json)
-    base, from_json = warm(*first.audit), warm("audit", as_json, *first.audit[-2:])
+    base, from_json, admissions = in_turn(
+        ["kstable", *first.audit],
+        ["kstable", "audit", as_json, *first.audit[-2:]],
+        ["kstable", *files(ADMISSIONS).audit],
+        rounds=5,
+    )
     assert base.improvers == from_json.improvers
     for title, ours in (
         (f"`{HEADLINE[0]}`", base),
         ("The same, from JSON", from_json),
-        (f"`{ADMISSIONS}`", warm(*files(ADMISSIONS).audit)),
+        (f"`{ADMISSIONS}`", admissions),
     ):
         yield title, ours.time, f"{ours.seconds / base.seconds:.1f}", f"{ours.megabytes:,} MB"
 

@@ -6,7 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -62,6 +62,15 @@ def warm(*arguments: object, repeats: int = 3) -> Run:
     """A kstable command, after one run that fills the caches."""
     run("kstable", *arguments)
     return run("kstable", *arguments, repeats=repeats)
+
+
+def in_turn(*commands: Sequence[object], rounds: int = 3) -> list[Run]:
+    """The median run of each command. They take turns, so that a slow spell of the machine falls on all of them."""
+    for module, *arguments in commands:
+        if module == "kstable":
+            run(module, *arguments)
+    runs = [[run(str(module), *arguments) for module, *arguments in commands] for _ in range(rounds)]
+    return [sorted(of_one)[rounds // 2] for of_one in zip(*runs, strict=True)]
 
 
 def timed(call: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 import kstable
 from benchmarks.audits import HEADLINE
 from benchmarks.markets import files
-from benchmarks.measure import REAL_DATA, WORK, Table, run, timed, warm
+from benchmarks.measure import REAL_DATA, WORK, Table, in_turn, run, timed, warm
 from kstable.research.cultures import CULTURES
 
 
@@ -15,7 +15,7 @@ def reading() -> Table:
     market, untidy = files(HEADLINE[0]), WORK / "untidy.csv"
     text = (market.folder / "preferences.csv").read_text().replace(",", ";").replace("\n", "\r\n")
     untidy.write_bytes(f"Project choices, spring{';' * 10}\r\n{text}".encode("utf-8-sig"))
-    clean, saved = warm(*market.audit), warm("audit", untidy, *market.audit[2:])
+    clean, saved = in_turn(["kstable", *market.audit], ["kstable", "audit", untidy, *market.audit[2:]])
     assert clean.output == saved.output
     yield "Clean", clean.time, "1.00"
     yield "Semicolons, a byte-order mark, a title, CRLF", saved.time, f"{saved.seconds / clean.seconds:.2f}"
