@@ -15,6 +15,7 @@ from samples import CAPACITIES, CONTAINERS, LAYOUTS, MARKET, PREFERENCES, SEATS,
 
 import kstable
 from kstable import InputError
+from kstable.formats.containers import workbook
 from kstable.formats.containers.scanner import scan
 
 
@@ -199,3 +200,13 @@ def test_mutated_bytes_give_a_market_or_an_input_error(write, name, examples):
         else:
             assert kstable.check(market, kstable.audit(market, {}).proof())
     assert refused
+
+
+def test_a_workbook_is_parsed_again_only_when_it_has_changed(write, monkeypatch):
+    parsed, parse = [], workbook._parsed
+    monkeypatch.setattr(workbook, "_parsed", lambda source: parsed.append(source) or parse(source))
+    for first, second in ("xy", "yx"):
+        path = write("choices.xlsx", xlsx([["name", "choice 1", "choice 2"], ["Ada", first, second]]))
+        assert kstable.read(path, ignore=["choice 2"]).to_dict()["preferences"] == {"Ada": [first]}
+        assert kstable.read(path).to_dict()["preferences"] == {"Ada": [first, second]}
+    assert len(parsed) == 2

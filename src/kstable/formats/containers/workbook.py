@@ -8,6 +8,7 @@ import subprocess
 import sys
 import zipfile
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 from kstable.formats.cells.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_MEMORY, within
@@ -20,6 +21,8 @@ from kstable.formats.containers.workbook_sheet import marked_table
 from kstable.market.errors import InputError, quoted, some
 
 _SECONDS = 300
+_REMEMBERED_BYTES = 2_000_000
+_REMEMBERED_WORKBOOKS = 8  # One for each file of a run.
 _ASIDES = "read.?me|^notes?$|instruction|^about|^cover|^help"
 
 
@@ -75,6 +78,14 @@ class Workbook:
                 f"or any file's as {quoted(f'{Path(self.name).name}#{names[0]}')}."
             )
         return fitting[0]
+
+
+_remembered = lru_cache(_REMEMBERED_WORKBOOKS)(Workbook)
+
+
+def open_workbook(source: Source) -> Workbook:
+    """The latest small ones are remembered by their bytes, because the page reads them again after every correction."""
+    return _remembered(source) if len(source.content) <= _REMEMBERED_BYTES else Workbook(source)
 
 
 def _unpack_once(source: Source) -> None:

@@ -111,9 +111,9 @@ def open_files(
 
 
 def _workbook(source: Source) -> "Workbook":
-    from kstable.formats.containers.workbook import Workbook  # Its imports would slow every small run.
+    from kstable.formats.containers.workbook import open_workbook  # Its imports would slow every small run.
 
-    return Workbook(source)
+    return open_workbook(source)
 
 
 def _origins(sources: list[Source]) -> tuple[Origin, ...]:
