@@ -147,6 +147,11 @@ class SeatProblem(Problem[SeatMarket]):
             return 0
         return max(first_choice_bound(self.domain.market), shared_lists_bound(self.domain.market))
 
+    @property
+    def relaxation_work(self) -> float:
+        waiting = 0 if see_only_size(self.rules) else parameters.RELAXATION_WAITING_FLOWS * self.mending_work
+        return self.entries * parameters.RELAXATION_WORK_PER_ENTRY + waiting
+
     def relaxation(self, component: Array, is_for_certificate: bool) -> SeatRelaxation:
         posed = seat_programme(self.domain, self.rules, component, self._coverable, not is_for_certificate)
         return SeatRelaxation(self, posed, self._coverable)

@@ -170,6 +170,11 @@ class Problem(ABC, Generic[F]):
     def first_bound(self) -> int:
         """A lower bound that takes no search."""
 
+    @property
+    def relaxation_work(self) -> float:
+        """Of building the relaxation, which cannot be cut short."""
+        return self.entries * parameters.AUDIT_WORK_PER_ENTRY
+
     @abstractmethod
     def relaxation(self, component: Array, is_for_certificate: bool) -> Relaxation: ...
 

@@ -185,6 +185,8 @@ class TruncationProver:
 
     def relax(self, until: float, worker: Worker) -> None:
         truncation = self.truncation
+        if self._relaxation is None and not worker.has_time_for(truncation.problem.relaxation_work):
+            return
         relaxation = self._relaxation or truncation.problem.relaxation(truncation.component, self._is_certifying)
         self._relaxation = relaxation
         while not self._is_relaxed and worker.clock < until:
