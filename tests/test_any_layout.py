@@ -39,6 +39,13 @@ def outcome(case):
     return "unanswerable" if questions else "refused"
 
 
+@pytest.mark.parametrize(
+    "seed", [5311, 5462, 5561], ids=["ranks that count up like a header", "lone numbers;", "lone numbers >"]
+)
+def test_rare_draws(seed):
+    assert outcome(dressed(seed)) in ("right", "asked")
+
+
 @pytest.mark.parametrize("part", range(4))
 def test_no_draw_gives_a_wrong_market(examples, part):
     outcomes = {seed: outcome(dressed(seed)) for seed in range(part, 4 * examples, 4)}

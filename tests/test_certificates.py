@@ -121,6 +121,17 @@ def test_parts_may_not_share_a_voter_or_a_seat():
         assert "share" in refused(market, proof)
 
 
+def test_a_groups_multiplier_is_paid_for_by_its_limit():
+    lists = {"a": ["x", "y"], "b": ["y", "x"], "c": ["x", "y"]}
+    market = Market.house(lists, groups={"g": {"capacity": 1, "members": ["x", "y"]}})
+    proof = kstable.solve(market).proof()
+    scale = proof["bound"]["scale"]
+    leaf = {"alpha": [scale, 0] * 3, "delta": {"g": scale}}
+    for value in range(4):
+        proof["bound"] |= {"value": value, "parts": [{"lists": lists, "tree": leaf}]}
+        assert kstable.check(market, proof).holds == (value == 0)
+
+
 def test_a_certificate_may_not_count_a_banned_pair():
     lists = {"a": ["x"], "b": ["x"]}
     banned = Market.house(lists, rules=[("forbid", "b", "x")])

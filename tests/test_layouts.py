@@ -71,6 +71,7 @@ def read(text, **options):
         ("project,score,student\nx,1,a\ny,2,a\nx,5,b\n", {}, {"a": ["y", "x"], "b": ["x"]}, "long rows of scores"),
         ("a,x,2\na,y,1\nb,x,1\n", {}, {"a": ["y", "x"], "b": ["x"]}, "long rows of ranks"),
         ("student,project\na,x\nb,y\na,y\n", {"layout": "long"}, {"a": ["x", "y"], "b": ["y"]}, None),
+        ("student,project\na,x\na,z\nb,y\na,y\n", {"layout": "long"}, {"a": ["x", "z", "y"], "b": ["y"]}, None),
         ('Student,Ranking\na,"x, y"\nb,"y, x"\n', {}, {"a": ["x", "y"], "b": ["y", "x"]}, "one cell"),
         ('Student,Ranking\na,"x, y, z"\n', {"capacities": '"x, y",1\nz,1\n'}, {"a": ["x, y", "z"]}, "one cell"),
         ("Student,Ranking\na,x;y;z\nb,z;y;x\n", {}, {"a": ["x", "y", "z"], "b": ["z", "y", "x"]}, "one cell"),

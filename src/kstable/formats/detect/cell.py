@@ -37,7 +37,11 @@ def _columns(clues: Clues) -> list[int]:
     items, is_stated = clues.context.items, clues.stated.layout is not None
     columns = [c for c in clues.list_columns if clues.samples[c] and not headings.is_remark(clues.heading[c])]
     alone = len(columns) == 1
-    options = [c for c in columns if (alone or not clues.numeric[c]) and _holds_lists(clues, c, alone)]
+    options = [
+        c
+        for c in columns
+        if (alone or not clues.numeric[c] or ranks_numbers(clues, c)) and _holds_lists(clues, c, alone)
+    ]
     if not options and is_stated:
         options = columns
     if len(options) > 1 and items:
@@ -54,6 +58,14 @@ def _columns(clues: Clues) -> list[int]:
         answers += [] if is_stated else [("each cell is one choice", {"layout": "choices"})]
         raise clues.ask(f"{clues.name}: {clues.span(options)} could each hold the ranking.", answers, options)
     return options if len(options) == 1 else []
+
+
+def ranks_numbers(clues: Clues, column: int) -> bool:
+    """Where objects are numbered and many list only one, a column of rankings is mostly numbers too."""
+    sample = clues.samples[column][:_SAMPLED]
+    if not clues.numeric[column] or (mark := separator(sample, None)) in ", ":
+        return False
+    return sum(len(names_in([cell], mark, None)) > 1 for cell in sample) > 1 and not clues.shares(column)
 
 
 def _holds_lists(clues: Clues, column: int, alone: bool) -> bool:

@@ -108,7 +108,10 @@ def _find_top(table: Table, context: Context) -> tuple[int, bool, list[str]]:
     fill, known = np.count_nonzero(table.cells[:TITLE_ROWS], axis=1), context.known
     verdicts: dict[int, _Row] = {}
     for row in np.flatnonzero(fill > 1).tolist():
-        if any(verdict is _Row.HEADER and fill[above] >= fill[row] for above, verdict in verdicts.items()):
+        as_full = [verdict for above, verdict in verdicts.items() if fill[above] >= fill[row]]
+        has_begun = _Row.LIKELY_HEADER in as_full or len(as_full) > 1
+        # Ranks count up as a header's numbers do, so within a table they are no sign of one.
+        if _Row.HEADER in as_full or (has_begun and all(map(is_value, list(filter(None, table.row(row)))[1:]))):
             break
         if _has_import_ids(table, row + 2) or _has_parts_below(table, row, known):
             return row, True, []

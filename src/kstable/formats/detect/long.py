@@ -10,6 +10,7 @@ import numpy as np
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import value_of
 from kstable.formats.detect import headings, scales
+from kstable.formats.detect.cell import ranks_numbers
 from kstable.formats.detect.clues import Clues, Guess, Option, singly
 from kstable.formats.detect.order import MOST_SCALE_WORDS, with_order
 from kstable.formats.detect.series import numbered_series
@@ -253,6 +254,8 @@ def _is_evident(clues: Clues, roles: _Roles) -> bool:
     """Whether these roles show long rows, where the user did not say so."""
     agents, item, value, free = roles.agents, roles.object[0], roles.value, _free(clues)
     assert value is not None
+    if not agents.repeat and ranks_numbers(clues, value):
+        return False
     is_bare, heading = len(free) + len(_given(clues)) == 3, clues.heading[item]
     numbers = [column for column in free if clues.numeric[column] and _could_be_value(clues, column)]
     if _says_value(clues, value) and is_bare and not (headings.says_list(heading) or headings.is_choice_label(heading)):
