@@ -39,11 +39,13 @@ def outcome(case):
     return "unanswerable" if questions else "refused"
 
 
-@pytest.mark.parametrize(
-    "seed", [5311, 5462, 5561], ids=["ranks that count up like a header", "lone numbers;", "lone numbers >"]
-)
-def test_rare_draws(seed):
+@pytest.mark.parametrize("seed", [5462, 5561, 13713, 14239])
+def test_rankings_that_are_mostly_one_number_are_no_column_of_values(seed):
     assert outcome(dressed(seed)) in ("right", "asked")
+
+
+def test_a_row_of_ranks_that_counts_up_is_no_header():
+    assert outcome(dressed(5311)) in ("right", "asked")
 
 
 @pytest.mark.parametrize("part", range(4))

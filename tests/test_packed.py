@@ -43,6 +43,13 @@ def test_packed_names_are_found_as_plain_ones_are(names, beside, sought):
     assert (found.numbers.tolist(), found.notes) == (expected.numbers.tolist(), expected.notes)
 
 
+def test_two_words_with_one_hash_stay_two():
+    one, other, vocabulary = "]EUiZCPjlT4", "HUFLR27Cm_2", Vocabulary()
+    assert numbers_in(vocabulary, [one, other, one, other]).tolist() == [1, 2, 1, 2]
+    keys, numbers = vocabulary._words.slots.T
+    assert len(set(keys[numbers > 0])) == 1
+
+
 def test_a_large_file_gives_plain_names_to_its_user(write):
     names = [f"Étudiant numéro {number}" for number in range(MANY_WORDS + 10)]
     choices = "".join(f"{name},Bees,Maps\n" for name in names)

@@ -1,6 +1,7 @@
 """Which column holds a whole ranking in each cell, and what parts the names."""
 
 from kstable.formats.cells.spelling import Known
+from kstable.formats.cells.values import is_value
 from kstable.formats.detect import headings
 from kstable.formats.detect.clues import Clues, Guess, singly
 from kstable.formats.detect.series import numbered_series
@@ -63,9 +64,10 @@ def _columns(clues: Clues) -> list[int]:
 def ranks_numbers(clues: Clues, column: int) -> bool:
     """Where objects are numbered and many list only one, a column of rankings is mostly numbers too."""
     sample = clues.samples[column][:_SAMPLED]
-    if not clues.numeric[column] or (mark := separator(sample, None)) in ", ":
+    if not clues.numeric[column] or (mark := separator(sample, None)) == " ":
         return False
-    return sum(len(names_in([cell], mark, None)) > 1 for cell in sample) > 1 and not clues.shares(column)
+    parted = [names_in([cell], mark, None) for cell in sample if mark in cell and not is_value(cell)]
+    return sum(len(names) > 1 and all(map(is_value, names)) for names in parted) > 1 and not clues.shares(column)
 
 
 def _holds_lists(clues: Clues, column: int, alone: bool) -> bool:
