@@ -1,8 +1,7 @@
-"""A market in any dress is read rightly, or one answer to each question leads to it."""
+"""A market in any dress is read rightly, or the answers to its questions and assumptions lead to it."""
 
 import io
 import json
-from itertools import product
 from pathlib import Path
 
 import pytest
@@ -12,49 +11,79 @@ from samples import delimited
 import kstable
 
 PINNED = json.loads((Path(__file__).parent / "fixtures" / "read-at-once.json").read_text())
+MOST_STEPS = 3
 
 
-def read(case, **keywords):
+def inspected(case, answers):
     def file(rows):
         stream = io.BytesIO(delimited(rows))
         stream.name = "sheet.csv"
         return stream
 
-    market = kstable.read(file(case.rows), capacities=case.seats and file(case.seats), **keywords)
-    lists = market.to_dict()["preferences"]
+    return kstable.inspect(file(case.rows), capacities=case.seats and file(case.seats), reading=answers)
+
+
+def is_right(case, found):
+    if not found.certain:
+        return False
     names = {f"u{n}@example.org": agent for n, agent in enumerate(case.everyone)}  # These name them as well.
-    return {
-        names.get(agent, agent): [set(t) if isinstance(t, list) else {t} for t in ties] for agent, ties in lists.items()
+    lists = {
+        names.get(agent, agent): [set(t) if isinstance(t, list) else {t} for t in ties]
+        for agent, ties in found.market.to_dict()["preferences"].items()
     }
+    return lists == {agent: list(map(set, ties)) for agent, ties in case.lists.items()}
+
+
+def is_reached(case, found, answers=()):
+    return (
+        is_right(case, found)
+        or any(
+            is_reached(case, inspected(case, more := [*answers, answer.reading]), more)
+            for doubt in (*found.questions, *found.assumptions)[:1]
+            for answer in doubt.answers
+            if len(answers) < MOST_STEPS
+        )
+        or any(
+            is_right(case, inspected(case, [*answers, answer.reading]))
+            for doubt in (*found.questions, *found.assumptions)[1:]
+            for answer in doubt.answers
+        )
+    )
 
 
 def outcome(case):
-    meant = {agent: list(map(set, ties)) for agent, ties in case.lists.items()}
-    try:
-        return "right" if read(case) == meant else "wrong"
-    except kstable.InputError as error:
-        questions = error.questions
-    for answers in product(*(question.answers for question in questions)) if questions else ():
-        try:
-            if read(case, reading=[answer.reading for answer in answers]) == meant:
-                return "asked"
-        except kstable.InputError:
-            continue
-    return "unanswerable" if questions else "refused"
+    found = inspected(case, [])
+    if is_right(case, found):
+        return "assumed" if found.assumptions else "right"
+    if found.certain and not found.assumptions:
+        return "wrong"
+    return "unanswerable" if not is_reached(case, found) else "corrected" if found.certain else "asked"
 
 
 @pytest.mark.parametrize("seed", [5462, 5561, 13713, 14239])
 def test_rankings_that_are_mostly_one_number_are_no_column_of_values(seed):
-    assert outcome(dressed(seed)) in ("right", "asked")
+    assert outcome(dressed(seed)) in ("right", "assumed", "asked")
 
 
 def test_a_row_of_ranks_that_counts_up_is_no_header():
-    assert outcome(dressed(5311)) in ("right", "asked")
+    assert outcome(dressed(5311)) in ("right", "assumed", "asked")
 
 
 @pytest.mark.parametrize("part", range(4))
 def test_no_draw_gives_a_wrong_market(examples, part):
     outcomes = {seed: outcome(dressed(seed)) for seed in range(part, 4 * examples, 4)}
-    assert {seed: what for seed, what in outcomes.items() if what not in ("right", "asked")} == {}
-    asked = {seed for seed, what in outcomes.items() if what == "asked" and seed < PINNED["draws"]}
+    assert {seed: what for seed, what in outcomes.items() if what in ("wrong", "unanswerable")} == {}
+    asked = {seed for seed, what in outcomes.items() if what in ("asked", "corrected") and seed < PINNED["draws"]}
     assert asked <= set(PINNED["draws that got a question"])
+
+
+@pytest.mark.parametrize("part", range(2))
+def test_taking_the_first_answers_changes_nothing_and_ends_the_assumptions(examples, part):
+    for case in map(dressed, range(part, 2 * examples, 2)):
+        found = inspected(case, [])
+        assert all(0 < len(doubt.answers) <= 6 for doubt in (*found.questions, *found.assumptions))
+        if found.certain:
+            for stated in ([doubt.answers[0].reading for doubt in found.assumptions], [found.reading]):
+                again = inspected(case, stated)
+                assert (again.questions, again.assumptions) == ((), ())
+                assert again.market.to_dict() == found.market.to_dict()

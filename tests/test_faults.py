@@ -47,19 +47,24 @@ def is_read_rightly(run, case, *flags):
     return all(unordered(got.get(key)) == unordered(part) for key, part in wanted.items()), status, message
 
 
+def is_reached(run, case, flags=(), steps=3):
+    found = json.loads(run("inspect", *files_of(case), *flags, "--json")[1])
+    doubts = [*found["questions"], *found["assumptions"]]
+    assert all(len(doubt["answers"]) <= 6 for doubt in doubts)
+    ways = [[*flags, *answer["flags"]] for doubt in doubts for answer in doubt["answers"]]
+    return any(is_read_rightly(run, case, *way)[0] for way in ways) or (
+        steps > 1 and any(is_reached(run, case, way, steps - 1) for way in ways)
+    )
+
+
 def test_it_is_read_rightly_or_an_answer_leads_there(run, case):
     is_right, status, message = is_read_rightly(run, case)
     if is_right:
         return
     assert case["name"] not in READ_AT_ONCE, message
-    assert status == 2
-    if any(words in " ".join(message.split()) for words in case.get("refusal", ())):
-        return
-    questions = json.loads(run("inspect", *files_of(case), "--json")[1])["questions"]
-    pasted = [[]]
-    for question in questions:
-        pasted = [[*flags, *answer["flags"]] for flags in pasted for answer in question["answers"]]
-    assert any(is_read_rightly(run, case, *flags)[0] for flags in pasted), message
+    assert status == 2 or (status == 0 and message.splitlines()[-1].startswith("Assumed:"))
+    is_refused = status == 2 and any(words in " ".join(message.split()) for words in case.get("refusal", ()))
+    assert is_refused or is_reached(run, case), message
 
 
 def test_its_flags_and_the_reading_that_they_write_settle_it(run, case):
@@ -67,7 +72,7 @@ def test_its_flags_and_the_reading_that_they_write_settle_it(run, case):
     is_right, status, message = is_read_rightly(run, case, *stated)
     if not is_right:
         assert not stated, message
-        assert status == 2
+        assert status == 2 or "Assumed:" in message
         return
     assert run("inspect", *files_of(case), *stated, "-o", "reading.json")[0] == 0
     assert is_read_rightly(run, case, "--reading", "reading.json")[0]

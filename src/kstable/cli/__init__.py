@@ -8,7 +8,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import click
 
@@ -27,7 +27,7 @@ from kstable.cli import (
     simulate,
     solve,
 )
-from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, STATUS, note, refuse
+from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, STATUS, assumed, note, refuse
 from kstable.market.errors import Infeasible, InputError, Undecided
 from kstable.version import __version__
 
@@ -80,8 +80,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def _status(arguments: list[str]) -> int:
     """Click's own `main` would turn Ctrl-C and a closed pipe into 1, which here means no."""
+    assumptions: list[Any] = []
     try:
-        with program.make_context("kstable", arguments) as context:
+        with program.make_context("kstable", arguments, obj=assumptions) as context:
             return int(program.invoke(context) or 0)
     except click.exceptions.Exit as done:
         return done.exit_code
@@ -90,6 +91,7 @@ def _status(arguments: list[str]) -> int:
         return BAD_INPUT
     except InputError as error:
         refuse(error)
+        assumptions += error.assumptions
         return BAD_INPUT
     except (Infeasible, Undecided) as outcome:
         note(str(outcome))
@@ -106,3 +108,5 @@ def _status(arguments: list[str]) -> int:
         traceback.print_exc()
         note("kstable failed, and gives no answer. Unless memory or disk space ran out, this is a fault in kstable.")
         return CRASH
+    finally:
+        assumed(assumptions)

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from kstable.cli import options
-from kstable.cli.console import notes, progress, show
+from kstable.cli.console import assume, notes, progress, show
 from kstable.cli.outputs import Outputs
 from kstable.cli.solve import SEARCH_PROGRESS
 
@@ -44,7 +44,10 @@ def command(
     titles = short if len(set(short)) == len(short) else matchings
     named = {titles[0] if first else flags["assigned"]: given.assigned} if given.assigned is not None else {}
     for title, path in list(zip(titles, matchings, strict=True))[bool(first) :]:
-        named[title] = read_matching(given, path, encoding=flags["encoding"], reading=flags["reading"])
+        named[title] = read_matching(
+            given, path, **{name: flags[name] for name in ("encoding", "reading", "no_assume")}
+        )
+        assume(named[title].assumptions)
     origins = [*given.data.origins, *(origin for matching in named.values() for origin in matching.origins)]
     outputs = Outputs(origins, output, report=report, anonymous=anonymous, words=words)
     with progress(SEARCH_PROGRESS) as update:

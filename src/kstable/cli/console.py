@@ -5,10 +5,15 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import click
 
 from kstable.market.errors import InputError
 from kstable.report.escaping import printable
+
+if TYPE_CHECKING:
+    from kstable.market.questions import Question
 
 BAD_INPUT, CRASH, INTERRUPTED = 2, 70, 130
 STATUS = {None: 0, "yes": 0, "no": 1, "unknown": 3}
@@ -21,6 +26,17 @@ def note(message: str) -> None:
 def notes(messages: Iterable[str]) -> None:
     for message in messages:
         note(f"Note: {message}")
+
+
+def assume(assumptions: Iterable["Question"]) -> None:
+    """They are printed when the command ends, so that they are its last lines."""
+    click.get_current_context().obj.extend(assumptions)
+
+
+def assumed(assumptions: Iterable["Question"]) -> None:
+    for assumption in dict.fromkeys(assumptions):
+        others = ", or ".join(f"{answer.pasted} if {answer.in_words}" for answer in assumption.answers[1:])
+        note(f"Assumed: {assumption.as_assumed} Otherwise add {others}.")
 
 
 def refuse(error: InputError) -> None:

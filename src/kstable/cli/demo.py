@@ -13,9 +13,9 @@ from kstable.report.escaping import printable
 def command(output: str) -> None:
     """Audit and improve a made-up class, and leave templates."""
     from kstable.criteria.audit import audit
-    from kstable.formats.detect.questions import shell_line
     from kstable.formats.read import read
     from kstable.formats.write import write
+    from kstable.market.questions import shell_line
     from kstable.report.page import write_report
     from kstable.report.text import audit_text, comparison_text, solve_text
     from kstable.research.demo import write_demo

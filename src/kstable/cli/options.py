@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from kstable.cli.console import notes
+from kstable.cli.console import assume, notes
 
 if TYPE_CHECKING:
     from kstable.market.market import Market
@@ -24,12 +24,14 @@ def together(*options: Decorator) -> Decorator:
     return decorate
 
 
-_LAYOUTS = "choices|ranks|scores|long|cell"
+_LAYOUTS = "choices|ranks|scores|long|cell|ticks"
 reading = together(
     click.option("--model", metavar="MODEL", help="house (the default), admissions, marriage or roommates."),
     click.option("--other-side", metavar="FILE", help="The lists of the institutions, or of the second side."),
     click.option(
-        "--capacities", metavar="FILE|N|assigned", help="A sheet of seats, one number, or as many as are filled."
+        "--capacities",
+        metavar="FILE|N|assigned",
+        help="A sheet of seats, one number, unlimited, or as many as are filled.",
     ),
     click.option("--groups", metavar="FILE", help="A sheet of groups and their limits."),
     click.option("--roster", metavar="FILE|assigned", help="Everyone who takes part, with preferences or without."),
@@ -45,15 +47,21 @@ reading = together(
     click.option("--scale", metavar="'A > B = C'", help="The words in a grid or in long rows, best first."),
     click.option("--id", metavar="COLUMN|none", multiple=True, help="The column of names. Repeat it to join two."),
     click.option("--columns", metavar="COLUMNS", help="Just these hold the preferences, such as B:F,H or B+C,D+E."),
+    click.option("--avoid", metavar="COLUMNS", help="These name what an agent does not want. It is struck out."),
     click.option("--object", metavar="COLUMN", multiple=True, help="In long rows, the column of objects."),
     click.option("--value", metavar="COLUMN", help="In long rows, the column of ranks, scores or words."),
     click.option("--assigned", metavar="COLUMN", help="The column that holds the matching."),
     click.option("--ignore", metavar="COLUMN", multiple=True, help="A column to leave out."),
+    click.option("--skip", metavar="ROWS", multiple=True, help="Rows to leave out, such as 2,40:42."),
+    click.option("--keep", metavar="first|last", help="Which of an agent's repeated rows counts."),
+    click.option("--no-assume", is_flag=True, help="Ask, where the usual reading would be assumed."),
     click.option("--sheet", metavar="NAME|N", help="The market's sheet. Any file can be given as BOOK.xlsx#NAME."),
     click.option("--header", metavar="ROW|none", help="The row that holds the market's headings."),
     click.option("--ranked-by", metavar="objects|groups", help="Whose lists the other side holds."),
     click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode, such as cp1250."),
-    click.option("--delimiter", metavar="NAME", help="comma, semicolon, tab, bar or space, for the market's file."),
+    click.option(
+        "--delimiter", metavar="NAME", help="comma, semicolon, tab, bar, space or colon, for the market's file."
+    ),
 )
 threshold = together(
     click.option("-k", metavar="K", help="A count, or a share such as 2/3 or 60%."),
@@ -119,4 +127,5 @@ def read_market(path: str, flags: dict[str, Any], matching: str | None = None) -
     finally:
         sys.setswitchinterval(usual)
     notes(market.notes)
+    assume(market.assumptions)
     return market

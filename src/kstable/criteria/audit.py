@@ -17,6 +17,7 @@ from kstable.market.flat import PairMarket
 from kstable.market.market import Market, given_matching
 from kstable.market.matching import Matching, MatchingLike, named_pairs
 from kstable.market.plausibility import warning
+from kstable.market.questions import Question
 from kstable.market.rules.table import breaches
 from kstable.market.settings import Threshold, threshold
 
@@ -57,6 +58,11 @@ class Audit(Result):
         """Why the figures may mislead: there is no acceptable pair, or most of the matching is on nobody's list."""
         return warning(self.matching)
 
+    @property
+    def assumptions(self) -> tuple[Question, ...]:
+        """Under which the market and the matching were read."""
+        return (*self.matching.data.assumptions, *self.matching.assumptions)
+
     @cached_property
     def deviation(self) -> Matching:
         """A matching in which `improvers` voters do better, and the others stay where they can."""
@@ -70,7 +76,7 @@ class Audit(Result):
         values = super().to_dict()
         if not (self.has_rules or self.broken_rules):
             del values["broken_rules"]
-        return values
+        return values | {"assumptions": [assumption.to_dict() for assumption in self.assumptions]}
 
     @property
     def has_rules(self) -> bool:
@@ -103,7 +109,7 @@ class Audit(Result):
         }
 
     def _claims(self) -> dict[str, Any]:
-        return self.to_dict()
+        return {key: value for key, value in self.to_dict().items() if key != "assumptions"}
 
     def bottlenecks(self, most: int = 10) -> list[Bottleneck]:
         """The most oversubscribed first; `demand` counts the voters who would rather have it than what they hold."""

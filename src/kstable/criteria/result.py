@@ -17,7 +17,10 @@ class Result:
         return {key: value for key, value in values.items() if value is not None or key not in self.OPTIONAL_KEYS}
 
     def _repr_html_(self) -> str:
-        return html_table([self.to_dict()])
+        values = self.to_dict()
+        if values.pop("assumptions", None):
+            values["assumed"] = [assumption.as_assumed for assumption in getattr(self, "assumptions", ())]
+        return html_table([values])
 
 
 def html_table(rows: Sequence[Mapping[str, Any]]) -> str:

@@ -5,10 +5,9 @@ from inspect import signature
 from typing import Any
 
 from kstable.formats.cells.spelling import Known
-from kstable.formats.detect.questions import Unclear
 from kstable.formats.detect.statement import LIST_LAYOUTS
 from kstable.formats.documents.loading import open_files
-from kstable.formats.documents.readings import instructions_of, is_count, read_instructions
+from kstable.formats.documents.readings import instructions_of, is_count, read_instructions, stands_for_file
 from kstable.formats.join.files import Files
 from kstable.formats.join.inspection import Inspection, inspection_of
 from kstable.formats.join.matchings import matching_of
@@ -16,6 +15,7 @@ from kstable.formats.join.run import Request, run
 from kstable.market.errors import InputError, quoted
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching
+from kstable.market.questions import Unclear
 from kstable.market.settings import one_of
 
 Column = str | int
@@ -53,11 +53,16 @@ def read(
     rules: Any = None,
     minimum: Column | None = None,
     minimums: Mapping[Any, int] | None = None,
+    avoid: str | Iterable[Column] | None = None,
+    keep: str | None = None,
+    skip: str | int | Iterable[str | int] | None = None,
+    no_assume: bool = False,
 ) -> Market:
     """Read a market. Each source is a path, `-`, an open file, a data frame, an array, rows or a dictionary.
 
     The keywords are the command line's flags. A matching given as `matching`, or as the column `assigned`, becomes
-    `market.assigned`. `market.notes` says how everything was understood. Where the files allow several readings, the
+    `market.assigned`. `market.notes` says how everything was understood. Where another reading is plausible but one is
+    the usual, that one is taken and `market.assumptions` says so. Where none leads, or with `no_assume`, the
     `InputError` has `questions`.
     """
     return run(_request(**locals())).certain_market()
@@ -74,7 +79,13 @@ def inspect(source: Any, matching: Any = None, **keywords: Any) -> Inspection:
 
 
 def read_matching(
-    market: Market, source: Any, *, sheet: str | int | None = None, encoding: str | None = None, reading: Any = None
+    market: Market,
+    source: Any,
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    reading: Any = None,
+    no_assume: bool = False,
 ) -> Matching:
     """Read a matching, and check it against the market. A blank partner is unplaced."""
     data = require_market(market)
@@ -89,10 +100,11 @@ def read_matching(
     try:
         pairs = files.matching(agents, objects, data.seats.capacity, data.model == "roommates")
     finally:
-        if files.questions:
-            raise Unclear(*files.questions) from None
+        if questions := opened.questions or files.questions + files.assumptions * no_assume:
+            raise Unclear(*questions) from None
     found = matching_of(data, pairs, agents, objects)
     found.notes, found.origins = (*opened.notes, *found.notes), opened.origins
+    found.assumptions = tuple(files.assumptions)
     return found
 
 
@@ -104,10 +116,9 @@ def _request(source: Any, reading: Any = None, other_layout: str | None = None, 
         file: part for file in _FILES if (part := keywords.pop(file, None)) is not None
     }
     settings = {name: keywords.pop(name, None) for name in _SETTINGS}
-    for file in sources.keys() & {"capacities", "roster"}:
-        part = sources[file]
-        if (isinstance(part, str) and part == "assigned") or (file == "capacities" and is_count(part)):
-            settings[file] = sources.pop(file)
+    for file in [file for file, part in sources.items() if stands_for_file(file, part)]:
+        settings[file] = sources.pop(file)
+    no_assume = bool(keywords.pop("no_assume", False))
     keywords["transpose"] = keywords.get("transpose") or None
     minimum, minimums = keywords.pop("minimum", None), keywords.pop("minimums", None)
     if minimum is not None and minimums is not None:
@@ -123,4 +134,4 @@ def _request(source: Any, reading: Any = None, other_layout: str | None = None, 
     instructions = read_instructions(reading).overridden(flags)
     if flags.about("preferences").assigned is not None and "matching" in sources:
         raise InputError("Give a matching file or --assigned, not both.")
-    return Request(sources, instructions, flags.about("preferences"), minimums)
+    return Request(sources, instructions, flags.about("preferences"), minimums, no_assume)

@@ -14,6 +14,7 @@ from kstable.market.errors import counted, quoted
 from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse, keep
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.names import Names
+from kstable.market.questions import Question
 from kstable.market.rules.rule import PairRule, Rule
 
 MODELS = ("house", "admissions", "marriage", "roommates")
@@ -48,6 +49,7 @@ class MarketData:
     origins: tuple[Origin, ...] = ()
     rules: tuple[Rule, ...] = ()
     nouns: tuple[str | None, str | None] = (None, None)  # The headings' words for the agents and the objects.
+    assumptions: tuple[Question, ...] = ()  # Under which the files were read.
 
     def rules_of(self, kind: Callable[..., R]) -> list[R]:
         return [cast("R", rule) for rule in self.rules if isinstance(rule, cast("type", kind))]

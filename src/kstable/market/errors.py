@@ -1,6 +1,7 @@
 """The errors that callers can catch, and the pieces that messages are made of."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -9,9 +10,22 @@ class InputError(ValueError):
     """The input cannot be used. The message names the place and the cause.
 
     Where files allow more than one reading, `questions` holds each question with its answers.
+    `assumptions` are those under which the files were read, since one may be the cause.
+    `file` is the part that the faulty file plays, such as "capacities", where one file is to blame.
     """
 
     questions: tuple[Any, ...] = ()
+    assumptions: tuple[Any, ...] = ()
+    file: str | None = None
+
+
+@contextmanager
+def blaming(file: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or file
+        raise
 
 
 class Infeasible(ValueError):

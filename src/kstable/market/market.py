@@ -9,6 +9,7 @@ from kstable.market.data import MarketData, tidy
 from kstable.market.errors import InputError, counted
 from kstable.market.lists import Lists
 from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.questions import Question
 from kstable.market.rules.minimum import Minimum
 from kstable.market.rules.rule import RowRule
 from kstable.market.rules.table import rule_notes, with_rules
@@ -109,6 +110,11 @@ class Market:
     @property
     def model(self) -> str:
         return self.data.model
+
+    @property
+    def assumptions(self) -> tuple[Question, ...]:
+        """Where the files allowed another reading too: each is a question whose first answer was taken."""
+        return self.data.assumptions
 
     @property
     def voters(self) -> int:

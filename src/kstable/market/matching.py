@@ -12,6 +12,7 @@ from kstable.market.data import MarketData, Origin
 from kstable.market.errors import InputError, counted, quoted, some
 from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
+from kstable.market.questions import Question
 
 MatchingLike: TypeAlias = Mapping[Any, Any] | Iterable[tuple[Any, Any]]
 
@@ -22,6 +23,7 @@ class Matching(Mapping[Any, Any]):
     def __init__(self, data: MarketData, partner: Array, notes: Iterable[str] = ()) -> None:
         self.data, self.partner, self.notes = data, partner, tuple(notes)
         self.origins: tuple[Origin, ...] = ()
+        self.assumptions: tuple[Question, ...] = ()  # Of its own file, where that was read after the market.
 
     def numbered(self) -> tuple[Array, Array]:
         """The numbers of the placed agents, and of their objects."""

@@ -9,7 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from kstable.criteria.audit import Audit
 from kstable.formats.containers.output import PAGE_SUFFIXES, PathLike, save, suffix_of
 from kstable.market.data import Origin
-from kstable.market.errors import InputError
+from kstable.market.errors import InputError, counted
+from kstable.market.questions import Question
 from kstable.report import pictures, trade, words
 from kstable.report.gains import freely_improved, gains_by_one_more_seat
 from kstable.report.plot import plot_bytes
@@ -65,6 +66,13 @@ def _origins(result: Audit | Comparison) -> list[Origin]:
     return list(dict.fromkeys(origin for row in rows for origin in (*row.matching.data.origins, *row.matching.origins)))
 
 
+def _assumed(assumptions: tuple[Question, ...], anonymous: bool) -> list[str]:
+    if anonymous and assumptions:
+        count = counted(len(assumptions), "assumption")
+        return [f"The files were read under {count}, left out here since that quotes them. See kstable inspect."]
+    return [assumption.as_assumed for assumption in assumptions]
+
+
 def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any) -> dict[str, Any]:
     comparison = result if isinstance(result, Comparison) else None
     best = result.best if isinstance(result, Comparison) else result if isinstance(result, Solution) else None
@@ -82,6 +90,7 @@ def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any) -> d
     return {
         "opening": "In the best matching found, " if is_best else f"In {name}, " if comparison else "",
         "warning": subject.warning,
+        "assumed": _assumed(result.assumptions, anonymous),
         "finding": words.finding(subject, nouns.agents),
         "summary": [words.stability(subject), words.placement(subject), *_against_best(subject, best, is_best)],
         "caution": words.CAUTION,

@@ -1,16 +1,16 @@
 """Readings and their questions as terminal text."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from kstable.formats.detect.questions import Question
 from kstable.formats.join.inspection import FileReading, Inspection
 from kstable.market.errors import counted
+from kstable.market.questions import Answer, Question
 from kstable.report.escaping import printable
 from kstable.report.text import paragraph, table
 
-_WIDEST_CELL = 28
+_WIDEST_CELL, _WIDEST_FLAGS = 28, 50
 _MOST_ALIKE = 8  # Of a longer run of columns with one reason, only the ends are shown.
 _MOST_ROWS = 6
 
@@ -18,6 +18,7 @@ _MOST_ROWS = 6
 def inspection_text(found: Inspection) -> str:
     parts = [_file_text(file, reading) for file, reading in found.readings.items()]
     parts += ["\n".join(paragraph("Note:", note) for note in found.notes)] if found.notes else []
+    parts += map(_assumption_text, found.assumptions)
     return "\n\n".join([*parts, questions_text(found.questions) if found.questions else "There are no questions."])
 
 
@@ -55,20 +56,32 @@ def questions_text(questions: Sequence[Question]) -> str:
                 if len(question.answers) > 1
                 else "  If so, add this to the command:"
             )
-        width = max((len(answer.pasted) for answer in question.answers), default=0)
-        lines += [
-            printable(f"    {answer.pasted:<{min(width, 50)}}  # {answer.meaning}") for answer in question.answers
-        ]
-        parts.append("\n".join(lines))
+        parts.append("\n".join([*lines, *_answer_lines(question.answers)]))
     if len(questions) > 1:
         parts.append(f"Give an answer to each of the {counted(len(questions), 'question')}.")
     return "\n\n".join(parts)
 
 
+def _assumption_text(assumption: Question) -> str:
+    lines = [printable(f"Assumed: {assumption.text}"), textwrap.indent(_cells_text(assumption), "    ")]
+    lines += ["  The first of these was taken. Add one to the command to settle it:"]
+    return "\n".join([*lines, *_answer_lines(assumption.answers)])
+
+
+def _answer_lines(answers: Sequence[Answer]) -> Iterator[str]:
+    width = min(max((len(answer.pasted) for answer in answers), default=0), _WIDEST_FLAGS)
+    for answer in answers:
+        yield printable(f"    {answer.pasted:<{width}}  # {answer.meaning}")
+        if answer.example:
+            yield printable(f"    {'':<{width}}  #   {answer.example}")
+
+
 def _cells_text(question: Question) -> str:
-    rows = [list(cells) for _, cells in groupby(question.cells, lambda cell: cell.row)]
+    rows = [list(cells) for _, cells in groupby(question.cells, lambda cell: cell.row)] or [[]]
     heading = ["", *(f"{cell.column.split()[1]} {_short(cell.heading)}".strip() for cell in rows[0])]
-    return table(heading, [[row[0].row, *(_short(cell.text) for cell in row)] for row in rows], flush_left=len(heading))
+    return table(
+        heading, [[row[0].row, *(_short(cell.text) for cell in row)] for row in rows if row], flush_left=len(heading)
+    )
 
 
 def _short(text: str) -> str:

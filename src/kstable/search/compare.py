@@ -13,6 +13,7 @@ from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.questions import Question
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.table import breaches, wishes_of
 from kstable.market.settings import seconds, whole_number
@@ -47,9 +48,18 @@ class Comparison:
     def __iter__(self) -> Iterator[Assessment]:
         return iter(self.rows)
 
+    @property
+    def assumptions(self) -> tuple[Question, ...]:
+        """Under which the market and the matchings were read."""
+        return tuple(dict.fromkeys(assumption for row in self.rows for assumption in row.assumptions))
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        return {"rows": [row.to_dict() for row in self.rows], "skipped": dict(self.skipped)}
+        return {
+            "rows": [row.to_dict() for row in self.rows],
+            "skipped": dict(self.skipped),
+            "assumptions": [assumption.to_dict() for assumption in self.assumptions],
+        }
 
     def _repr_html_(self) -> str:
         return html_table(self.to_dict()["rows"])

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from kstable.formats.detect.questions import shell_line
 from kstable.formats.join.inspection import Inspection
 from kstable.formats.join.rules import with_more_rules
 from kstable.formats.read import inspect
 from kstable.market.market import Market
+from kstable.market.questions import shell_line
 
 FILES = ("preferences", "capacities", "other_side", "groups", "rules", "roster", "matching")
 WISHES = ("max_size", "place_all", "must_run", "worst_rank", "stable", "no_losers")

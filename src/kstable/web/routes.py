@@ -36,6 +36,7 @@ def application(workspace: Workspace) -> Starlette:
         "remove": workspace.remove,
         "demo": workspace.load_demo,
         "answer": workspace.answer,
+        "confirm": workspace.confirm,
         "state": workspace.state,
         "role": workspace.give_role,
         "forget": workspace.forget,

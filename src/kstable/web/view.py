@@ -29,24 +29,13 @@ def read_inputs(inputs: Inputs) -> Reading:
     try:
         found = inputs.inspected()
     except InputError as error:
-        return Reading(errors=((_blamed(inputs, str(error)), str(error)),))
-    faults = tuple(
-        (_blamed(inputs, question.text), question.text) for question in found.questions if not question.answers
-    )
+        return Reading(errors=((error.file or "preferences", str(error)),))
+    faults = tuple((question.file, question.text) for question in found.questions if not question.answers)
+    is_settled = found.certain and not found.assumptions
     try:
-        return Reading(found, inputs.ruled(found.market) if found.certain and found.market else None, faults)
+        return Reading(found, inputs.ruled(found.market) if is_settled and found.market else None, faults)
     except InputError as error:
         return Reading(found, None, (("typed rules", str(error)),))
-
-
-def _blamed(inputs: Inputs, message: str) -> str:
-    """The file that the message names first."""
-    named = [
-        (message.index(upload.name), -len(upload.name), file)
-        for file, upload in inputs.uploads.items()
-        if upload.name in message
-    ]
-    return min(named)[2] if named else "preferences"
 
 
 def view(inputs: Inputs, reading: Reading) -> dict[str, Any]:
@@ -56,6 +45,7 @@ def view(inputs: Inputs, reading: Reading) -> dict[str, Any]:
         "errors": dict(reading.errors),
         "readings": {file: asdict(part) for file, part in found.readings.items()} if found else {},
         "questions": [question.to_dict() for question in found.questions if question.answers] if found else [],
+        "assumptions": [assumption.to_dict() for assumption in found.assumptions] if found else [],
         "notes": found.notes if found else (),
         "roles": ROLES,
         "stated": inputs.stated,

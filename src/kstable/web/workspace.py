@@ -78,6 +78,13 @@ class Workspace:
     def answer(self, given: Mapping[str, Any]) -> None:
         self._take(replace(self._inputs, stated=answered(self._inputs.stated, given)))
 
+    def confirm(self, given: Mapping[str, Any]) -> None:
+        """State the first answer of each assumption."""
+        stated, found = self._inputs.stated, self._reading.found
+        for assumption in found.assumptions if found else ():
+            stated = answered(stated, assumption.answers[0].reading)
+        self._take(replace(self._inputs, stated=stated))
+
     def state(self, given: Mapping[str, Any]) -> None:
         self._take(replace(self._inputs, stated=answered(self._inputs.stated, given, adds_up=False)))
 
@@ -116,7 +123,7 @@ class Workspace:
 
     def start(self, given: Mapping[str, Any]) -> None:
         if self._reading.market is None:
-            raise InputError("Give the preferences, and answer any questions, before you run.")
+            raise InputError("Give the preferences, answer any questions and confirm what was assumed, before you run.")
         if self.progress()["state"] == "running":
             raise InputError("A search is running. Stop it first.")
         self.close()

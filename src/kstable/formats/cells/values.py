@@ -45,6 +45,10 @@ _NUMBER = re.compile(r"([+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]{1,3}
 _GROUPED = re.compile(r"[+-]?[0-9]{1,3}(?:(?:[ ’'][0-9]{3})+(?:[.,][0-9]+)?|(?:,[0-9]{3})+\.[0-9]+|(?:,[0-9]{3}){2,})")
 
 NOTHING = re.compile(r"[-–—?/]+|#?n/?a|none|null|nan|nil|no (choice|preference|answer)|not ranked|unranked", re.I)
+_NO_LIMIT = (
+    "unlimited|no limit|no max(imum)?|any|all|inf(inite|inity)?|∞|unbegrenzt|unbeschränkt|illimitée?|ilimitad[oa]|"
+    "sin límite|sem limite|illimitat[oa]|onbeperkt|obegränsat|bez limitu|без ограничений|無制限|制限なし|不限|무제한"
+)
 SHEET_ERROR = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!)|Err:5[0-9]{2}")
 
 
@@ -59,6 +63,10 @@ def number(word: str) -> float | None:
         return None
     value = float(found[1].replace(",", ".")) / (100 if found[2] else 1)
     return value if math.isfinite(value) else None
+
+
+def is_unlimited(word: object) -> bool:
+    return isinstance(word, str) and re.fullmatch(_NO_LIMIT, word.strip(), re.IGNORECASE) is not None
 
 
 def could_be_thousands(word: str) -> bool:

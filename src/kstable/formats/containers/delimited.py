@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from kstable.formats.cells.table import Table, make_table, numbered_cells, table_of_rows
+from kstable.formats.containers.labelled import LABELLED, has_labels, with_labels_apart
 from kstable.formats.containers.scanner import scan
 from kstable.market.errors import InputError
 from kstable.market.settings import one_of
 
-DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " ", "colon": ":"}
 SCANNED_BYTES = 1_000_000
 """From this size on, the compiled scanner repays the time that Numba takes to load."""
 
@@ -31,6 +32,8 @@ def unescaped(cell: str) -> str:
 
 def delimited_table(name: str, content: bytes, delimiter: str | None, may_be_spaced: bool = True) -> Table:
     content = _without_stray_marks(content)
+    if delimiter in ("colon", ":") or (delimiter is None and may_be_spaced and _is_labelled_prose(content)):
+        return with_labels_apart(table_of_rows(name, ([line] for line in content.decode().splitlines())))
     if stated := re.match(rb'"?sep=([,;\t|])"?[,;\t]*(?=[\r\n])', content):
         content, mark = content[stated.end() :], stated[1].decode()
     elif delimiter is None:
@@ -44,7 +47,16 @@ def delimited_table(name: str, content: bytes, delimiter: str | None, may_be_spa
     if b"'" in content:
         _, merged, words = numbered_cells([list(map(unescaped, words))])
         codes = merged[codes]
-    return make_table(name, lengths, codes, words)
+    table = make_table(name, lengths, codes, words)
+    return with_labels_apart(table) if delimiter is None and may_be_spaced and has_labels(table) else table
+
+
+def _is_labelled_prose(content: bytes) -> bool:
+    """Whether lines such as `Ada: Bees, Maps` were typed by hand, which leaves a space after each mark."""
+    lines = list(filter(str.strip, content[:_SAMPLED_BYTES].decode(errors="ignore").splitlines()[:200]))
+    labelled = [line for line in lines if LABELLED.fullmatch(line) and not re.search(r'^"|\t|[,;|]\S', line)]
+    has_seats = all(re.search(r"[,;] \d+$", line) and not re.search(r": ?\d", line) for line in labelled)
+    return len(labelled) > 0.8 * len(lines) and not has_seats
 
 
 def _without_stray_marks(content: bytes) -> bytes:

@@ -45,9 +45,9 @@ class Workbook:
     def __contains__(self, sheet: str) -> bool:
         return sheet in self._sheets
 
-    def table(self, sheet: str | int | None, usual_names: str = "$^") -> Table:
-        """The sheet of this name or number. Without one: the only sheet, or the only one with a usual name."""
-        chosen = self._usual(usual_names) if sheet is None else self._named(str(sheet))
+    def table(self, sheet: str | int) -> Table:
+        """The sheet of this name or number."""
+        chosen = self._named(str(sheet))
         name = self.name if len(self._sheets) == 1 else f"{self.name}#{chosen}"
         table = marked_table(name, map(json.loads, self._sheets[chosen]), self._marks[chosen])
         return replace(table, sheet=None if len(self._sheets) == 1 else chosen)
@@ -66,18 +66,13 @@ class Workbook:
             raise InputError(f"{self.name}: no sheet {quoted(sheet)} holds anything. It has {some(names, 20)}.")
         return found
 
-    def _usual(self, usual_names: str) -> str:
+    def sheets(self, usual_names: str) -> tuple[list[str], list[str]]:
+        """The sheets that may hold a table, and those of them that have a usual name or stand alone."""
         names = [name for name in self._visible if name in self._sheets] or list(self._sheets)
         names = [name for name in names if not re.search(_ASIDES, name, re.IGNORECASE)] or names
         if not names:
             raise InputError(f"{self.name}: the workbook is empty.")
-        fitting = [name for name in names if len(names) == 1 or re.search(usual_names, name, re.IGNORECASE)]
-        if len(fitting) != 1:
-            raise InputError(
-                f"{self.name} has the sheets {some(names, 20)}. Choose the market's with --sheet NAME, "
-                f"or any file's as {quoted(f'{Path(self.name).name}#{names[0]}')}."
-            )
-        return fitting[0]
+        return names, [name for name in names if len(names) == 1 or re.search(usual_names, name, re.IGNORECASE)]
 
 
 _remembered = lru_cache(_REMEMBERED_WORKBOOKS)(Workbook)

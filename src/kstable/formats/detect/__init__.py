@@ -1,1 +1,1 @@
-"""Detect: from a table and what the user stated to a reading, and the questions that stay open."""
+"""Detect: readings of a table compete. Each is proposed, applied to a sample and scored, and the margins decide."""

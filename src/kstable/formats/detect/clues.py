@@ -1,23 +1,24 @@
-"""All that detection has to go on for one table: its cells, what the user stated, and the other files."""
+"""All that detection has to go on for one framed table: its profile, what the user stated, and the other files."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TypeVar
 
 from kstable.formats.cells.spelling import Known
-from kstable.formats.detect import headings
-from kstable.formats.detect.questions import Question, Unclear, cells_of, question
+from kstable.formats.detect import hints
+from kstable.formats.detect.hints import Hint
+from kstable.formats.detect.profile import Column, Kind, Profile
 from kstable.formats.detect.references import References
 from kstable.formats.detect.statement import Heading, Reference, Statement
-from kstable.formats.detect.survey import Survey
 from kstable.formats.layouts.rankings import Rankings
-from kstable.formats.layouts.reading import Columns, Frame, Reading
+from kstable.formats.layouts.reading import Columns, Frame
 from kstable.formats.layouts.sheet import Sheet
+from kstable.graph.arrays import Array
 from kstable.market.errors import InputError
 
-Option = tuple[str, Mapping[str, Any]]
-"""An answer: its meaning, and what it states."""
+NOBODY = Known([])
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -25,28 +26,29 @@ class Context:
     """What the other files of the run say about this one."""
 
     file: str = "preferences"
-    owners: Known | None = None  # Names that its rows may have.
-    items: Known | None = None  # Names that its cells or headings may hold.
+    owners: Known = NOBODY  # Names that its rows may have.
+    items: Known = NOBODY  # Names that its cells or headings may hold.
     roommates: bool = False
     market: Rankings | None = None  # Set when this is the other side's file.
     market_transposed: bool = False
+    seats: Array | None = None  # Of the items, for a matching.
+
+    @property
+    def holds_lists(self) -> bool:
+        return self.file in ("preferences", "other_side")
 
     @property
     def known(self) -> list[Known]:
-        return [names for names in (self.owners, self.items) if names]
+        """What other files mention of the seats is any word in them, so it does not show where the data begins."""
+        return [names for names in (self.owners, self.items) if names and self.file != "capacities"]
 
 
-class Guess(NamedTuple):
-    reading: Reading
-    notes: tuple[str, ...] = ()
-
-
-class Clues(Survey):
+class Clues(Profile):
     """The columns that the user named are looked up here; each is None where it was not stated."""
 
     def __init__(self, sheet: Sheet, frame: Frame, stated: Statement, context: Context) -> None:
         super().__init__(sheet)
-        if not sheet.body.height and context.file in ("preferences", "other_side"):
+        if not sheet.body.height and context.holds_lists:
             raise InputError(f"{sheet.body.name}: there is a header, but no rows below it.")
         self.frame, self.stated, self.context, self.name = frame, stated, context, sheet.body.name
         self.references = find = References(sheet)
@@ -54,79 +56,74 @@ class Clues(Survey):
         self.id: Columns | None = () if has_no_names else find.group(stated.id, "id") if stated.id else None
         self.object = find.group(stated.object, "object") if stated.object else None
         self.value, self.assigned = self.column(stated.value, "value"), self.column(stated.assigned, "assigned")
+        self.avoid = tuple(flat(find.listed(stated.avoid, "avoid"))) if stated.avoid else ()
         # Next year's file may lack a column that this year's reading left out.
-        left_out = [
-            name for name in stated.ignore or () if not isinstance(name, Heading) or find.find(name) is not None
-        ]
-        self.ignored = set(find.group(left_out, "ignore"))
-        self._claimed = {*(self.id or ()), *(self.object or ()), self.value, self.assigned, *self.ignored}
-        self.columns = None
+        gone = [name for name in stated.ignore or () if isinstance(name, Heading) and find.find(name) is None]
+        ignored = find.group([name for name in stated.ignore or () if name not in gone], "ignore")
+        self._claimed = {*(self.id or ()), *(self.object or ()), self.value, self.assigned, *self.avoid, *ignored}
+        self.listed = None
         if stated.columns is not None:
-            self.columns = tuple(group for group in find.listed(stated.columns) if not self._claimed.issuperset(group))
-            if not self.columns:
+            self.listed = tuple(group for group in find.listed(stated.columns) if not self._claimed.issuperset(group))
+            if not self.listed:
                 raise InputError(f"{self.name}: each column of --columns already has another role.")
 
     def column(self, given: Reference | None, part: str) -> int | None:
         return None if given is None else self.references.one(given, part)
 
     @cached_property
-    def free(self) -> list[int]:
+    def free(self) -> list[Column]:
         """The columns that hold anything, and have no stated role other than as preferences."""
-        return [c for c, heading in enumerate(self.heading) if c not in self._claimed and (heading or self.samples[c])]
+        return [c for c in self.columns if c.index not in self._claimed and (c.heading or c.cells)]
 
     @cached_property
-    def list_columns(self) -> list[int]:
-        """The columns that could hold lists, when no heading says which do."""
-        if self.columns is not None:
-            return flat(self.columns)
-        free = [column for column in self.free if not self._is_stamp(column)]
-        rest = [c for c in free if not (headings.names_agents(self.heading[c]) or self._is_own_address(c))]
-        untitled = [column for column in free if not self.heading[column]]
-        if self.id is None and len(untitled) == 1 and not self.numeric[untitled[0]] and self.numeric[free[0]]:
-            return [column for column in rest if column not in untitled]  # A grid whose blank corner is not the first.
-        if self.id is None and free and (len(rest) == len(free) or not self.heading[free[0]]):
-            return [column for column in rest if column != free[0]]
-        return rest
+    def open(self) -> list[int]:
+        """The free columns that are not plainly something other than preferences."""
+        return [column.index for column in self.free if not self._is_fact(column)]
 
-    def _is_stamp(self, column: int) -> bool:
-        """Objects may be times too, and then they recur in other columns."""
-        if not self.holds_times(column):
+    def _is_fact(self, column: Column) -> bool:
+        heading, items = column.heading, self.context.items
+        if hints.is_choice_label(heading) and not hints.says(heading, Hint.REMARK):
             return False
-        words = self.words[column]
-        recur = self.shares(column) and len(set(words)) < len(words)
-        return headings.is_time(self.heading[column]) or not (recur or self.known_share(column) > 0.5)
+        if items and heading and items.share([heading]):
+            return False
+        if hints.names_people(heading) or hints.is_time(heading):
+            return True
+        if column.holds_remarks:  # Unless the sentences are rankings.
+            return hints.says(heading, Hint.REMARK)
+        recur = column.is_shared and column.variety < 1  # Objects may be times, or other people's addresses.
+        return column.kind in (Kind.TIME, Kind.ADDRESS) and not (recur or items.share(column.cells) > 0.5)
 
-    def _is_own_address(self, column: int) -> bool:
-        return self.holds_addresses(column) and not self.shares(column)
+    @cached_property
+    def lead(self) -> int | None:
+        """The first open column, which may hold the names where no heading says that another does."""
+        if self.id is not None or not self.open:
+            return None
+        is_named = any(column.cells and hints.names_people(column.heading) for column in self.free)
+        return None if is_named and self.heading[self.open[0]] else self.open[0]
 
-    def known_share(self, column: int) -> float:
-        """Of its cells, among the names that the lists may hold."""
-        return self.context.items.share(self.samples[column]) if self.context.items else 0.0
-
-    def question(
-        self, text: str, options: Iterable[Option], columns: Sequence[int], rows: Iterable[int] | None = None
-    ) -> Question:
-        return question(self.context.file, text, options, cells_of(self.body, self.heading, columns, rows))
-
-    def ask(
-        self, text: str, options: Iterable[Option], columns: Sequence[int], rows: Iterable[int] | None = None
-    ) -> Unclear:
-        return Unclear(self.question(text, options, columns, rows))
+    def namer(self, used: Iterable[int]) -> Column | None:
+        """The column that would best name the rows, as far as that shows at a glance."""
+        if self.id is not None:
+            return self.columns[self.id[0]] if self.id else None
+        taken = set(used)
+        left = [c for c in self.free if c.index not in taken and c.cells and not (c.holds_times or c.holds_remarks)]
+        named = [column for column in left if hints.names_people(column.heading) or column.index == self.lead]
+        return max(
+            named or left, key=lambda column: (round(column.uniqueness, 1), column.kind is Kind.WORD), default=None
+        )
 
     def span(self, columns: Sequence[int]) -> str:
         """A few columns in words."""
         if len(columns) <= 2:
             return " and ".join(map(self.sheet.title, columns))
-        return f"{self.sheet.title(columns[0])} to {self.sheet.title(columns[-1])}"
-
-    def just(self, columns: Sequence[int]) -> dict[str, Any]:
-        """The statement that just these columns hold the preferences."""
-        return {"columns": self.references.spelled(singly(columns))}
+        is_run = all(column in columns for column in range(min(columns), max(columns)) if self.columns[column].cells)
+        ends = f"{self.sheet.title(columns[0])} to {self.sheet.title(columns[-1])}"
+        return ends if is_run else f"{len(columns)} columns from {ends}"
 
 
 def singly(columns: Iterable[int]) -> tuple[Columns, ...]:
     return tuple((column,) for column in columns)
 
 
-def flat(groups: Iterable[Sequence[int]]) -> list[int]:
-    return [column for group in groups for column in group]
+def flat(groups: Iterable[Iterable[T]]) -> list[T]:
+    return [member for group in groups for member in group]

@@ -1,65 +1,195 @@
-"""Detect the reading of a table of lists, step by step."""
+"""The contest for a table of lists. Its rounds settle the frame, the columns, their meaning, refusals and names."""
 
-from collections.abc import Callable
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from typing import Any
 
 from kstable.formats.cells.table import Table
-from kstable.formats.detect import cell, choices, grid, long
-from kstable.formats.detect.clues import Clues, Context, Guess
-from kstable.formats.detect.frame import find_frame
-from kstable.formats.detect.leftovers import with_leftovers
-from kstable.formats.detect.names import with_names
-from kstable.formats.detect.orientation import is_transposed
+from kstable.formats.detect import cell, choices, grids, long_rows
+from kstable.formats.detect.clues import Clues, Context, flat
+from kstable.formats.detect.contest import Entry, Option, Topic, Verdict, different, question
+from kstable.formats.detect.frames import framed_entries
+from kstable.formats.detect.markets import market_signs
+from kstable.formats.detect.names import decide_names
+from kstable.formats.detect.refusals import decide_refusals
+from kstable.formats.detect.signs import Sign
 from kstable.formats.detect.statement import LIST_LAYOUTS, Statement
+from kstable.formats.detect.unused import finished
 from kstable.formats.layouts.reading import Reading
-from kstable.formats.layouts.sheet import cut
 from kstable.market.errors import InputError
+from kstable.market.questions import Question
 from kstable.market.settings import one_of
 
 
-class Layout(NamedTuple):
-    """`find` picks the columns, if `--layout` is one of `flags` or is not given. The steps complete the reading."""
-
-    flags: tuple[str, ...]
-    find: Callable[[Clues], Guess | None]
-    steps: tuple[Callable[[Clues, Reading], Guess], ...]
-
-
-# The first that finds its columns wins. Long rows can hold ranks or scores too, so those flags also try it.
-LAYOUTS = (
-    Layout(("long", "ranks", "scores"), long.find, (with_leftovers,)),
-    Layout(("cell",), cell.find, (with_names, with_leftovers)),
-    Layout(("ranks", "scores"), grid.find, (with_names, with_leftovers, grid.with_direction)),
-    Layout(("choices",), choices.find, (with_names, with_leftovers)),
-)
-
-
-def detect_lists(table: Table, stated: Statement, context: Context) -> Guess:
-    """Raises `Unclear` at the first open question."""
-    flag = one_of(stated.layout, LIST_LAYOUTS, "layout") if stated.layout else "ranks" if stated.scale else None
+def detect_lists(table: Table, stated: Statement, context: Context) -> Verdict:
+    flag = stated.layout and one_of(stated.layout, LIST_LAYOUTS, "layout")
     if flag in ("choices", "cell") and (stated.scale or stated.object or stated.value is not None):
-        raise InputError(f"{table.name}: --scale, --object and --value do not apply to --layout {flag}.")
-    frame, notes = find_frame(table, stated, context, is_transposed(table, stated, context))
-    clues = Clues(cut(table, frame), frame, stated, context)
-    for layout in LAYOUTS:
-        if flag in (None, *layout.flags) and (guess := layout.find(clues)):
-            reading = replace(guess.reading, frame=frame, assigned=clues.assigned, stated=frozenset(stated.parts))
-            notes += guess.notes
-            for step in layout.steps:
-                reading, more = step(clues, reading)
-                notes += more
-            return Guess(reading, notes)
-        if stated.object or stated.value is not None:
-            raise InputError(
-                f"{table.name}: long rows need a column each for the agent and the object. Set --id and --object."
-            )
-    wanted = (
-        f"fit --layout {stated.layout}"
-        if stated.layout
-        else "hold words of the scale"
-        if stated.scale
-        else "hold choices, ranks or scores"
+        raise InputError(f"{table.name}: --scale, --object and --value do not apply to {_flag(context)} {flag}.")
+    verdict = Verdict()
+    entries = framed_entries(table, stated, context, _entries, verdict)
+    leaders = {_roles(entry.reading): entry for entry in reversed(entries)}
+    best = verdict.decide(reversed(leaders.values()), _COLUMNS)
+    verdict.waits |= (
+        bool(verdict.questions) and len({entry.reading.layout for entry in different(leaders.values())}) > 1
     )
-    tip = " It has only one column: are its cells parted by commas, semicolons or tabs?" if table.width == 1 else ""
-    raise InputError(f"{table.name}: no columns {wanted}.{tip}")
+    best = verdict.decide([entry for entry in entries if _roles(entry.reading) == _roles(best.reading)], _MEANING)
+    verdict.heed_alarms(best, _MEANING, is_stated=flag is not None)
+    verdict.score, verdict.fits_names = best.score, best.has(Sign.OBJECTS_KNOWN)
+    verdict.second_thoughts = partial(_second_thoughts, best, entries)
+    reading = replace(
+        decide_refusals(best, verdict), assigned=best.clues.assigned, avoid=best.clues.avoid, keep=stated.keep
+    )
+    if reading.layout != "long":
+        reading = decide_names(best.clues, reading, verdict)
+    return finished(best.clues, reading, verdict)
+
+
+def _flag(context: Context) -> str:
+    return "--other-layout" if context.file == "other_side" else "--layout"
+
+
+def _entries(clues: Clues) -> list[Entry]:
+    stated = clues.stated
+    entries = long_rows.proposals(clues)
+    is_long = stated.layout == "long" or stated.object or stated.value is not None
+    if not is_long:
+        entries += [
+            *(() if stated.scale else (*choices.proposals(clues), *cell.proposals(clues))),
+            *grids.proposals(clues),
+        ]
+    if entries:
+        return [entry.weigh(market_signs(entry)) for entry in entries]
+    if is_long:
+        raise InputError(
+            f"{clues.name}: long rows need a column each for the agent and the object. Set --id and --object."
+        )
+    wanted = "hold words of the scale" if stated.scale else "hold choices, ranks or scores"
+    wanted = f"fit {_flag(clues.context)} {stated.layout}" if stated.layout else wanted
+    tip = " It has only one column: are its cells parted by commas, semicolons or tabs?" * (clues.body.width == 1)
+    raise InputError(f"{clues.name}: no columns {wanted}.{tip}")
+
+
+def _roles(reading: Reading) -> Hashable:
+    if reading.layout == "long":
+        return reading.id, reading.object, reading.value
+    return frozenset(reading.columns)
+
+
+def _layout_flag(reading: Reading) -> str:
+    if reading.tied:
+        return "ticks"
+    return {"scale": "long" if reading.layout == "long" else "ranks"}.get(
+        reading.order or "", reading.order or reading.layout
+    )
+
+
+def _stated_roles(entry: Entry) -> dict[str, Any]:
+    reading, clues = entry.reading, entry.clues
+    find = clues.references
+    if reading.layout != "long":
+        return {} if clues.listed else {"columns": find.spelled(reading.columns)}
+    parts = {"id": find.names(reading.id), "object": find.names(reading.object)}
+    parts = {part: names for part, names in parts.items() if part not in clues.stated.parts}
+    if reading.value is None:
+        return {**parts, "layout": _layout_flag(reading)} | _others_ignored(entry)
+    return {**parts, "value": find.name(reading.value)}
+
+
+def _others_ignored(entry: Entry) -> dict[str, Any]:
+    others = [column.index for column in entry.clues.free if column.index not in entry.reading.used and column.numeric]
+    return {"ignore": entry.clues.references.names(others)} if others else {}
+
+
+def _column_options(entries: Sequence[Entry]) -> Iterator[Option]:
+    every = {column for entry in entries for column in entry.reading.preference_columns}
+    for entry in entries:
+        reading, clues, title = entry.reading, entry.clues, entry.clues.sheet.title
+        if reading.layout == "long":
+            by = "in the order of the rows" if reading.value is None else f"by {title(reading.value)}"
+            meaning = f"{title(*reading.id)} ranks {title(*reading.object)} {by}"
+        elif len(flat(reading.columns)) > len(reading.columns):
+            meaning = f"one choice is {title(*reading.columns[0])}"
+        else:
+            meaning = f"the preferences are in {clues.span(flat(reading.columns))}"
+        lost = sorted(every.difference(reading.used))
+        yield meaning + (f", which leaves out {clues.span(lost)}" if lost else ""), _stated_roles(entry)
+
+
+def _column_text(best: Entry, rival: Entry) -> str:
+    clues, one, other = best.clues, best.reading.preference_columns, rival.reading.preference_columns
+    if best.reading.layout == rival.reading.layout == "long":
+        return (
+            f"{clues.name}: in these long rows, it is unclear which columns hold the agent, the object and the value."
+        )
+    if "long" in (best.reading.layout, rival.reading.layout):
+        return f"{clues.name}: each row could be one agent, or one choice of an agent."
+    if (set(one) < set(other) or set(other) < set(one)) and (differing := sorted(set(one) ^ set(other))):
+        return f"{clues.name}: {clues.span(differing)} may or may not be a part of the preferences."
+    return f"{clues.name}: the preferences could be in {clues.span(one)}, or in {clues.span(other)}."
+
+
+def _meaning_options(entries: Sequence[Entry]) -> Iterator[Option]:
+    meanings = {
+        "choices": "each cell names an object, best first",
+        "cell": "each cell is a ranking",
+        "long": "the rows' order is the ranking",
+        "ticks": "all that one agent names is equally good",
+        "ranks": "less is better, so 1 is best",
+        "scores": "higher is better",
+    }
+    for entry in entries:
+        reading, flag = entry.reading, _layout_flag(entry.reading)
+        meaning = "the words rate the object above them" if reading.order == "scale" else meanings[flag]
+        states: dict[str, Any] = {"layout": flag}
+        if reading.layout == "long":
+            states |= _stated_roles(entry) if entry.clues.stated.layout == "long" or reading.value is None else {}
+        if reading.layout == "cell" and len({other.reading.separator for other in entries} - {None}) > 1:
+            meaning, states["separator"] = f"{meaning}, parted by {reading.separator!r}", reading.separator
+        if len({other.reading.rankers_in_columns for other in entries}) > 1:
+            states["rankers"] = "columns" if reading.rankers_in_columns else "rows"
+            meaning += f"; each {states['rankers'][:-1]} is one list"
+        yield meaning, states
+
+
+def _meaning_text(best: Entry, rival: Entry) -> str:
+    one, other, clues = best.reading, rival.reading, best.clues
+    span = clues.span(one.preference_columns[-1:] if one.layout == "long" else one.preference_columns)
+    if one.rankers_in_columns != other.rankers_in_columns:
+        return f"{clues.name}: its names fit both ways, so each row or each column could be one ranker's list."
+    if one.tied != other.tied:
+        return f"{clues.name}: the names in {span} could be in order, or be ticks that are equally good."
+    if one.order and other.order:
+        return f"{clues.name}: the numbers in {span} could be ranks or distances, where less is better, or scores."
+    if "scale" in (one.order, other.order):
+        return f"{clues.name}: the words in {span} could name objects, or rate them."
+    if one.order or other.order:
+        return f"{clues.name}: the numbers in {span} could be objects' ids, ranks or scores."
+    return f"{clues.name}: a cell in {span} could be one name or a ranking."
+
+
+_COLUMNS = Topic(_column_text, _column_options)
+_MEANING = Topic(_meaning_text, _meaning_options)
+
+
+def _second_thoughts(best: Entry, entries: list[Entry]) -> Question:
+    """Numbers may name objects or rate them, and long rows may have two columns of objects."""
+    one = best.reading
+
+    def is_other(other: Reading) -> bool:
+        if one.layout == "long":
+            return (
+                other.layout == "long" and (other.id, other.value) == (one.id, one.value) and other.object != one.object
+            )
+        are_numbers = all(column.numeric or not column.cells for column in best.clues.at(one.preference_columns))
+        return are_numbers and _roles(other) == _roles(one) and not other.tied and bool(other.order) != bool(one.order)
+
+    def options(offered: Sequence[Entry]) -> Iterator[Option]:
+        for entry, (meaning, states) in zip(
+            offered, (_COLUMNS if one.layout == "long" else _MEANING).options(offered), strict=True
+        ):
+            yield meaning, {**_stated_roles(entry), "layout": _layout_flag(entry.reading), **states}
+
+    return question(
+        "", different([best, *(entry for entry in entries if is_other(entry.reading))]), Topic(_meaning_text, options)
+    )

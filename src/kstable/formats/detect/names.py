@@ -1,191 +1,181 @@
-"""For layouts with a row for each agent: which columns name the agents, and which holds the time."""
+"""For layouts with a row for each agent: the round that settles which columns name the agents, and which rows count."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
-from kstable.formats.cells.spelling import folded
-from kstable.formats.cells.values import is_time
-from kstable.formats.detect import headings
-from kstable.formats.detect.clues import Clues, Guess, Option, flat
-from kstable.formats.detect.questions import doubt
-from kstable.formats.detect.survey import distinct_rows
+from kstable.formats.detect import hints
+from kstable.formats.detect.clues import Clues, flat
+from kstable.formats.detect.contest import Entry, Option, Topic, Verdict, same_market
+from kstable.formats.detect.hints import Hint
+from kstable.formats.detect.namesakes import Naming
+from kstable.formats.detect.profile import Column, Kind
+from kstable.formats.detect.signs import CLEAR, PLAUSIBLE, Sign, Signs, points
 from kstable.formats.layouts.reading import Columns, Reading
-from kstable.formats.layouts.rows import Clash, both_rows, latest_rows, shared_names
 from kstable.market.errors import counted
 
-_MANY_REPLACED = 0.2  # Of the rows. Fewer people answer a form twice.
-_FEWEST_REPLACED = 3
-_MOST_COMPARED = 500  # Names with several rows.
+_MOST_HALVES = 6
+_SHOWN_ROWS = 5
+_NEARLY_ALL = 0.9
 
 
-def with_names(clues: Clues, reading: Reading) -> Guess:
-    used = set(flat(reading.columns))
-    others = [column for column in clues.free if column not in used and clues.samples[column]]
-    stamps = [c for c in range(clues.body.width) if c not in used and clues.samples[c] and _holds_stamps(clues, c)]
-    time = max(stamps, key=lambda column: _stamp_merit(clues, column), default=None)
-    options = [column for column in others if _could_name(clues, column)]
-    names = _likeliest(clues, options, others) if clues.id is None else clues.id
-    reading = replace(reading, id=names, time=None if time in names else time)
-    if not names:
-        return Guess(reading)
-    if clues.id is not None and all(clues.mostly(column, is_time) for column in names) and not clues.context.market:
-        return Guess(
-            reading, (f"{clues.name}: {clues.sheet.title(*names)} holds times. They name the agents, as you stated.",)
-        )
-    return Guess(reading, _doubt_shared_names(clues, reading, options))
-
-
-def _holds_stamps(clues: Clues, column: int) -> bool:
-    """A date alone, under a heading that we do not know, may be a date of birth."""
-    has_clock = clues.mostly(column, is_time) and any(":" in word or " " in word for word in clues.samples[column][:5])
-    return headings.is_time(clues.heading[column]) or has_clock or (column == 0 and clues.holds_times(column))
-
-
-def _stamp_merit(clues: Clues, column: int) -> tuple[bool, bool, int]:
-    heading = clues.heading[column]
-    return headings.is_time(heading), "start" not in heading.casefold(), -column
-
-
-def _could_name(clues: Clues, column: int) -> bool:
-    owners = clues.context.owners
-    if owners and clues.context.market and owners.share(clues.samples[column]) > 0.5:
-        return True
-    if clues.heading[column : column + 2] == ["agent", "choice 1"]:  # As `write` saves a market, with any names.
-        return True
-    return not (clues.holds_times(column) or headings.is_remark(clues.heading[column]))
-
-
-def _likeliest(clues: Clues, options: list[int], others: list[int]) -> Columns:
-    heading, owners = clues.heading, clues.context.owners
-    if len(options) == 1 and (headings.names_agents(heading[options[0]]) or options[0] == others[0]):
-        return (options[0],)
-    most = max((len(clues.samples[column]) for column in options), default=0)
-    is_form = sum(map(clues.holds_times, others)) > 1 or len(clues.frame.header) > 1
-
-    def merit(column: int) -> tuple[int, bool, int, bool]:
-        title, sample = heading[column], clues.samples[column]
-        named = int(np.count_nonzero(owners.find(list(set(sample))) >= 0)) if owners else 0
-        tests = (headings.is_key, headings.is_person, headings.is_email, headings.is_part_of_name)
-        weight = next((len(tests) - place for place, test in enumerate(tests) if test(title)), 0)
-        if is_form and _numbers_responses(clues, column):
-            weight = -1
-        is_varied = 2 * len(set(sample)) > most and not headings.is_detail(title) and not clues.holds_remarks(column)
-        return named, is_varied, weight, len(sample) == most
-
-    best = max(options, key=merit, default=None)
-    if best is None:
-        return ()
-    named, is_varied, weight, _ = merit(best)
-    for pair in _pairs(clues, options) if owners else ():
-        body, (column,) = clues.rows.joined([pair])
-        if owners and np.count_nonzero(owners.find(body.distinct(body.cells[:, column])[0]) >= 0) > named:
-            return pair
-    halves = tuple(column for column in options if headings.is_part_of_name(heading[column]))
-    if best in halves and len(halves) == 2 and not clues.is_unique(best):
-        return halves
-    if not (named or is_varied or weight) and all(
-        headings.is_detail(heading[c]) or clues.holds_remarks(c) for c in options
-    ):
-        return ()
-    return (best,)
-
-
-def _numbers_responses(clues: Clues, column: int) -> bool:
-    heading = clues.heading[column]
-    is_plain = heading.casefold() == "id" or not headings.is_key(heading)
-    is_microsoft_form = heading.casefold() == "id" and "completion time" in map(headings.plain, clues.heading)
-    return is_microsoft_form or headings.is_response_key(heading) or (is_plain and clues.counts_rows(column))
-
-
-def _pairs(clues: Clues, options: list[int]) -> list[Columns]:
-    """Two columns that could be the halves of a name, either way round."""
-    worded = [column for column in options if not clues.numeric[column] and not clues.holds_addresses(column)][:6]
-    return [(one, other) for one in worded for other in worded if one != other]
-
-
-def _doubt_shared_names(clues: Clues, reading: Reading, options: list[int]) -> tuple[str, ...]:
-    body, (*used, name) = clues.body.joined([*reading.columns, reading.id])
-    codes, title = body.cells[:, name], clues.sheet.title(*reading.id)
-    named = int(np.count_nonzero(codes))
-    replaced = named - (clues.distinct(name) if name < clues.body.width else len(np.unique(codes[codes > 0])))
-    nameless = np.flatnonzero(codes == 0) if named < body.height else np.arange(0)
-    is_stated, rows, is_clash = clues.id is not None, None, False
-    text = None
-    if not is_stated and 2 * np.count_nonzero(body.cells[nameless][:, used].any(axis=1)) > body.height:
-        text, is_clash = f"{clues.name}: most rows have no name in {title}.", True
-    elif replaced:
-        groups = shared_names(body, name)[:_MOST_COMPARED]
-        latest = latest_rows(body, name, used, reading.time)
-        is_clash, differing = (
-            isinstance(latest, Clash),
-            [g for g in groups if len(np.unique(body.cells[g][:, used], axis=0)) > 1],
-        )
-        found = None if is_stated else _namesakes(clues, reading, options, groups)
-        if found is not None:
-            rows, column = found
-            fact = clues.sheet.title(column)
-            text = f"{both_rows(body, name, rows)}, but they differ in {fact}, so they may be two people."
-        elif isinstance(latest, Clash):
-            rows, text = list(latest.rows), None if is_stated else latest.text
-        elif differing and replaced >= _FEWEST_REPLACED and replaced > _MANY_REPLACED * named:
-            rows, text = (
-                differing[0],
-                f"{clues.name}: {counted(replaced, 'row')} of {named:,} would replace another with the same {title}.",
-            )
-    if text is None:
-        return ()
-    answers = _other_names(clues, reading, options)
-    if not is_clash:
-        answers.append(("they are one person, and the later row counts", {"id": clues.references.names(reading.id)}))
-    if (
-        len(used) < 3
-        and clues.stated.layout is None
-        and not headings.is_choice_label(clues.heading[reading.columns[-1][0]])
-    ):
-        answers.insert(0, ("each row holds one choice", {"layout": "long"}))
-    shown = sorted({*reading.id, *options[:4], *flat(reading.columns)[:3]})
-    return doubt(clues.question(text, answers, shown, rows), is_stated)
-
-
-def _namesakes(
-    clues: Clues, reading: Reading, options: list[int], groups: list[list[int]]
-) -> tuple[list[int], int] | None:
-    """Rows with one name, and a column of facts about people in which they differ."""
-    first = reading.id[0]
-    if headings.is_key(clues.heading[first]) or headings.is_email(clues.heading[first]) or clues.holds_addresses(first):
-        return None
-    for column in options:
-        is_fact = len(clues.samples[column]) > 0.9 * clues.rows.height and not clues.holds_remarks(column)
-        if (
-            column in reading.id
-            or _numbers_responses(clues, column)
-            or not (is_fact or headings.names_agents(clues.heading[column]))
-        ):
-            continue
-        for rows in groups:
-            if len(set(folded(clues.body.text(clues.body.cells[rows, column]))) - {""}) > 1:
-                return rows, column
-    return None
-
-
-def _other_names(clues: Clues, reading: Reading, options: list[int]) -> list[Option]:
-    """The ways to name the rows that tell more of them apart, and last by their numbers."""
-    cells = clues.body.cells
-    others = [column for column in options if column not in reading.id and not clues.holds_remarks(column)][:8]
-    ways = [(column,) for column in others] + [tuple(sorted((*reading.id, column))) for column in others]
-    ways += [pair for pair in _pairs(clues, others) if pair[0] + 1 == pair[1]]
-    count = {
-        way: distinct_rows(*cells[:, list(way)].T)
-        for way in (reading.id, *ways)
-        if cells[:, list(way)].any(axis=1).all() or way == reading.id
-    }
-    better = sorted(
-        (way for way in count if count[way] > max(count[reading.id], (1 - _MANY_REPLACED) * len(cells))),
-        key=count.__getitem__,
-        reverse=True,
-    )
-    answers: list[Option] = [
-        (f"{clues.sheet.title(*way)} names them", {"id": clues.references.names(way)}) for way in better[:6]
+def decide_names(clues: Clues, reading: Reading, verdict: Verdict) -> Reading:
+    used = {*flat(reading.columns), *reading.avoid}
+    reading = replace(reading, id=(), time=_time(clues, used), keep=clues.stated.keep)
+    others = [column for column in clues.free if column.index not in used and _could_name(clues, column)]
+    facts = [column for column in others if _is_fact(clues, column)]
+    if clues.id and all(column.kind is Kind.TIME for column in clues.at(clues.id)) and not clues.context.market:
+        title = clues.sheet.title(*clues.id)
+        verdict.notes.append(f"{clues.name}: {title} holds times. They name the agents, as you stated.")
+    ways = {clues.id: []} if clues.id is not None else {names: list(signs) for names, signs in _ways(clues, others)}
+    namings, clean = dict[Columns, Naming](), -np.inf
+    # The whole table is looked at only while a way could still come close to one that leaves no doubt.
+    for names in sorted(filter(None, ways), key=lambda names: -points(ways[names])):
+        is_said = hints.names_people(clues.heading[names[0]])
+        if points(ways[names]) > clean - PLAUSIBLE and (is_said or clean == -np.inf):
+            namings[names] = naming = Naming(clues, replace(reading, id=names), facts)
+            clean = clean if naming.replaced or naming.nameless else max(clean, points(ways[names]))
+    telling = flat([*flat(one.groups[:_SHOWN_ROWS]), *one.nameless[:1]] for one in namings.values())
+    rows = clues.body.rows(sorted(set(telling)) or slice(_SHOWN_ROWS))
+    entries = [
+        Entry(clues, way, [*ways[names], *signs], rows, _option(clues, way, naming))
+        for names, naming in namings.items()
+        for way, signs in naming.ways()
     ]
-    return [*answers, ("each row is an agent, numbered from 1", {"id": ["none"]})]
+    if entries and 0 < len(nameless := namings[entries[0].reading.id].nameless) <= _SHOWN_ROWS:
+        skip = ",".join(map(str, clues.body.row_numbers[nameless].tolist()))
+        named = clues.rows.rows(clues.rows.cells[:, list(entries[0].reading.id)].any(axis=1))
+        option = f"leave out {counted(len(nameless), 'row')} with no name", {"skip": skip}
+        entries.append(Entry(clues, entries[0].reading, rows=named, option=option, score=-PLAUSIBLE))
+    if () in ways:
+        option = "each row is an agent, numbered from 1", {"id": "none"}
+        entries.append(Entry(clues, reading, rows=rows, option=option, score=_numbering_score(entries)))
+
+    def text(best: Entry, rival: Entry) -> str:
+        doubts = (namings[entry.reading.id].doubt() for entry in (best, rival) if entry.reading.id)
+        title = clues.sheet.title(*(best.reading.id or rival.reading.id))
+        return next(filter(None, doubts), f"{clues.name}: {title} may name the agents, or be only a fact about them.")
+
+    winner = verdict.decide(entries, Topic(text, same=_same_people, reach=np.inf))
+    # Rows without a name are the user's to leave out, so until then they are numbered.
+    return reading if "skip" in winner.option[1] else winner.reading
+
+
+def _numbering_score(entries: list[Entry]) -> float:
+    """Where the best names would merge rows that may be different people's, numbering them is a close rival."""
+    best = max(entries, key=lambda entry: entry.score, default=None)
+    if best is None or not (best.has(Sign.NAMESAKES) or best.has(Sign.REPLACES_MANY)):
+        return 0
+    return max(best.score - (CLEAR - 1 if best.has(Sign.NAMESAKES) else PLAUSIBLE / 2), 0)
+
+
+def _same_people(better: Entry, other: Entry) -> bool:
+    """Names and e-mails serve alike. A column that may be no name at all does not."""
+    return same_market(better, other) and not (better.has(Sign.UNVOUCHED) or better.has(Sign.FACT_AS_NAME))
+
+
+def _option(clues: Clues, reading: Reading, naming: Naming) -> Option:
+    meaning, states = f"{clues.sheet.title(*reading.id)} names them", dict[str, object]()
+    if clues.id is None:
+        states["id"] = clues.references.names(reading.id)
+    if naming.replaced:
+        meaning += f"; the {reading.keep or 'later'} row of each counts, which drops {counted(naming.replaced, 'row')}"
+        states |= {"keep": reading.keep} if reading.keep != clues.stated.keep else {}
+    return meaning, states
+
+
+def _time(clues: Clues, used: set[int]) -> int | None:
+    """A date alone, under a heading that we do not know, may be a date of birth."""
+
+    def holds_stamps(column: Column) -> bool:
+        has_clock = column.index == 0 or any(":" in cell or " " in cell for cell in column.cells[:_SHOWN_ROWS])
+        return bool(column.cells) and (hints.is_time(column.heading) or (column.kind is Kind.TIME and has_clock))
+
+    stamps = [c for c in clues.columns if c.index not in (*used, *(clues.id or ())) and holds_stamps(c)]
+    stamps.sort(key=lambda column: (not hints.is_time(column.heading), "start" in column.heading.casefold()))
+    return stamps[0].index if stamps else None
+
+
+def _could_name(clues: Clues, column: Column) -> bool:
+    is_own_file = clues.heading[column.index : column.index + 2] == ["agent", "choice 1"]  # It may have any names.
+    is_known = clues.context.market is not None and clues.context.owners.share(column.cells) > 0.5
+    is_other = column.holds_times or hints.says(column.heading, Hint.REMARK)
+    return bool(column.cells) and (is_own_file or is_known or not is_other)
+
+
+def _is_fact(clues: Clues, column: Column) -> bool:
+    is_full = len(column.cells) > _NEARLY_ALL * len(column.codes) and not column.holds_remarks
+    return (is_full or hints.names_people(column.heading)) and not _numbers_responses(clues, column)
+
+
+def _numbers_responses(clues: Clues, column: Column) -> bool:
+    is_id = column.heading.casefold() == "id"
+    is_microsoft_form = is_id and "completion time" in map(str.casefold, clues.heading)
+    is_said = hints.is_just(column.heading, Hint.RESPONSE, Hint.KEY) and hints.is_key(column.heading)
+    return is_microsoft_form or is_said or ((is_id or not hints.is_key(column.heading)) and column.counts_rows)
+
+
+def _ways(clues: Clues, others: list[Column]) -> Iterator[tuple[Columns, Signs]]:
+    yield (), ()
+    single = {column: list(_signs(clues, column, others)) for column in others}
+    yield from (((column.index,), signs) for column, signs in single.items())
+    owners = clues.context.owners
+    if owners and not any(owners.share(column.cells) > _NEARLY_ALL for column in others):
+        for pair in permutations([c.index for c in others if c.kind is Kind.WORD][:_MOST_HALVES], 2):
+            if known := owners.share(clues.joined_cells(pair)):
+                yield pair, [(Sign.NAMES_KNOWN, known), (Sign.VARIED, 1), (Sign.NAME_HEADING, 1)]
+    best = max(single, key=lambda column: points(single[column]), default=None)
+    if best is not None and best.uniqueness < 1 and not owners.share(best.cells):
+        signs = [(sign, strength) for sign, strength in single[best] if sign is not Sign.VARIED]
+        yield from _with_second_column(clues, best, signs, others)
+
+
+def _with_second_column(
+    clues: Clues, first: Column, signs: Signs, others: list[Column]
+) -> Iterator[tuple[Columns, Signs]]:
+    """Two people with one name differ in a surname or a class. Two rows with one id are more likely one person's."""
+
+    def is_half(column: Column) -> bool:
+        return hints.says(column.heading, Hint.HALF_NAME, Hint.FOREIGN_HALF_NAME)
+
+    is_own = hints.is_key(first.heading) or first.kind is Kind.ADDRESS
+    seconds = [c for c in others if c is not first and _is_fact(clues, c) and (c.uniqueness < 1 or is_half(c))]
+    halves = [second.index for second in seconds if is_half(second) and not is_own][:1]
+    for second in seconds[:_MOST_HALVES]:
+        names = tuple(sorted({first.index, *halves, second.index}))
+        distinct = len(set(clues.joined_cells(names)))
+        if distinct > len(set(first.cells)) or clues.rows.height < clues.body.height:
+            how = [
+                (Sign.EVIDENT, bool(halves)),
+                (Sign.TWO_PART_NAME, second.index not in halves),
+                (Sign.MORE_THAN_ID, is_own),
+            ]
+            yield names, [*signs, (Sign.VARIED, 2 * distinct > len(first.cells)), *how]
+
+
+def _signs(clues: Clues, column: Column, others: list[Column]) -> Signs:
+    heading, most, distinct = column.heading, max(len(other.cells) for other in others), list(set(column.cells))
+    known = clues.context.owners.share(distinct) * len(distinct) / most
+    is_said, is_first = hints.names_people(heading), all(c.holds_times or c.index >= column.index for c in clues.free)
+    is_only = len(others) == 1 and (is_first or is_said)
+    yield Sign.NAMES_KNOWN, known
+    yield Sign.VARIED, 2 * len(distinct) > most or is_only or (is_said and len(distinct) > _SHOWN_ROWS)
+    yield Sign.FULL, len(column.cells) == most
+    yield Sign.EARLIER, -column.index / clues.body.width / 2
+    is_fact = hints.is_detail(heading) or column.holds_remarks
+    yield Sign.FACT_AS_NAME, is_fact and not known and not (is_only and column.uniqueness == 1)
+    is_form = sum(other.holds_times for other in clues.free) > 1 or len(clues.frame.header) > 1
+    headed = {
+        Sign.RESPONSE_NUMBERS: is_form and _numbers_responses(clues, column),
+        Sign.KEY_HEADING: hints.is_key(heading),
+        Sign.NAME_HEADING: hints.is_just(heading, Hint.PERSON),
+        Sign.EMAIL_HEADING: hints.says(heading, Hint.EMAIL),
+        Sign.HALF_NAME_HEADING: hints.is_just(heading, Hint.HALF_NAME, Hint.PERSON),
+    }
+    yield from [(sign, 1) for sign, holds in headed.items() if holds][:1]
+    has_empty_names = any(not c.cells and (hints.names_people(c.heading) or c.index < column.index) for c in clues.free)
+    is_like_names = column.kind is Kind.WORD and column.variety > _NEARLY_ALL and not has_empty_names
+    is_vouched = known or is_said or is_first or is_like_names or column.kind is Kind.ADDRESS or column.counts_rows
+    yield Sign.UNVOUCHED, not is_vouched

@@ -1,9 +1,8 @@
 """The user's words for the agents and the objects, where a heading gives them away."""
 
-import re
 from collections.abc import Iterable
 
-from kstable.formats.detect.headings import plain
+from kstable.formats.detect.hints import words_of
 
 _PEOPLE = (
     *("student", "pupil", "child", "applicant", "resident", "doctor", "participant", "candidate", "member"),
@@ -27,6 +26,4 @@ def things_in(headings: Iterable[str]) -> str | None:
 def _first(headings: Iterable[str], nouns: tuple[str, ...]) -> str | None:
     """In the plural."""
     plural = {word: many for noun in nouns for many in [_PLURALS.get(noun, noun + "s")] for word in (noun, many)}
-    return next(
-        (plural[word] for heading in headings for word in re.findall(r"\w+", plain(heading)) if word in plural), None
-    )
+    return next((plural[word] for heading in headings for word in words_of(heading) if word in plural), None)

@@ -47,10 +47,10 @@ class References:
     def group(self, given: Sequence[Reference], part: str) -> Columns:
         return tuple(self.one(reference, part) for reference in given)
 
-    def listed(self, given: str | Sequence[Sequence[Reference]]) -> tuple[Columns, ...]:
+    def listed(self, given: str | Sequence[Sequence[Reference]], part: str = "columns") -> tuple[Columns, ...]:
         """The columns of `B:F,H,I+J`. A heading may itself hold a comma, a colon or a plus."""
         if not isinstance(given, str):
-            return tuple(self.group(group, "columns") for group in given)
+            return tuple(self.group(group, part) for group in given)
         pieces, found = given.split(","), list[Columns]()
         while pieces:
             most = 1 + max(heading.count(",") for heading in self._sheet.heading)
@@ -58,32 +58,32 @@ class References:
                 n for n in range(min(most, len(pieces)), 1, -1) if self.find(",".join(pieces[:n]).strip()) is not None
             )
             count = next(whole, 1)
-            found += self._piece(",".join(pieces[:count]).strip())
+            found += self._piece(",".join(pieces[:count]).strip(), part)
             pieces = pieces[count:]
         if len(set(found)) < len(found):
-            raise InputError(f"{self._sheet.body.name}: --columns {quoted(given)} names a column twice.")
+            raise InputError(f"{self._sheet.body.name}: --{part} {quoted(given)} names a column twice.")
         return tuple(found)
 
-    def _piece(self, text: str) -> list[Columns]:
+    def _piece(self, text: str, part: str = "columns") -> list[Columns]:
         if self.find(text) is None and "+" in text:
-            return [self.group([part.strip() for part in text.split("+")], "columns")]
+            return [self.group([piece.strip() for piece in text.split("+")], part)]
         if self.find(text) is not None or text.count(":") != 1:
-            return [(self.one(text, "columns"),)]
+            return [(self.one(text, part),)]
         ends = [end.strip() for end in text.split(":")]
-        first, last = (self._range_end(end, ends) for end in ends)
+        first, last = (self._range_end(end, ends, part) for end in ends)
         step = 1 if first <= last else -1
         return [(column,) for column in range(first, last + step, step)]
 
-    def _range_end(self, end: str, ends: list[str]) -> int:
+    def _range_end(self, end: str, ends: list[str], part: str) -> int:
         """Letters may reach past the last column, or name an empty one, which the table leaves out."""
         if self._sheet.body.turned or not all(re.fullmatch("[A-Z]{1,3}", text) for text in ends):
-            return self.one(end, "columns")
+            return self.one(end, part)
         if all(text in self._by_label for text in ends):
             return self._by_label[end]
         low, high = sorted((len(text), text) for text in ends)
         inside = [column for column, letters in enumerate(self._letters) if low <= (len(letters), letters) <= high]
         if not inside:
-            raise InputError(f"{self._sheet.body.name}: --columns names {':'.join(ends)}, and those columns are empty.")
+            raise InputError(f"{self._sheet.body.name}: --{part} names {':'.join(ends)}, and those columns are empty.")
         return inside[0] if end == low[1] else inside[-1]
 
     def name(self, column: int) -> str:

@@ -1,56 +1,104 @@
-"""Words that people rate with, and the orders in which they may stand."""
+"""Proposals for the order of the words that people rate with."""
 
 import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from itertools import permutations
 
-from kstable.formats.cells.values import label
+from kstable.formats.cells.spelling import folded
+from kstable.formats.cells.values import NOTHING, label
+from kstable.formats.detect import hints
+from kstable.formats.detect.clues import Clues
+from kstable.formats.detect.hints import Hint
+from kstable.formats.detect.profile import share
+from kstable.formats.detect.signs import Sign, Signs
+from kstable.formats.layouts.measures import refused
+from kstable.formats.layouts.reading import Reading
 
-_TICKS = "x|✓|✔|✔️|☑|✅|√|○|〇|◯|●|•|y|yes|true|ok|ja|wahr|oui|vrai|s[ií]|sim|verdadero|vero|tak|да|истина|はい|是|예"
-_CROSSES = "n|no|false|nein|nee|nej|falsch|non|faux|não|falso|nie|нет|ложь|いいえ|否|아니오|☐|✗|✘|×|❌"
-# From best to worst. Only the order of a question's answers rests on these, and never a reading.
-_LEVELS = (
-    "love|eager|excellent|◎|(very|strongly|highly) (keen|high|good|interested|agree|preferred|likely)",
-    f"keen|like|high|good|interested|agree|prefer(red)?|gerne?|hoch|{_TICKS}",
-    "maybe|willing|neutral|medium|fair|possibly|if need be|in a pinch|somewhat.*|△|vielleicht|mittel|peut-être|quizás?",
-    "low|dislike|poor|reluctant|disagree|rather not|ungern|niedrig",
-    f"not .*|never|hate|exclude|unavailable|(very|strongly) (low|poor|disagree)|{_CROSSES}",
-    "conflict.*|clash|veto|coi",
-)
+_LIKED, _NEUTRAL, _REFUSED = 1, 2, 4
+# The first hint that a word gives decides, so that `not keen` is not keen.
+_LEVELS = {
+    Hint.CLASH: 5,
+    Hint.HEDGED: _NEUTRAL,
+    Hint.DISLIKED: 3,
+    Hint.REFUSED: _REFUSED,
+    Hint.NEUTRAL: _NEUTRAL,
+    Hint.CROSS: _REFUSED,
+    Hint.LOVED: 0,
+    Hint.LIKED: _LIKED,
+    Hint.TICK: _LIKED,
+}
+_LONGEST = 6  # Words of one rating.
 _MOST_PERMUTED = 3
 
 
-def is_tick(word: str) -> bool:
-    return re.fullmatch(_TICKS, word, re.IGNORECASE) is not None
+@lru_cache(maxsize=4096)
+def level(text: str) -> float | None:
+    """0 is best. None for what is no rating."""
+    words = hints.words_of(text)
+    for hint, place in _LEVELS.items() if 0 < len(words) <= _LONGEST else ():
+        is_answer = hint in (Hint.TICK, Hint.CROSS)  # Yes or no stands first, and as a single letter it stands alone.
+        if hints.says(words[0] if is_answer else text, hint) and not (is_answer and len(words[0]) == 1 < len(words)):
+            return place + hints.says(text, Hint.VERY) * (0.5 if place > _NEUTRAL else -0.5)
+    return None
 
 
-def is_cross(word: str) -> bool:
-    return re.fullmatch(_CROSSES, word, re.IGNORECASE) is not None
+def rating_share(words: Sequence[str]) -> float:
+    """A single letter is more often an object's name, unless it is the only one, or is yes beside no."""
+    letters = {word.casefold() for word in words if len(word) == 1 and word.isascii()}
+    are_ticks = len(set(map(str.casefold, words))) == 1 or letters == {"y", "n"}
+    return share(level(word) is not None and (are_ticks or word.casefold() not in letters) for word in words)
 
 
-def is_rating(word: str) -> bool:
-    """A single letter is more often an object's name."""
-    return _level(word) is not None and not re.fullmatch("[a-zA-Z]", word)
+def is_refusal(text: str) -> bool:
+    return (level(text) or 0) >= _REFUSED
 
 
-def is_refusal(word: str) -> bool:
-    return (_level(word) or 0) >= len(_LEVELS) - 2
+def scales(clues: Clues, reading: Reading, words: Sequence[str]) -> Iterator[tuple[Reading, Signs]]:
+    """The likeliest first."""
+    stated, reading = clues.stated.unacceptable or (), replace(reading, order="scale")
+    if clues.stated.scale:
+        yield replace(reading, scale=clues.stated.scale, unacceptable=stated), ()
+        return
+    words = [word for word, is_refused in zip(words, refused(words, stated), strict=True) if not is_refused]
+    blanks = [word for word in words if NOTHING.fullmatch(word)]
+    said = list({key: word for key, word in zip(folded(words), words, strict=True) if word not in blanks}.values())
+    orders, is_evident = _orders(said)
+    for place, order in enumerate(orders):
+        usual = sum(map(is_refusal, order[1:])) * (not stated)
+        is_yes_or_no = len(order) == 2 and level(order[0]) == _LIKED and usual
+        for count in dict.fromkeys(
+            [usual, *range(0 if is_yes_or_no or stated else min(len(order), 2 + (len(orders) < 3)))]
+        ):
+            scale, refusals = order[: len(order) - count], order[len(order) - count :]
+            is_first = place == 0 and count == usual
+            signs = [(Sign.USUAL if is_evident else Sign.OFFERED_FIRST, is_first), (Sign.OFFERED_FIRST, -place / 10)]
+            signs.append((Sign.ONLY_REFUSALS, bool(order) and all(map(is_refusal, order))))
+            yield (
+                replace(reading, scale=tuple((word,) for word in scale), unacceptable=(*stated, *refusals, *blanks)),
+                signs,
+            )
 
 
-def _level(word: str) -> int | None:
-    return next((level for level, words in enumerate(_LEVELS) if re.fullmatch(words, word, re.IGNORECASE)), None)
-
-
-def likely_orders(words: list[str]) -> list[list[str]]:
-    """The likeliest first. Of many words with no sign of an order, only one order is given."""
+def _orders(words: list[str]) -> tuple[list[list[str]], bool]:
+    """Of many words with no sign of an order, only one order is given. Also, whether the first is evident."""
     if all(re.fullmatch(r"[A-Fa-f][*+-]?", word) for word in words):
-        return [sorted(words, key=lambda grade: (grade[0].upper(), "*+ -".index(grade[1:] or " ")))]
+        grades = sorted(words, key=lambda grade: (grade[0].upper(), "*+ -".index(grade[1:] or " ")))
+        return [grades, grades[::-1]], False
     if len(set("".join(words))) == 1:  # Stars.
-        return [sorted(words, key=len, reverse=True)]
+        return [sorted(words, key=len, reverse=True)], True
+    levels = {word: place for word in words if (place := level(word)) is not None}
     numbers = {word: found[1] for word in words if (found := label(word))}
     if len(set(numbers.values())) >= max(len(words) - 1, 2):
         rising, rest = sorted(numbers, key=numbers.__getitem__), [word for word in words if word not in numbers]
-        return [rising + rest, rising[::-1] + rest]
-    levels = list(map(_level, words))
-    likeliest = [word for _, word in sorted(zip([2.5 if at is None else at for at in levels], words, strict=True))]
-    is_evident = None not in levels and len(set(levels)) == len(levels)
-    return [likeliest] if is_evident or len(words) > _MOST_PERMUTED else list(map(list, permutations(likeliest)))
+        known = [levels[word] for word in rising if word in levels]
+        falls = len(known) > 1 and known[0] > known[-1]
+        return [way + rest for way in ((rising[::-1], rising) if falls else (rising, rising[::-1]))], len(
+            set(known)
+        ) > 1
+    likeliest = sorted(words, key=lambda word: (levels.get(word, _NEUTRAL + 0.5), word))
+    is_evident = len(set(levels.values())) == len(words)
+    return [likeliest] if is_evident or len(words) > _MOST_PERMUTED else list(
+        map(list, permutations(likeliest))
+    ), is_evident

@@ -1,219 +1,214 @@
-"""Detect the reading of the capacities, or of the groups' limits.
+"""The contest for the capacities, or for the groups' limits.
 
 In the context, `owners` are names that other files mention, and `items` are the groups.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from kstable.formats.cells.table import Table
-from kstable.formats.cells.values import number
-from kstable.formats.detect import headings
-from kstable.formats.detect.clues import Clues, Context, Guess, Option, singly
-from kstable.formats.detect.frame import find_frame
-from kstable.formats.detect.leftovers import reason
-from kstable.formats.detect.questions import shell_line
+from kstable.formats.cells.values import is_unlimited
+from kstable.formats.detect import hints
+from kstable.formats.detect.clues import Clues, Context, singly
+from kstable.formats.detect.contest import Entry, Topic, Verdict
+from kstable.formats.detect.frames import framed_entries
+from kstable.formats.detect.hints import Hint
+from kstable.formats.detect.profile import Column, Kind, share
+from kstable.formats.detect.signs import Sign, Signs, points
 from kstable.formats.detect.statement import Statement
+from kstable.formats.detect.unused import finished
 from kstable.formats.layouts.reading import Columns, Reading
-from kstable.formats.layouts.sheet import cut, table_numbers
-from kstable.market.errors import InputError, some
+from kstable.market.errors import InputError
+from kstable.market.questions import shell_line
+
+_MOST_COLUMNS = 30
+_MOST_NAMINGS = 2  # For each column of seats.
 
 
-def detect_seats(table: Table, stated: Statement, context: Context, with_groups: bool = False) -> Guess:
-    """`with_groups` says that a groups sheet was given, so that a third column holds groups whatever its heading."""
-    clues, notes = _clues(table, stated, context)
-    of_groups = context.file == "groups"
-    seats, group = clues.column(stated.seats, "seats"), clues.column(stated.group, "group")
-    minimum = clues.column(stated.minimum, "minimum")
-    filled = [column for column in clues.free if clues.samples[column] and column not in (seats, minimum, group)]
-    usual = None if clues.id else _usual_name(clues, filled, of_groups, seats is not None)
-    names = clues.id or (() if usual is None else _mentioned_name(clues, filled, usual))
-    rest = [column for column in filled if column not in names]
-    if group is None and not of_groups:
-        group = _group_column(clues, rest, with_groups, seats is not None)
-    if seats is None:
-        seats = _seats_column(clues, [column for column in rest if column not in (group, usual)])
-    if not names or seats is None:
-        what = "group and limit" if of_groups else "object and seats"
-        raise InputError(f"{table.name}: it needs rows with two columns, {what}.")
-    rest = [column for column in rest if column not in (seats, group)]
-    _question_second_table(table, clues, names)
-    aliases = (
-        clues.references.group(stated.aliases, "aliases")
-        if stated.aliases is not None
-        else _aliases(clues, rest, usual)
+def detect_seats(table: Table, stated: Statement, context: Context) -> Verdict:
+    verdict = Verdict()
+    topic = Topic(_text, same=lambda one, other: one.reading.value == other.reading.value or one.market == other.market)
+    entries = framed_entries(table, stated, context, _entries, verdict)
+    best = max(entries, key=lambda entry: entry.score)
+    best = verdict.decide(entries, topic) if best.works else best  # A slip in the seats is no reason for other columns.
+    verdict.heed_alarms(best, topic, is_stated=stated.seats is not None)
+    clues, reading = best.clues, best.reading
+    rest = [column for column in clues.free if column.cells and column.index not in reading.used]
+    if context.file == "groups" and table.spaced and rest:  # A lecturer's limit, and then the students.
+        return finished(clues, replace(reading, columns=singly(column.index for column in rest)), verdict)
+    aliases = [column.index for column in rest if _is_alias(clues, column)]
+    reading = replace(
+        reading, aliases=tuple(aliases) if stated.aliases is None else clues.references.group(stated.aliases, "aliases")
     )
-    lists = rest if of_groups and table.spaced else []
-    reading = Reading(
-        "seats",
-        clues.frame,
-        names,
-        singly(lists),
-        value=seats,
-        minimum=minimum,
-        group=group,
-        aliases=() if lists else aliases,
+    if reading.minimum is None and context.file == "capacities" and reading.value is not None:
+        verdict.notes += list(
+            _unnamed_minimums(clues, [c for c in rest if c.index not in reading.aliases], reading.value)
+        )[:1]
+    return finished(clues, reading, verdict)
+
+
+def _text(best: Entry, rival: Entry) -> str:
+    titles = " or ".join(
+        best.clues.sheet.title(column) for column in sorted(entry.reading.value or 0 for entry in (best, rival))
     )
-    unused = tuple((column, reason(clues, reading, column)) for column in rest if column not in reading.used)
-    if minimum is None and not of_groups:
-        notes += _unnamed_minimum(clues, [column for column, _ in unused], seats)
-    return Guess(replace(reading, unused=unused, stated=frozenset(stated.parts)), notes)
+    return f"{best.clues.name}: {titles} could hold the seats, and no heading settles it."
 
 
-def _unnamed_minimum(clues: Clues, unused: list[int], seats: int) -> tuple[str, ...]:
+def _entries(clues: Clues) -> list[Entry]:
+    stated = clues.stated
+    seats, group, minimum = (clues.column(getattr(stated, part), part) for part in ("seats", "group", "minimum"))
+    filled = [column for column in clues.free if column.cells and column.index not in (seats, minimum, group)][
+        :_MOST_COLUMNS
+    ]
+    counts = [
+        c
+        for c in filled
+        if c.numeric or _says_seats(c) or len(filled) + bool(clues.id) == 2 or all(map(is_unlimited, c.cells))
+    ]
+    namings = {clues.id: []} if clues.id else {names: list(signs) for names, signs in _namings(clues, filled)}
+    entries = []
+    for count in counts if seats is None else [clues.columns[seats]]:
+        ways = sorted(
+            (names for names in namings if count.index not in names), key=lambda names: -points(namings[names])
+        )
+        for names in ways[:_MOST_NAMINGS]:
+            rest = [column for column in clues.free if column.index not in (*names, count.index, minimum)]
+            own = group if group is not None or clues.context.file == "groups" else _group_column(clues, rest)
+            reading = Reading("seats", id=names, value=count.index, minimum=minimum, group=own)
+            option = f"{clues.sheet.title(count.index)} holds them", {"seats": clues.references.name(count.index)}
+            signs = [
+                *namings[names],
+                *_seat_signs(clues, count, names),
+                (Sign.OBJECTS_KNOWN, own is not None and clues.context.items.share(clues.columns[own].cells)),
+            ]
+            entries.append(Entry(clues, reading, signs, clues.body if clues.body.height < 2000 else None, option))
+    if not entries:
+        what = "group and limit" if clues.context.file == "groups" else "object and seats"
+        raise InputError(f"{clues.name}: it needs rows with two columns, {what}.")
+    return entries
+
+
+def _says_seats(column: Column) -> bool:
+    return hints.says(column.heading, Hint.SEATS) and not hints.says(column.heading, Hint.MINIMUM)
+
+
+def _namings(clues: Clues, filled: list[Column]) -> Iterator[tuple[Columns, Signs]]:
+    """Of a code and a title, the one that the other files use; or both, where a choice takes two cells."""
+    mentioned, of_groups = clues.context.owners, clues.context.file == "groups"
+    named = [
+        column
+        for column in filled
+        if not hints.says(column.heading, Hint.SEATS, Hint.MINIMUM) or len(filled) == 2 or not column.numeric
+    ]
+    for column in named:
+        is_group, is_thing = hints.says(column.heading, Hint.GROUP), hints.names_things(column.heading)
+        is_said = is_group if of_groups else is_thing
+        # A grid's values are mentions of small numbers, so words win over numbers that are mentioned as often.
+        may_be_code = not column.numeric or is_said or hints.is_key(column.heading) or column is named[0]
+        yield (
+            (column.index,),
+            [
+                (Sign.OBJECTS_KNOWN, may_be_code * mentioned.share(column.cells) * (0.95 if column.numeric else 1)),
+                (Sign.VARIED, len(set(column.cells)) / len(column.codes)),
+                (
+                    Sign.USUAL_ORDER,
+                    (column is named[0]) * (1 if column.numeric or (not column.heading and any(clues.heading)) else 3),
+                ),
+                (Sign.ROLE_HEADING, is_said),
+                (Sign.GROUP_AS_NAME, is_group and not of_groups),
+                (Sign.EARLIER, -column.index / clues.body.width),
+            ],
+        )
+    texts = [column.index for column in named if not column.numeric][:2]
+    if len(texts) == 2:
+        cells = clues.joined_cells(texts)
+        known = max(mentioned.share(cells), min(mentioned.share(column.cells) for column in clues.at(texts)))
+        yield (
+            tuple(texts),
+            [
+                (Sign.OBJECTS_KNOWN, known),
+                (Sign.VARIED, len(set(cells)) / len(cells)),
+                (Sign.USUAL_ORDER, 2 * all(c.variety < 1 for c in clues.at(texts))),
+                (Sign.TWO_PART_NAME, 1),
+            ],
+        )
+
+
+def _seat_signs(clues: Clues, column: Column, names: Columns) -> Signs:
+    heading = column.heading
+    yield Sign.SAYS_SEATS, _says_seats(column) * (1 if column.numeric else 0.8)
+    yield Sign.SAYS_MINIMUM, hints.says(heading, Hint.MINIMUM)
+    is_other = (
+        hints.is_key(heading)
+        or hints.names_things(heading)
+        or hints.says(heading, Hint.GROUP)
+        or hints.is_detail(heading)
+    )
+    is_count = all((cell.isdecimal() and len(cell) < 7) or is_unlimited(cell) for cell in column.cells)
+    is_numbering = column.counts_rows and len(column.cells) > 4
+    yield (
+        Sign.NOT_A_COUNT,
+        (is_other and not _says_seats(column))
+        + is_numbering
+        + (column.kind is not Kind.NUMBER and not is_count)
+        + (not is_count) / 2,
+    )
+    yield Sign.SEATS_BEFORE_NAME, column.index < names[0] and not _says_seats(column)
+    is_lecturers = clues.body.spaced and clues.context.file == "groups"
+    yield (
+        (Sign.EVIDENT, column.index == names[-1] + 1)
+        if is_lecturers or clues.context.items
+        else (Sign.OFFERED_FIRST, _follows_minimum(clues, column.index))
+    )
+
+
+def _follows_minimum(clues: Clues, column: int) -> bool:
+    """A minimum stands before its maximum, and never exceeds it."""
+    if column == 0 or not clues.columns[column - 1].numeric or clues.columns[column - 1].counts_rows:
+        return False
+    least, most = np.nan_to_num(clues.values([column - 1, column]), nan=0).T
+    return bool((least <= most).all())
+
+
+def _group_column(clues: Clues, rest: list[Column]) -> int | None:
+    """With a sheet of groups, some column names them whatever its heading."""
+    groups = clues.context.items
+    rest = [column for column in rest if not hints.says(column.heading, Hint.SEATS, Hint.MINIMUM)]
+
+    def merit(column: Column) -> tuple[bool, float, bool]:
+        is_plain = (
+            not (column.heading or column.numeric)
+            and bool(column.cells)
+            and (
+                column.variety < 1
+                or (column is rest[-1] and any(c.numeric for c in clues.free[: clues.free.index(column)]))
+            )
+        )
+        return (
+            hints.says(column.heading, Hint.GROUP),
+            groups.share(column.cells),
+            bool(groups and column.cells) or is_plain,
+        )
+
+    best = max(rest, key=merit, default=None)
+    return best.index if best and any(merit(best)) else None
+
+
+def _is_alias(clues: Clues, column: Column) -> bool:
+    is_said = hints.names_things(column.heading) or column is next(c for c in clues.free if c.cells)
+    return column.uniqueness == 1 and (
+        is_said or (not column.numeric and share(clues.context.owners.find(column.cells) != -1) > 0)
+    )
+
+
+def _unnamed_minimums(clues: Clues, unused: list[Column], seats: int) -> Iterator[str]:
     """Such a column binds only when it is named."""
     for column in unused:
-        least, most = np.nan_to_num(clues.values([column, seats])).T
-        stands_before = column == seats - 1 and (least <= most).all() and not clues.counts_rows(column)
-        if clues.numeric[column] and (headings.is_lower_quota(clues.heading[column]) or stands_before):
-            name = clues.references.name(column)
-            flag = shell_line(["--minimum", clues.body.column_name(column) if name.isdecimal() else name])
-            return (f"{clues.name}: {clues.sheet.title(column)} may hold minimum sizes. They bind only with {flag}.",)
-    return ()
-
-
-def _clues(table: Table, stated: Statement, context: Context) -> tuple[Clues, tuple[str, ...]]:
-    # What other files mention is any word in them, so it is no evidence of where the data begins.
-    framing = context if context.file == "groups" else Context(context.file)
-    frame, notes = find_frame(table, stated, framing)
-    clues = Clues(cut(table, frame), frame, stated, context)
-    is_data = any(
-        numeric and number(title) is not None for numeric, title in zip(clues.numeric, clues.heading, strict=True)
-    )
-    if is_data and table.header_row is None and stated.header is None:
-        frame, notes = find_frame(table, stated, framing, likely_header=0)
-        clues = Clues(cut(table, frame), frame, stated, context)
-    return clues, notes
-
-
-def _says_seats(clues: Clues, column: int) -> bool:
-    return headings.is_seats(clues.heading[column]) and not headings.is_lower_quota(clues.heading[column])
-
-
-def _usual_name(clues: Clues, filled: list[int], of_groups: bool, has_seats: bool) -> int | None:
-    heading, is_name = clues.heading, headings.is_group if of_groups else headings.is_thing
-    named = [column for column in filled if is_name(heading[column]) and not headings.is_seats(heading[column])]
-    options = [
-        c for c in filled if not _says_seats(clues, c) and (heading[c] or not any(heading[1:]) or len(filled) == 2)
-    ]
-    if not options or (named and (clues.numeric[options[0]] or headings.is_group(heading[options[0]]))):
-        return next(iter(named), None)
-    if (
-        len(options) == len(filled) == 2
-        and clues.numeric[options[0]]
-        and not clues.numeric[options[1]]
-        and not has_seats
-    ):
-        return options[1]
-    return options[0]
-
-
-def _mentions(clues: Clues, columns: Columns) -> int:
-    rows, (column,) = clues.rows.joined([columns])
-    words, mentioned = rows.distinct(rows.cells[:, column])[0], clues.context.owners
-    return int(np.count_nonzero(mentioned.find(words) != -1)) if mentioned else 0
-
-
-def _mentioned_name(clues: Clues, filled: list[int], usual: int) -> Columns:
-    """Of a code and a title, the one that the other files use; or both, where a choice takes two cells."""
-    worded = [c for c in filled if not _says_seats(clues, c) and not headings.is_lower_quota(clues.heading[c])]
-    if len(filled) < 3:
-        return (usual,)
-    ways: list[Columns] = [(usual,), *((c,) for c in worded if c != usual and clues.is_unique(c))]
-    ways = [
-        way
-        for way in ways
-        if way == (usual,)
-        or not clues.numeric[way[0]]
-        or headings.is_thing(clues.heading[way[0]])
-        or headings.is_key(clues.heading[way[0]])
-    ]
-    texts = [column for column in worded if not clues.numeric[column]]
-    if not any(clues.is_unique(way[0]) for way in ways) and len(texts) > 1 and clues.body.height > 1:
-        pair = (texts[0], texts[1])
-        if len(np.unique(clues.body.cells[:, pair], axis=0)) == clues.body.height:
-            return pair if _mentions(clues, pair[1:]) else ways[0]
-    if len(texts) > 1:
-        ways.append((texts[0], texts[1]))
-    # A grid's values are mentions of small numbers, so words win over numbers that are mentioned as often.
-    return max(ways, key=lambda way: (count := _mentions(clues, way), count > 0 and not clues.numeric[way[0]]))
-
-
-def _aliases(clues: Clues, rest: list[int], usual: int | None) -> tuple[int, ...]:
-    def is_alias(column: int) -> bool:
-        is_said = column == usual or headings.is_thing(clues.heading[column])
-        return clues.is_unique(column) and (is_said or (not clues.numeric[column] and _mentions(clues, (column,)) > 0))
-
-    return tuple(filter(is_alias, rest))
-
-
-def _group_column(clues: Clues, rest: list[int], with_groups: bool, has_seats: bool) -> int | None:
-    heading = clues.heading
-    said = [c for c in clues.free if headings.is_group(heading[c]) and (c in rest or not clues.samples[c])]
-    if said := [
-        column for column in said if not (_says_seats(clues, column) or headings.is_lower_quota(heading[column]))
-    ]:
-        return said[0]
-    rest = [column for column in rest if not (_says_seats(clues, column) or headings.is_lower_quota(heading[column]))]
-    if with_groups:
-        numbers = [column for column in rest if clues.numeric[column]]
-        spare = (
-            rest
-            if has_seats or any(_says_seats(clues, c) for c in clues.free)
-            else [c for c in rest if c not in numbers[:1]]
-        )
-        return max(
-            spare,
-            key=lambda column: (clues.known_share(column), column if clues.numeric[column] else -column),
-            default=None,
-        )
-    worded = [
-        c for c in rest if not heading[c] and not clues.numeric[c] and any(clues.numeric[other] for other in rest)
-    ]
-    return next((column for column in worded if not clues.is_unique(column) or column > min(rest)), None)
-
-
-def _seats_column(clues: Clues, rest: list[int]) -> int | None:
-    said, numbers = [c for c in rest if _says_seats(clues, c)], [c for c in rest if clues.numeric[c]]
-    upper = [column for column in numbers if not headings.is_lower_quota(clues.heading[column])]
-    options = (
-        [column for column in said if column in numbers] or said or upper or numbers or (rest if len(rest) == 1 else [])
-    )
-    if len(options) > 1 and clues.body.spaced:  # A lecturer's limit, and then the students.
-        return options[0] if clues.context.file == "groups" else _question_seats(clues, options)
-    if len(options) > 1 or (numbers and not upper and not said):
-        return _question_seats(clues, options)
-    return next(iter(options), None)
-
-
-def _question_seats(clues: Clues, options: list[int]) -> int:
-    """A minimum stands before its maximum, and never exceeds it."""
-    values = np.nan_to_num(clues.values(options))
-    if len(options) > 1 and (values[:, 0] <= values[:, 1]).all():
-        options = [options[1], options[0], *options[2:]]
-    answers: list[Option] = [
-        (f"{clues.sheet.title(c)} holds them", {"seats": clues.references.name(c)}) for c in options
-    ]
-    titles = " or ".join(map(clues.sheet.title, sorted(options)))
-    text = f"{clues.name}: {titles} could hold the seats, and no heading settles it."
-    raise clues.ask(text, answers, [column for column in range(clues.body.width) if clues.samples[column]])
-
-
-def _question_second_table(table: Table, clues: Clues, names: Columns) -> None:
-    """Rows after an empty one whose names no other file mentions, such as the supervisors' limits."""
-    body, mentioned = clues.body, clues.context.owners
-    if clues.stated.tables is not None or not mentioned or np.ptp(body.row_numbers) < body.height or len(names) > 1:
-        return
-    table_of = table_numbers(table)[np.searchsorted(table.row_numbers, body.row_numbers)]
-    is_mentioned = mentioned.find(body.text(body.cells[:, names[0]])) != -1
-    used = np.unique(table_of[is_mentioned])
-    strange = np.flatnonzero(table_of > used[-1]) if len(used) else used
-    if len(strange) and clues.context.file == "capacities":
-        shown = some(body.text(body.cells[strange, names[0]]), 3)
-        text = f"{body.where(strange[0])}: a second table may start here, since nobody lists {shown}."
-        options: list[Option] = [
-            ("leave those rows out", {"tables": list(range(1, int(used[-1]) + 1))}),
-            ("they are objects too", {"tables": "none"}),
-        ]
-        raise clues.ask(text, options, range(body.width), strange)
+        if column.numeric and (
+            hints.says(column.heading, Hint.MINIMUM) or (column.index == seats - 1 and _follows_minimum(clues, seats))
+        ):
+            name = clues.references.name(column.index)
+            flag = shell_line(["--minimum", clues.body.column_name(column.index) if name.isdecimal() else name])
+            yield f"{clues.name}: {clues.sheet.title(column.index)} may hold minimum sizes. They bind only with {flag}."

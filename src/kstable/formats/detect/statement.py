@@ -13,8 +13,11 @@ from kstable.market.settings import one_of
 Reference: TypeAlias = str | int
 """A column, by its heading, its letter or its number."""
 
-LIST_LAYOUTS = ("choices", "ranks", "scores", "cell", "long")
-_COLUMN_PARTS = ("id", "columns", "object", "value", "assigned", "seats", "minimum", "group")
+LIST_LAYOUTS = ("choices", "ranks", "scores", "cell", "long", "ticks")
+MATCHING_LAYOUTS = ("pairs", "members", "ticks")
+NO_OTHER_ROWS = (0, 0)
+"""Among the rows to skip, `none`: detection leaves out no row of its own accord."""
+_COLUMN_PARTS = ("id", "columns", "object", "value", "assigned", "seats", "minimum", "group", "avoid")
 
 
 class Heading(str):
@@ -28,13 +31,15 @@ class Statement:
     transpose: bool | None = None
     tables: tuple[int, ...] | None = None
     header: tuple[int, ...] | None = None
+    skip: tuple[tuple[int, int], ...] | None = None  # The first and last row of each run.
     layout: str | None = None
     id: tuple[Reference, ...] | None = None
     columns: str | tuple[tuple[Reference, ...], ...] | None = None  # As `B:F,H`, or one by one.
+    avoid: str | tuple[tuple[Reference, ...], ...] | None = None
     object: tuple[Reference, ...] | None = None
     value: Reference | None = None
     assigned: Reference | None = None
-    seats: Reference | None = None
+    seats: Reference | None = None  # In the preferences, the name or number of a row.
     minimum: Reference | None = None
     group: Reference | None = None
     aliases: tuple[Reference, ...] | None = None
@@ -44,6 +49,7 @@ class Statement:
     separator: str | None = None
     rankers: str | None = None
     fill_down: bool | None = None
+    keep: str | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any], by_heading: bool = False) -> "Statement":
@@ -52,7 +58,8 @@ class Statement:
             raise InputError(f"{quoted(key)} is not a part of a reading.{suggestion(key, _PARSERS)}")
         parts = {key: _PARSERS[key](value) for key, value in given.items() if not _is_left_out(value)}
         for key in parts.keys() & {*_COLUMN_PARTS, "aliases", "ignore", "sheet"} if by_heading else ():
-            parts[key] = parts[key] if key == "columns" and isinstance(parts[key], str) else _as_headings(parts[key])
+            is_spelled = key in ("columns", "avoid") and isinstance(parts[key], str)
+            parts[key] = parts[key] if is_spelled else _as_headings(parts[key])
         return cls(**parts)
 
     @property
@@ -66,22 +73,17 @@ class Statement:
             dropped.add("ignore")
         elif later.ignore:
             changes["ignore"] = (*(self.ignore or ()), *later.ignore)
+        if later.skip and self.skip:
+            changes["skip"] = (*self.skip, *later.skip)
         if later.layout not in (None, "long"):
             dropped.add("scale")
         if later.layout in ("choices", "cell") or later.columns is not None:
             dropped |= {"object", "value"} if self.value is not None or self.layout == "long" else set()
         if later.layout == "long" or later.value is not None:
             dropped.add("columns")
-        if later.scale and self.layout in ("choices", "cell"):
+        if later.scale and self.layout in ("choices", "cell", "ticks"):
             dropped.add("layout")
         return replace(self, **dict.fromkeys(dropped) | changes)
-
-    def answered(self, changes: Mapping[str, Any]) -> "Statement":
-        """With an answer's flags pasted after the others, where `--ignore` and `--unacceptable` add up."""
-        added = Statement.of(changes).parts
-        for key in added.keys() & {"ignore", "unacceptable"}:
-            added[key] = (*(getattr(self, key) or ()), *added[key])
-        return replace(self, **added)
 
 
 def _is_left_out(value: Any) -> bool:
@@ -131,6 +133,25 @@ def _row_numbers(what: str) -> Callable[[Any], tuple[int, ...]]:
     return parse
 
 
+def _row_runs(given: Any) -> tuple[tuple[int, int], ...]:
+    """From `2,40:42`, from numbers, or from several such."""
+    runs = []
+    for piece in (piece.strip() for part in several(given) for piece in str(part).split(",")):
+        found = re.fullmatch(r"([1-9][0-9]{0,8})(?: ?[:-] ?([1-9][0-9]{0,8}))?", piece)
+        if found:
+            first, last = sorted((int(found[1]), int(found[2] or found[1])))
+            runs.append((first, last))
+        elif piece == "none":
+            runs.append(NO_OTHER_ROWS)
+        else:
+            raise InputError(f"The rows to skip are {quoted(piece)}; give numbers and ranges, such as 2,40:42.")
+    return tuple(runs)
+
+
+def runs_in_words(runs: Iterable[tuple[int, int]]) -> str:
+    return ",".join("none" if run == NO_OTHER_ROWS else ":".join(map(str, dict.fromkeys(run))) for run in runs)
+
+
 def _scale(given: Any) -> tuple[tuple[str, ...], ...]:
     """From `Keen > Willing = Able`, or from a list in which an inner list is a tie."""
     tiers = [tier.split("=") for tier in given.split(">")] if isinstance(given, str) else map(several, several(given))
@@ -161,7 +182,10 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "transpose": _truth,
     "tables": _row_numbers("table"),
     "header": _row_numbers("header"),
-    "layout": lambda given: one_of(given, (*LIST_LAYOUTS, "pairs", "members"), "layout"),
+    "layout": lambda given: one_of(given, (*LIST_LAYOUTS, *MATCHING_LAYOUTS[:2]), "layout"),
+    "skip": _row_runs,
+    "keep": lambda given: one_of(given, ("first", "last"), "row to keep"),
+    "avoid": _columns,
     "id": _references,
     "columns": _columns,
     "object": _references,

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from kstable.formats.cells.table import numbered_cells
+from kstable.formats.cells.values import is_unlimited
 from kstable.formats.containers.frames import cell_text
 from kstable.formats.documents.json_files import require_format
 from kstable.formats.layouts.rankings import Limits, Pairs
+from kstable.graph.flow import UNLIMITED
 from kstable.market.build import seat_count
 from kstable.market.errors import InputError, quoted
 
@@ -35,6 +37,9 @@ def json_pairs(given: Any, source: str) -> Pairs:
 
 
 def mapped_limits(given: Mapping[Any, Any], source: str) -> Limits:
-    seats = [seat_count(value, f"{source}: the capacity of {quoted(name)}") for name, value in given.items()]
+    seats = [
+        seat_count(value, f"{source}: the capacity of {quoted(name)}") if not is_unlimited(value) else UNLIMITED
+        for name, value in given.items()
+    ]
     names = list(map(cell_text, given))
     return Limits(source, names, np.array(seats, np.int64), lambda _: source, None, np.full(len(names), -1))

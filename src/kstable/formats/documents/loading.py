@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from numbers import Number
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from kstable.formats.cells.table import Table
 from kstable.formats.containers.ahead import later
 from kstable.formats.containers.delimited import delimited_table
 from kstable.formats.containers.frames import frame_table
+from kstable.formats.containers.labelled import has_labels, with_labels_apart
 from kstable.formats.containers.source import Source, is_file, open_source
 from kstable.formats.containers.text import as_utf8, text_sample
 from kstable.formats.detect.statement import Heading, Statement
@@ -21,21 +22,15 @@ from kstable.formats.documents.algmatch import is_algmatch
 from kstable.formats.documents.json_files import parse_json
 from kstable.formats.documents.json_scanner import parse_market
 from kstable.formats.documents.preflib import is_preflib
+from kstable.formats.documents.sheets import chosen_sheet
 from kstable.market.data import Origin
-from kstable.market.errors import InputError
+from kstable.market.errors import InputError, blaming
+from kstable.market.questions import Question
 
 if TYPE_CHECKING:
     from kstable.formats.containers.workbook import Workbook
 
-USUAL_SHEETS = {
-    "preferences": "preference|choice|ranking|response|^students$",
-    "other_side": "other.side|priorit",
-    "capacities": "capacit|seats|places|^projects$|^schools$",
-    "groups": "group|supervisor|lecturer",
-    "matching": "matching|allocation|assignment|result",
-    "rules": "rule|constraint",
-    "roster": "roster|class.list|participants",
-}
+_LABELLED = ("preferences", "other_side", "capacities", "groups", "matching")  # A line may read `Ada: Bees, Maps`.
 _LARGE_BYTES = 1_000_000  # From here on, files are hashed and scanned side by side.
 _WITNESSES = 100_000  # Names in Unicode that are compared with a file in a code page.
 
@@ -55,6 +50,7 @@ class Text(NamedTuple):
     kind: str
 
 
+T = TypeVar("T")
 Content: TypeAlias = Table | Json | Text
 
 
@@ -66,6 +62,7 @@ class Opened:
     origins: tuple[Origin, ...]
     notes: tuple[str, ...]
     book: "Workbook | None" = None
+    questions: tuple[Question, ...] = ()  # Which sheet is meant.
 
 
 def open_files(
@@ -81,33 +78,45 @@ def open_files(
     """
     if sum(isinstance(part, str) and part == "-" for part in given.values()) > 1:
         raise InputError("Only one file can come from standard input.")
-    sources = {file: open_source(part) for file, part in given.items() if is_file(part)}
+    sources = {file: _blamed(file, open_source, part) for file, part in given.items() if is_file(part)}
     is_large = sum(len(source.content) for source in sources.values()) >= _LARGE_BYTES
     origins = later(partial(_origins, list(sources.values())), is_large)
     texts = {file: text_sample(source.content) for file, source in sources.items() if not source.is_workbook}
-    books = {source.name: source for source in sources.values() if source.is_workbook}
-    workbooks = {name: _workbook(source) for name, source in books.items()}
+    books = {source.name: (file, source) for file, source in sources.items() if source.is_workbook}
+    workbooks = {name: _blamed(file, _workbook, source) for name, (file, source) in books.items()}
     book = workbooks.get(sources["preferences"].name) if "preferences" in sources else None
     contents: dict[str, Callable[[], Content]] = {}
     notes: list[str] = []
+    questions: list[Question] = []
     for file, part in given.items():
         statement, source = stated.get(file, Statement()), sources.pop(file, None)
         if source is None:
             contents[file] = partial(_from_python, part, file, statement, seats)
         elif source.name in workbooks:
-            table = workbooks[source.name].table(source.sheet or statement.sheet, USUAL_SHEETS[file])
-            contents[file] = partial(replace, table)
+            table, question = _blamed(file, chosen_sheet, workbooks[source.name], file, source.sheet or statement.sheet)
+            questions += [question] if question else []
+            is_labelled = (
+                statement.delimiter == "colon" if statement.delimiter else file in _LABELLED and has_labels(table)
+            )
+            contents[file] = partial(with_labels_apart if is_labelled else replace, table)
             notes += table.notes
         elif source.sheet is not None or (statement.sheet is not None and not isinstance(statement.sheet, Heading)):
-            raise InputError(f"{source.name}: a sheet was named, but this is not a workbook.")
+            with blaming(file):
+                raise InputError(f"{source.name}: a sheet was named, but this is not a workbook.")
         else:
             beside = chain((text for other, text in texts.items() if other != file), _unicode_texts(names, workbooks))
-            content, more = as_utf8(source, encoding, beside)
+            content, more = _blamed(file, as_utf8, source, encoding, beside)
             source = source._replace(content=content)
             is_large = len(content) >= _LARGE_BYTES
             contents[file] = later(partial(_from_text, source, file, statement.delimiter), is_large)
             notes += more
-    return Opened({file: content() for file, content in contents.items()}, origins(), tuple(notes), book)
+    found = {file: _blamed(file, content) for file, content in contents.items()}
+    return Opened(found, origins(), tuple(notes), book, tuple(questions))
+
+
+def _blamed(file: str, step: Callable[..., T], *arguments: Any) -> T:
+    with blaming(file):
+        return step(*arguments)
 
 
 def _workbook(source: Source) -> "Workbook":
@@ -178,4 +187,4 @@ def _from_text(source: Source, file: str, delimiter: str | None) -> Content:
         return Text(name, content, "PrefLib")
     if file == "preferences" and is_algmatch(suffix, content):
         return Text(name, content, "algmatch")
-    return delimited_table(name, content, delimiter, may_be_spaced=file not in ("roster", "rules"))
+    return delimited_table(name, content, delimiter, may_be_spaced=file in _LABELLED)

@@ -9,7 +9,7 @@ from typing import Any
 
 from kstable.formats.cells.table import Table
 from kstable.formats.containers.source import is_file
-from kstable.formats.detect.statement import Statement
+from kstable.formats.detect.statement import Statement, runs_in_words
 from kstable.formats.documents.json_files import parse_json, require_format
 from kstable.formats.documents.loading import open_json
 from kstable.formats.layouts.reading import Reading
@@ -18,7 +18,7 @@ from kstable.market.data import MODELS, Origin
 from kstable.market.errors import InputError, quoted, suggestion
 from kstable.market.settings import one_of
 
-FORMAT, VERSION = "kstable-reading", 1
+FORMAT = "kstable-reading"
 FILES = ("preferences", "other_side", "capacities", "groups", "roster", "rules", "matching")
 _SETTINGS = ("model", "ranked_by", "encoding", "minimum")
 
@@ -49,7 +49,7 @@ def instructions_of(given: Mapping[str, Any], by_heading: bool = False) -> Instr
             files[key] = Statement.of(value, by_heading)
         elif value is None or key in ("format", "version", "comment") or str(key).startswith(("_", "$")):
             continue
-        elif key in _SETTINGS or (key in ("capacities", "roster") and (value == "assigned" or is_count(value))):
+        elif key in _SETTINGS or stands_for_file(key, value):
             settings[key] = value
         elif key in FILES:
             raise InputError(f"{quoted(key)} must be an object that says how to read that file.")
@@ -61,11 +61,17 @@ def instructions_of(given: Mapping[str, Any], by_heading: bool = False) -> Instr
     ):
         if key in settings:
             one_of(settings[key], options, what)
-    if not isinstance(settings.get("encoding", ""), str) or is_count(settings.get("roster")):
-        raise InputError("The encoding is a name such as cp1252, and the roster is a file or 'assigned'.")
+    if not isinstance(settings.get("encoding", ""), str):
+        raise InputError("The encoding is a name such as cp1252.")
     if not is_count(settings.get("minimum", 0)):
         raise InputError("The minimum is a number. A column of minimums is named among the capacities' parts.")
     return Instructions(files, settings)
+
+
+def stands_for_file(file: str, given: Any) -> bool:
+    """Whether this is a word or a number that may be given in place of that file."""
+    words = {"capacities": ("assigned", "unlimited"), "roster": ("assigned",)}.get(file, ())
+    return (isinstance(given, str) and given in words) or (file == "capacities" and is_count(given))
 
 
 def is_count(given: Any) -> bool:
@@ -111,17 +117,26 @@ def written(table: Table, reading: Reading) -> dict[str, Any]:
     )
     left_out = [column for column in range(sheet.body.width) if column not in set(reading.used)]
     layouts = {"grid": reading.order, "long": reading.order or "long", "seats": None, "roster": None}
+    is_ticks = reading.tied or reading.layout == "ticks"
     has_marks = any(">" in word or "=" in word for tier in reading.scale for word in tier)
     parts = {
         "sheet": table.sheet,
         "transpose": frame.transpose or None,
         "tables": list(frame.tables) or ("none" if "tables" in reading.stated else None),
         "header": frame.header[0] if len(frame.header) == 1 else list(frame.header) or "none",
-        "layout": None if reading.scale else layouts.get(reading.layout, reading.layout),
+        "skip": runs_in_words(frame.left_out) or None,
+        "layout": "ticks" if is_ticks else None if reading.scale else layouts.get(reading.layout, reading.layout),
         "id": named(reading.id) if reading.id else None if reading.layout == "members" else "none",
+        "keep": reading.keep,
         "columns": None if is_open else list(map(named, reading.columns)) or None,
+        "avoid": [sheet.labels[column] for column in reading.avoid] or None,
         "object": named(reading.object) or None,
-        "seats" if reading.layout == "seats" else "value": one(reading.value),
+        "value": None if reading.layout == "seats" else one(reading.value),
+        "seats": next(filter(None, sheet.seats.row(0)))
+        if sheet.seats
+        else one(reading.value)
+        if reading.layout == "seats"
+        else None,
         "minimum": one(reading.minimum),
         "group": one(reading.group),
         "aliases": [sheet.labels[column] for column in reading.aliases] or None,
@@ -137,6 +152,16 @@ def written(table: Table, reading: Reading) -> dict[str, Any]:
         or None,
     }
     return {key: value for key, value in parts.items() if value is not None}
+
+
+def version_of(reading: Mapping[str, Any]) -> int:
+    """The lowest that has all its parts, so that older releases open what they can."""
+    files = [parts for parts in reading.values() if isinstance(parts, Mapping)]
+    is_newer = any(
+        parts.keys() & {"skip", "keep", "avoid"} or "ticks" in parts.values() or "colon" in parts.values()
+        for parts in files
+    )
+    return 2 if is_newer or "seats" in reading.get("preferences", ()) or reading.get("capacities") == "unlimited" else 1
 
 
 def reading_bytes(reading: Mapping[str, Any]) -> bytes:

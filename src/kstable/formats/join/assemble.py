@@ -10,7 +10,6 @@ import numpy as np
 from kstable.formats.cells.packed import words_at
 from kstable.formats.cells.spelling import UNKNOWN, Found, Known, merged_spellings
 from kstable.formats.cells.values import NOTHING, SHEET_ERROR
-from kstable.formats.detect.questions import shell_line
 from kstable.formats.join.matchings import placed_only
 from kstable.formats.layouts.rankings import Limits, Pairs, Rankings
 from kstable.graph.arrays import Array, filled, gather, totals
@@ -19,6 +18,7 @@ from kstable.market.data import MAX_CAPACITY, MarketData
 from kstable.market.errors import InputError, counted, quoted, some, suggestion
 from kstable.market.lists import Lists
 from kstable.market.names import Names
+from kstable.market.questions import shell_line
 
 
 @dataclass
@@ -80,6 +80,7 @@ def assemble(parts: Parts, agents: Known, seated: Known | None) -> Assembly:
         notes.append("The capacities name groups, but no limits on them were given. Give those with --groups.")
         group_names, limit, group = Known([]), limit[:0], group * 0
     names = Names(agents.names)
+    capacity, limit = (np.where(seats == UNLIMITED, len(names), seats) for seats in (capacity, limit))
     data = MarketData(
         parts.model,
         names,

@@ -7,7 +7,6 @@ import numpy as np
 
 from kstable.formats.detect.nouns import people_in, things_in
 from kstable.formats.join.files import Understood
-from kstable.formats.layouts.sheet import TITLE_ROWS, cut
 from kstable.market.data import MarketData
 from kstable.market.errors import counted, quoted
 from kstable.market.lists import Lists
@@ -55,9 +54,9 @@ def list_in_words(lists: Lists, owner: int, owners: _Named, items: _Named) -> st
 def nouns_in(understood: Mapping[str, Understood]) -> tuple[str | None, str | None]:
     """From the headings above the agents' names, and above the objects'."""
     people, things = [], []  # type: list[str], list[str]
-    for file, (table, reading, _) in understood.items():
-        if reading.frame.header and not reading.frame.transpose and not reading.frame.tables:
-            heading = cut(table.rows(slice(TITLE_ROWS + max(reading.frame.header))), reading.frame).heading
+    for file, part in understood.items():
+        reading, heading = part.reading, part.verdict.heading
+        if reading.frame.header and not reading.frame.transpose:
             names = [heading[column] for column in reading.id]
             rest = [heading[column] for column in reading.preference_columns[:1] if reading.layout != "grid"]
             people += names if file in ("preferences", "matching", "roster") else []

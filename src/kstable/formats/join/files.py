@@ -4,8 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,34 +12,42 @@ from kstable.formats.cells.spelling import Known, look_alikes
 from kstable.formats.cells.table import Table
 from kstable.formats.containers.frames import cell_text
 from kstable.formats.detect.allocation import detect_matching, detect_roster
-from kstable.formats.detect.clues import Context, Guess
+from kstable.formats.detect.clues import NOBODY, Context
+from kstable.formats.detect.contest import Verdict
 from kstable.formats.detect.lists import detect_lists
-from kstable.formats.detect.questions import Question, Settled, Unclear, settle
+from kstable.formats.detect.profile import spread
 from kstable.formats.detect.seats import detect_seats
 from kstable.formats.detect.statement import Statement
-from kstable.formats.detect.survey import spread
 from kstable.formats.documents.json_matchings import json_pairs, mapped_limits
 from kstable.formats.documents.loading import Content, Json
 from kstable.formats.documents.readings import Instructions
-from kstable.formats.join.sides import document_side, without_refusals
-from kstable.formats.layouts.apply import Part, apply_limits, apply_lists, apply_pairs, apply_roster
+from kstable.formats.join.sides import document_side
+from kstable.formats.layouts.apply import Part, apply
 from kstable.formats.layouts.rankings import Limits, Pairs, Rankings, Roster
 from kstable.formats.layouts.reading import Frame, Reading
 from kstable.formats.layouts.sheet import cut, refuse_faults
 from kstable.graph.arrays import Array
-from kstable.market.errors import InputError
+from kstable.market.errors import InputError, blaming
+from kstable.market.questions import Question
 
 _MENTIONING_CELLS = 20_000
 _NAMING_ROWS = 10_000
 _PARTS = re.compile(r"[;,>|\n\[\]]| - ")  # Of a ranking in one cell, or of a form's heading.
+
+P = TypeVar("P", bound=Part)
+Detect = Callable[[Table, Statement, Context], Verdict]
 
 
 class Understood(NamedTuple):
     """A table's reading under the likeliest answers, and what it gave."""
 
     table: Table
-    reading: Reading
-    part: Rankings | Limits | Pairs | Roster | None = None
+    verdict: Verdict
+    part: Part | None = None
+
+    @property
+    def reading(self) -> Reading:
+        return self.verdict.reading
 
 
 class Files:
@@ -50,9 +57,10 @@ class Files:
         self.contents, self.instructions = contents, instructions
         self.understood: dict[str, Understood] = {}
         self.questions: list[Question] = []
+        self.assumptions: list[Question] = []
 
     def preferences(self, seated: Known | None, roommates: bool) -> Rankings:
-        context = Context("preferences", self._named_agents(seated), seated, roommates)
+        context = Context("preferences", self._named_agents(seated), seated or NOBODY, roommates)
         return self._lists(context, [self.instructions.about("preferences")])
 
     def other_side(self, market: Rankings, rankers: Known, agents: Known, lent: Statement) -> Rankings:
@@ -62,7 +70,7 @@ class Files:
         own = self.instructions.about("other_side")
         own = replace(own, unacceptable=own.unacceptable or lent.unacceptable)
         ways = [own]
-        if own.layout is None and own.scale is None and (lent.layout or lent.scale):
+        if own.layout is None and own.scale is None and (lent.layout not in (None, "ticks") or lent.scale):
             is_surer = lent.layout in ("ranks", "scores")
             ways.insert(0 if is_surer else 1, replace(own, layout=lent.layout, scale=lent.scale))
         side = self._lists(context, ways)
@@ -72,101 +80,94 @@ class Files:
     def limits(self, file: str, groups: Limits | None = None) -> Limits:
         """The capacities or the groups."""
         content = self.contents[file]
-        if not isinstance(content, Table):
+        if isinstance(content, Table):
+            mentioned = _mentioned(self.contents.get("capacities" if file == "groups" else "preferences"), content)
+            return self._read(
+                content, detect_seats, Context(file, mentioned, Known(groups.names) if groups else NOBODY), Limits
+            )
+        with blaming(file):
             if not isinstance(content, Json) or not isinstance(content.value, Mapping):
                 raise InputError(f"{content.name}: it must map each name to a number of seats.")
             return mapped_limits(content.value, content.name)
-        mentioned = _mentioned(self.contents.get("capacities" if file == "groups" else "preferences"), content)
-        context = Context(file, mentioned, Known(groups.names) if groups else None)
-        detect = partial(detect_seats, content, context=context, with_groups=groups is not None)
-        return self._applied(file, content, self._settled(content, detect, self.instructions.about(file)), apply_limits)
 
     def matching(self, agents: Known, objects: Known, seats: Array | None, roommates: bool) -> Pairs:
         content = self.contents["matching"]
-        if not isinstance(content, Table):
+        if isinstance(content, Table):
+            return self._read(
+                content, detect_matching, Context("matching", agents, objects, roommates, seats=seats), Pairs
+            )
+        with blaming("matching"):
             return json_pairs(content.value if isinstance(content, Json) else None, content.name)
-        detect = partial(detect_matching, content, context=Context("matching", agents, objects, roommates), seats=seats)
-        settled = self._settled(content, detect, self.instructions.about("matching"))
-        return self._applied("matching", content, settled, apply_pairs)
 
     def roster(self, agents: Known) -> Roster:
         content = self.contents["roster"]
-        if not isinstance(content, Table):
+        if isinstance(content, Table):
+            return self._read(content, detect_roster, Context("roster", agents), Roster)
+        with blaming("roster"):
             if not isinstance(content, Json) or not isinstance(content.value, list | Mapping):
                 raise InputError(f"{content.name}: a roster is a list of names.")
             return Roster(content.name, list(dict.fromkeys(map(cell_text, content.value))))
-        detect = partial(detect_roster, content, context=Context("roster", agents))
-        return self._applied(
-            "roster", content, self._settled(content, detect, self.instructions.about("roster")), apply_roster
-        )
 
     def _lists(self, context: Context, ways: list[Statement]) -> Rankings:
-        """The first of these statements that leaves nothing open counts, or else the first that fits at all."""
         content = self.contents[context.file]
-        if not isinstance(content, Table):
-            side = document_side(content, ways[0].unacceptable or ())
+        if isinstance(content, Table):
+            side = self._read(content, lambda *_: _first_that_fits(content, ways, context), context, Rankings)
         else:
-            detect, fitting = partial(detect_lists, content, context=context), []
-            for stated in ways if len(ways) > 1 else ():
-                with suppress(InputError):
-                    fitting.append(settle(detect, stated))
-                    if not fitting[-1].questions:
-                        break
-            settled = (
-                min(fitting, key=lambda way: bool(way.questions))
-                if fitting
-                else self._settled(content, detect, ways[0])
-            )
-            side = self._applied(context.file, content, settled, apply_lists)
-            side = without_refusals(side, self.understood[context.file].reading.unacceptable)
+            with blaming(context.file):
+                side = document_side(content, ways[0].unacceptable or ())
         return replace(side, notes=(*side.notes, *look_alikes(side.owners, side.source)))
 
-    def _settled(self, table: Table, detect: Callable[[Statement], Guess], stated: Statement) -> Settled[Guess]:
-        try:
-            return settle(detect, stated)
-        except InputError as error:
-            refuse_faults(table, cut(table, Frame()), (), tuple(range(table.width)))  # They may be the cause.
-            if table is self.contents.get("other_side"):
-                raise InputError(str(error).replace("--layout", "--other-layout")) from None
-            raise
+    def _read(self, table: Table, detect: Detect, context: Context, kind: type[P]) -> P:
+        file, stated = context.file, self.instructions.about(context.file)
+        with blaming(file):
+            for part in stated.parts.keys() & {"avoid", "keep"} if not context.holds_lists else ():
+                raise InputError(f"{table.name}: {part} applies only to a table of lists.")
+            try:
+                verdict = detect(table, stated, context)
+            except InputError:
+                refuse_faults(table, cut(table, Frame()), (), tuple(range(table.width)))  # They may be the cause.
+                raise
+            self.questions += verdict.questions
+            self.assumptions += verdict.assumptions
+            self.understood[file] = Understood(table, verdict)
+            found = apply(table, verdict.reading)
+        assert isinstance(found, kind)
+        self.understood[file] = Understood(table, verdict, found)
+        return replace(found, notes=(*found.notes, *verdict.notes))
 
-    def _applied(
-        self, file: str, table: Table, settled: Settled[Guess], apply: Callable[[Table, Reading], Part]
-    ) -> Part:
-        self.questions += settled.questions
-        if settled.found is None:
-            raise Unclear()
-        reading, notes = settled.found
-        self.understood[file] = Understood(table, reading)
-        part = apply(table, reading)
-        self.understood[file] = Understood(table, reading, part)
-        return replace(part, notes=(*notes, *part.notes))
-
-    def _named_agents(self, seated: Known | None) -> Known | None:
+    def _named_agents(self, seated: Known | None) -> Known:
         """Some of the agents that a matching names: enough to tell which column of the preferences holds them."""
         content = self.contents.get("matching")
         if content is None:
-            return None
+            return NOBODY
         start = content.rows(slice(_NAMING_ROWS)) if isinstance(content, Table) else content
         with suppress(InputError):
-            return Known(
-                Files({"matching": start}, self.instructions)
-                .matching(Known([]), seated or Known([]), None, True)
-                .agents
-            )
-        return None
+            alone = Files({"matching": start}, self.instructions)
+            return Known(alone.matching(NOBODY, seated or NOBODY, None, roommates=True).agents)
+        return NOBODY
 
 
-def _mentioned(content: Content | None, seats: Table) -> Known | None:
+def _first_that_fits(table: Table, ways: list[Statement], context: Context) -> Verdict:
+    """The first of these statements that leaves nothing open counts, or else the first that fits at all."""
+    fitting = []
+    for stated in ways if len(ways) > 1 else ():
+        with suppress(InputError):
+            fitting.append(detect_lists(table, stated, context))
+            if not fitting[-1].questions and fitting[-1].fits_names:
+                return fitting[-1]
+    return max(fitting, key=lambda way: way.fits_names) if fitting else detect_lists(table, ways[0], context)
+
+
+def _mentioned(content: Content | None, seats: Table) -> Known:
     """Words of another file, which show what it calls the rows of this one. Two plain columns need no such help."""
     is_plain = seats.width <= 2 and np.ptp(seats.row_numbers) < seats.height
     if is_plain or content is None:
-        return None
+        return NOBODY
     if not isinstance(content, Table):
         with suppress(InputError):
             return Known(document_side(content, ()).items)
-        return None
-    rows = np.union1d(np.arange(min(content.height, 4)), spread(content.height, 1 + _MENTIONING_CELLS // content.width))
+        return NOBODY
+    rows = [*range(min(content.height, 4)), *spread(content.height, 1 + _MENTIONING_CELLS // content.width).tolist()]
     words = content.distinct(content.cells[rows])[0]
     parts = (part.strip() for word in words for part in _PARTS.split(word))
     return Known(list(dict.fromkeys([*words, *filter(None, parts)])))

@@ -5,18 +5,19 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from kstable.formats.cells.table import Table
-from kstable.formats.detect.questions import Question
 from kstable.formats.detect.statement import Statement
-from kstable.formats.documents.readings import FILES, FORMAT, VERSION, Instructions, written
+from kstable.formats.documents.readings import FILES, FORMAT, Instructions, version_of, written
 from kstable.formats.join.describe import list_in_words
 from kstable.formats.join.files import Understood
 from kstable.formats.join.run import Outcome
 from kstable.formats.layouts.rankings import Limits, Pairs, Rankings
 from kstable.formats.layouts.reading import Reading
 from kstable.formats.layouts.sheet import Sheet, cut
+from kstable.graph.flow import UNLIMITED
 from kstable.market.data import Origin
 from kstable.market.errors import counted, quoted
 from kstable.market.market import Market
+from kstable.market.questions import Question
 from kstable.market.rules.rule import RowRule
 from kstable.market.rules.table import sentence
 
@@ -26,6 +27,7 @@ _LAYOUTS = {
     "seats": "a row for each, with its seats",
     "pairs": "a row for each agent",
     "members": "each object's members",
+    "ticks": "a grid of ticks",
     "roster": "a list of names",
 }
 _MEANING = {"ranks": "less is better", "scores": "more is better", "scale": "words of the scale"}
@@ -71,12 +73,14 @@ class Inspection:
     market: Market | None = field(repr=False, compare=False)
     notes: tuple[str, ...] = field(repr=False)
     origins: tuple[Origin, ...] = field(repr=False)
+    assumptions: tuple[Question, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         return {
             "certain": self.certain,
             "questions": [question.to_dict() for question in self.questions],
+            "assumptions": [assumption.to_dict() for assumption in self.assumptions],
             "readings": {file: asdict(reading) for file, reading in self.readings.items()},
             "reading": self.reading,
             "notes": list(self.notes),
@@ -86,8 +90,8 @@ class Inspection:
 def inspection_of(outcome: Outcome, instructions: Instructions) -> Inspection:
     questions, market = outcome.questions, outcome.market
     if outcome.error is not None and not questions:
-        questions = (Question(str(outcome.error), ()),)
-    reading: dict[str, Any] = {"format": FORMAT, "version": VERSION}
+        questions = (Question(str(outcome.error), (), file=outcome.error.file or "preferences"),)
+    reading: dict[str, Any] = {"format": FORMAT, "version": 1}
     reading |= {key: value for key, value in instructions.settings.items() if key not in outcome.opened.contents}
     readings = {}
     for file in filter(outcome.opened.contents.__contains__, FILES):
@@ -105,6 +109,7 @@ def inspection_of(outcome: Outcome, instructions: Instructions) -> Inspection:
         kept = ("delimiter",) if understood else ("delimiter", "unacceptable")
         if more := {key: value for key, value in stated.parts.items() if key in kept}:
             reading[file] = more | reading.get(file, {})
+    reading["version"] = version_of(reading)
     for question in questions:
         reading |= {
             key: value for answer in question.answers[:1] for key, value in answer.reading.items() if key == "roster"
@@ -115,7 +120,7 @@ def inspection_of(outcome: Outcome, instructions: Instructions) -> Inspection:
         else outcome.opened.notes
     )
     origins = (*outcome.opened.origins, *instructions.origins)
-    return Inspection(not questions, questions, readings, reading, market, notes, origins)
+    return Inspection(not questions, questions, readings, reading, market, notes, origins, outcome.assumptions)
 
 
 def _lists(market: Market | None, file: str) -> tuple[str, ...]:
@@ -140,7 +145,7 @@ def _unread(table: Table) -> FileReading:
 
 
 def _file_reading(understood: Understood, stated: Statement) -> FileReading:
-    table, reading, part = understood
+    table, reading, part = understood.table, understood.reading, understood.part
     sheet = cut(table, reading.frame)
     roles, top = _roles(sheet, reading, stated), sheet.body.rows(slice(_SHOWN_ROWS))
     columns = tuple(
@@ -179,17 +184,23 @@ def _roles(sheet: Sheet, reading: Reading, stated: Statement) -> dict[int, tuple
     give((reading.minimum,), "minimum", "minimum", "")
     give((reading.group,), "group", "group", "names groups")
     give(reading.aliases, "other name", "aliases", "also tells the rows apart")
+    give(reading.avoid, "not wanted", "avoid", "")
     give((reading.assigned,), "allocation", "assigned", "")
     for place, group in enumerate(reading.columns):
-        if reading.layout == "grid":
+        if reading.layout == "ticks":
+            give(group, f"marks {quoted(reading.titles[place])}", "columns", "holds ticks")
+        elif reading.layout == "grid":
             give(group, f"rates {quoted(reading.titles[place])}", "columns", _MEANING[reading.order or "ranks"])
         elif reading.layout == "cell":
-            give(group, "ranking", "columns", f"names parted by {reading.separator!r}")
+            give(group, "ticks" if reading.tied else "ranking", "columns", f"names parted by {reading.separator!r}")
         elif reading.layout == "members":
             give(group, "members", "columns", "holds agents' names")
         else:
             give(
-                group, "choice" if reading.sections else f"choice {place + 1}", "columns", "draws on the objects' names"
+                group,
+                "choice" if reading.sections or reading.tied else f"choice {place + 1}",
+                "columns",
+                "draws on the objects' names",
             )
     return roles
 
@@ -201,7 +212,7 @@ def _examples(part: object) -> tuple[str, ...]:
         )
     if isinstance(part, Limits):
         return tuple(
-            f"{quoted(name)} has {counted(int(seats), 'seat')}."
+            f"{quoted(name)} has {'unlimited seats' if seats == UNLIMITED else counted(int(seats), 'seat')}."
             for name, seats in zip(part.names[:_SHOWN], part.seats, strict=False)
         )
     if isinstance(part, Pairs):

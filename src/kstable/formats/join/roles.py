@@ -8,7 +8,7 @@ from kstable.formats.join.inspection import Inspection
 from kstable.market.errors import InputError, quoted
 
 _LISTS = {"id": "name", "id+": "part of the name", "columns": "choice or rating", "object": "object, in long rows"}
-_LISTS |= {"value": "rank or score, in long rows"}
+_LISTS |= {"value": "rank or score, in long rows", "avoid": "what is not wanted"}
 ROLES: dict[str, dict[str, str]] = {
     "preferences": _LISTS | {"assigned": "the place given"},
     "other_side": _LISTS,
@@ -18,8 +18,8 @@ ROLES: dict[str, dict[str, str]] = {
     "matching": {"id": "name", "id+": "part of the name", "object": "the place given", "columns": "members"},
 }
 """For each file, the parts that a column can play, in words. Any column can also be left out, as "ignore"."""
-_ADDING_UP = ("ignore", "unacceptable")
-_SEVERAL = ("id", "columns", "object", "aliases", "ignore")
+_ADDING_UP = ("ignore", "unacceptable", "skip")
+_SEVERAL = ("id", "columns", "object", "aliases", "ignore", "avoid")
 
 
 def answered(stated: Mapping[str, Any], answer: Mapping[str, Any], adds_up: bool = True) -> dict[str, Any]:
@@ -55,7 +55,7 @@ def with_role(stated: Mapping[str, Any], found: Inspection, file: str, column: s
     changes: dict[str, Any] = {"ignore": others("ignore") or None}
     if changed.part in own or changed.part == "columns":
         changes[changed.part] = (others(changed.part) or None) if changed.part in _SEVERAL else None
-    if role in ("id+", "columns", "ignore"):
+    if role in ("id+", "columns", "ignore", "avoid"):
         kept, order = others(part), [one.label for one in columns]
         is_in_file_order = kept == [label for label in order if label in kept]
         changes[part] = (

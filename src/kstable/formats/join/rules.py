@@ -8,7 +8,8 @@ import numpy as np
 from kstable.formats.cells.spelling import Known, folded
 from kstable.formats.cells.table import Table
 from kstable.formats.containers.frames import cell_text
-from kstable.formats.detect import headings
+from kstable.formats.detect import hints
+from kstable.formats.detect.hints import Hint
 from kstable.formats.documents.loading import Content, Json
 from kstable.formats.layouts.rankings import Limits
 from kstable.formats.layouts.reading import Frame
@@ -79,11 +80,11 @@ def _table_rows(table: Table, agents: Known) -> tuple[list[_Row], list[str]]:
             continue
         if not rows and not is_rule and not _is_like_a_kind(cells[kind_column]):
             notes.append(f"{where}: {quoted(first)} was taken as a heading.")
-            columns, header = [column for column in columns if not headings.is_remark(cells[column])], cells
+            columns, header = [column for column in columns if not hints.says(cells[column], Hint.REMARK)], cells
             continue
         names = [cells[column] for column in columns if cells[column]]
         rows.append((where, [cells[kind_column], *names]))
-    if not rows and not any(map(headings.is_rule, header or ())):
+    if not rows and not any(hints.is_just(heading, Hint.RULE) for heading in header or ()):
         raise InputError(f"{table.name}: there is no rule in it. A rule is a row such as: pin, Ada, Bees.")
     return rows, notes
 

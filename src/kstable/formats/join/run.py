@@ -8,7 +8,6 @@ import numpy as np
 
 from kstable.formats.cells.spelling import Known, look_alikes
 from kstable.formats.cells.table import Table
-from kstable.formats.detect.questions import Question, Unclear
 from kstable.formats.detect.statement import Statement
 from kstable.formats.documents.algmatch import algmatch_market
 from kstable.formats.documents.json_files import default_model, is_whole_market, json_market, with_one_spelling
@@ -25,13 +24,15 @@ from kstable.formats.join.roster import with_matched, with_roster
 from kstable.formats.join.rules import with_carried_rules, with_minimums, with_rule_rows
 from kstable.formats.join.sides import taken_apart
 from kstable.formats.layouts.rankings import Limits, Pairs, Rankings
+from kstable.graph.flow import UNLIMITED
 from kstable.market.build import seat_count
 from kstable.market.data import MarketData
-from kstable.market.errors import InputError
+from kstable.market.errors import InputError, blaming
 from kstable.market.market import Market
+from kstable.market.questions import Question, Unclear
 from kstable.market.rules.table import with_rules
 
-_TABLE_PARTS = ("id", "assigned", "transpose", "columns", "object", "value", "scale")
+_TABLE_PARTS = ("id", "assigned", "transpose", "columns", "object", "value", "scale", "avoid", "keep", "skip")
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Request:
     instructions: Instructions
     flags: Statement = field(default_factory=Statement)
     minimums: Any = None
+    no_assume: bool = False
 
     def setting(self, name: str) -> Any:
         return None if name in self.sources else self.instructions.settings.get(name)
@@ -54,6 +56,7 @@ class Outcome:
     opened: Opened
     understood: Mapping[str, Understood]
     questions: tuple[Question, ...]
+    assumptions: tuple[Question, ...]
     market: Market | None = None
     error: InputError | None = None
 
@@ -61,7 +64,9 @@ class Outcome:
         if self.questions:
             raise Unclear(*self.questions)
         if self.market is None:
-            raise self.error or Unclear()
+            error = self.error or Unclear()
+            error.assumptions = self.assumptions
+            raise error
         return self.market
 
 
@@ -73,6 +78,7 @@ class _Joined:
     agents: Known | None
     objects: Known | None
     pairs: Pairs | None = None
+    kind: str = ""  # Of a file that holds a whole market.
 
 
 def run(request: Request) -> Outcome:
@@ -85,11 +91,16 @@ def run(request: Request) -> Outcome:
         sources, instructions.files, instructions.settings.get("encoding"), seats=request.sources.get("capacities")
     )
     files = Files(opened.contents, instructions)
+    market, error = None, None
     try:
         market = _doubted(_with_rules(_joined(request, opened, files), request, opened), request, opened, files)
-    except InputError as error:
-        return Outcome(opened, files.understood, tuple(files.questions), error=error)
-    return Outcome(opened, files.understood, tuple(files.questions), market)
+    except InputError as caught:
+        error = caught
+    if opened.questions:  # Every other doubt depends on the sheet.
+        return Outcome(opened, files.understood, opened.questions, (), market, error)
+    if request.no_assume:
+        return Outcome(opened, files.understood, (*files.questions, *files.assumptions), (), market, error)
+    return Outcome(opened, files.understood, tuple(files.questions), tuple(files.assumptions), market, error)
 
 
 def _joined(request: Request, opened: Opened, files: Files) -> _Joined:
@@ -99,7 +110,7 @@ def _joined(request: Request, opened: Opened, files: Files) -> _Joined:
     if whole is not None and not adds and model in (None, whole.data.model):
         return whole
     name = opened.contents["preferences"].name
-    apart = taken_apart(whole.data, name, whole.how.removeprefix(f"{name} as ")) if whole else None
+    apart = taken_apart(whole.data, name, whole.kind) if whole else None
     parts = _parts(request, files, apart)
     first, seated = parts.preferences, None if parts.capacities is None else parts.capacities.known
     how, agents = f"{name} as {first.layout}", Known(first.owners)
@@ -143,7 +154,8 @@ def _with_rules(joined: _Joined, request: Request, opened: Opened) -> _Joined:
     data = with_rules(data, request.minimums if minimum is None else _count(minimum, "The minimum"))
     if "rules" in opened.contents:
         agents, objects = joined.agents or Known(data.agents.texts), joined.objects or Known(data.objects.texts)
-        data, more = with_rule_rows(data, opened.contents["rules"], agents, objects)
+        with blaming("rules"):
+            data, more = with_rule_rows(data, opened.contents["rules"], agents, objects)
         notes = [*notes, *more]
     return replace(joined, data=data, notes=notes)
 
@@ -180,7 +192,7 @@ def _whole_market(request: Request, opened: Opened, model: str | None) -> _Joine
         data, how, notes = joined.data, "a market workbook", joined.notes
     else:
         return None
-    return _Joined(data, f"{content.name} as {how}", notes, None, None)
+    return _Joined(data, f"{content.name} as {how}", notes, None, None, kind=how)
 
 
 def _parts(request: Request, files: Files, whole: Parts | None) -> Parts:
@@ -195,7 +207,7 @@ def _parts(request: Request, files: Files, whole: Parts | None) -> Parts:
         limits = files.limits("groups")
     if "capacities" in files.contents:
         seats = files.limits("capacities", None if groups is None else limits)
-    each = _count(count, "The capacity") if is_count(count) else 1
+    each = _count(count, "The capacity") if is_count(count) else UNLIMITED if count == "unlimited" else 1
     if count is not None:
         seats = replace(seats, seats=np.full(len(seats.names), each)) if seats and seats.groups else None
     if seats and "capacities" in files.contents:
@@ -204,12 +216,20 @@ def _parts(request: Request, files: Files, whole: Parts | None) -> Parts:
     parts = whole or Parts("house", files.preferences(seats.known if seats else None, roommates))
     if is_list_of_seats(given):
         seats = _seats_in_order(given, parts.preferences)
+    elif (own := parts.preferences.seats) and seats is None and count is None:
+        seats = own
+    elif own:
+        note = f"{own.source}: its row of seats was not used, since --capacities gives them."
+        parts.preferences = replace(parts.preferences, notes=(*parts.preferences.notes, note))
+    guessed = files.understood["preferences"].reading.unacceptable if "preferences" in files.understood else ()
     return replace(
         parts,
         capacities=seats,
         groups=limits,
         seats=each,
-        has_refusals=bool(request.instructions.about("preferences").unacceptable or files.questions),
+        has_refusals=bool(
+            request.instructions.about("preferences").unacceptable or "none" in guessed or files.questions
+        ),
         ranked_by=request.setting("ranked_by") or parts.ranked_by,
     )
 
@@ -258,23 +278,24 @@ def _settle_model(parts: Parts, model: str | None, has_seats: bool) -> None:
 
 def _doubted(joined: _Joined, request: Request, opened: Opened, files: Files) -> Market:
     origins = (*opened.origins, *request.instructions.origins)
-    market = Market(
-        replace(joined.data, origins=origins, nouns=nouns_in(files.understood)), (*opened.notes, *joined.notes)
-    )
+    market = Market(replace(joined.data, origins=origins), (*opened.notes, *joined.notes))
     data, pairs = market.data, joined.pairs
     questions, notes = doubt_market(market, files.understood)
     market.notes = (reading_note(data, joined.how), *market.notes, *notes)
     files.questions += [] if files.questions else questions  # An open question may be the cause.
-    if pairs is not None or "matching" in opened.contents:
-        agents, objects = joined.agents or Known(data.agents.texts), joined.objects or Known(data.objects.texts)
-        pairs = pairs or files.matching(agents, objects, data.seats.capacity, data.model == "roommates")
-        try:
+    if pairs is None and "matching" not in opened.contents:
+        market.data = replace(data, nouns=nouns_in(files.understood), assumptions=tuple(files.assumptions))
+        return market
+    agents, objects = joined.agents or Known(data.agents.texts), joined.objects or Known(data.objects.texts)
+    nouns = nouns_in(files.understood)
+    pairs = pairs or files.matching(agents, objects, data.seats.capacity, data.model == "roommates")
+    market.data = data = replace(data, nouns=nouns, assumptions=tuple(files.assumptions))
+    try:
+        with blaming("matching"):
             market.assigned = matching_of(data, pairs, agents, objects)
-        except InputError as error:
-            has_roster = "roster" in opened.contents
-            files.questions += (
-                [] if has_roster or files.questions else doubt_strangers(error, pairs, agents, objects, data.model)
-            )
-            raise
-        files.questions += [] if files.questions else doubt_matching(market.assigned, files.understood)
+    except InputError as error:
+        if not files.questions and "roster" not in opened.contents:
+            files.questions += doubt_strangers(error, pairs, agents, objects, data.model)
+        raise
+    files.questions += [] if files.questions else doubt_matching(market.assigned, files.understood)
     return market

@@ -4,15 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from kstable.formats.cells.packed import words_at
 from kstable.formats.containers.frames import cell_text
 from kstable.formats.documents.json_files import is_whole_market, text_lists
 from kstable.formats.documents.loading import Json, Text
 from kstable.formats.documents.preflib import preflib_rankings
 from kstable.formats.join.assemble import Parts
-from kstable.formats.layouts.measures import refused
+from kstable.formats.layouts.measures import without_refusals
 from kstable.formats.layouts.rankings import Limits, Rankings
-from kstable.graph.arrays import gather
 from kstable.market.build import from_dictionaries
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
@@ -23,20 +21,6 @@ def document_side(content: Json | Text, unacceptable: tuple[str, ...]) -> Rankin
     if isinstance(content, Text):
         return preflib_rankings(content.name, content.content, unacceptable)
     return without_refusals(_dictionary_side(content), unacceptable)
-
-
-def without_refusals(side: Rankings, unacceptable: tuple[str, ...]) -> Rankings:
-    """Leave out the choices that `--unacceptable` names, such as `-` for no choice, or 0 as padding."""
-    words = tuple(word for word in unacceptable if word != "none")
-    if side.declared or not words or not (is_refused := np.array(refused(side.items, words), np.bool_)).any():
-        return side
-    kept, lists = np.flatnonzero(~is_refused), side.lists.tidied(is_refused[side.lists.item])
-    return replace(
-        side,
-        items=words_at(side.items, kept),
-        lists=lists._replace(item=gather(np.cumsum(~is_refused) - 1, lists.item)),
-        where_item=lambda item: side.where_item(kept[item]),
-    )
 
 
 def _dictionary_side(content: Json) -> Rankings:

@@ -1,9 +1,10 @@
-"""A matching as pairs or as each object's members, and a roster of names."""
+"""A matching as pairs, as each object's members or as a grid of ticks, and a roster of names."""
 
 import numpy as np
 
 from kstable.formats.cells.spelling import Known, without_float_marks
 from kstable.formats.cells.table import numbered_cells
+from kstable.formats.layouts import grid
 from kstable.formats.layouts.cell import names_in
 from kstable.formats.layouts.rankings import Pairs, Roster
 from kstable.formats.layouts.reading import Reading
@@ -36,6 +37,15 @@ def read_members(sheet: Sheet, reading: Reading) -> Pairs:
         lengths, agent, names = numbered_cells(names_in(body.text(row), reading.separator, whole) for row in cells)
         rows, agent, names = np.repeat(np.arange(body.height), lengths), agent - 1, names[1:]
     return Pairs(body.name, names, places, agent, partner[rows], lambda pair: body.where(rows[pair]))
+
+
+def read_ticks(sheet: Sheet, reading: Reading) -> Pairs:
+    """A row for each agent and a column for each object, with a tick where they meet."""
+    ticked = grid.read(sheet, reading)
+    agent = ticked.lists.owners()
+    return Pairs(
+        ticked.source, ticked.owners, ticked.items, agent, ticked.lists.item, lambda at: ticked.where_owner(agent[at])
+    )
 
 
 def read_roster(sheet: Sheet, reading: Reading) -> Roster:

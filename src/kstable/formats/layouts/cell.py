@@ -20,7 +20,7 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
     """The rankings of several columns follow each other, as where a form branches."""
     rows, mark, whole = agent_rows(sheet, reading), reading.separator or ";", Known(list(reading.whole_names))
     cells = rows.body.cells[:, rows.columns]
-    parsed = {code: tiers(rows.body.words[code], mark, whole) for code in np.unique(cells).tolist()}
+    parsed = {code: tiers(rows.body.words[code], mark, whole) for code in set(cells.ravel().tolist())}
     rankings = [[tier for code in row for tier in parsed[code]] for row in cells.tolist()]
     lengths, item, items = numbered_cells([name for tier in ranking for name in tier] for ranking in rankings)
     rank = indices([place for ranking in rankings for place, tier in enumerate(ranking) for _ in tier])
@@ -46,9 +46,11 @@ def tiers(cell: str, mark: str, whole: Known | None) -> list[list[str]]:
             count += int(np.flatnonzero(whole.find(joined) >= 0).max(initial=0))
         if count == 1 and pieces[0].strip().startswith("{"):
             count = next((place + 1 for place, piece in enumerate(pieces) if piece.strip().endswith("}")), 1)
+        elif count == 1 and mark == "," and pieces[0].count("(") > pieces[0].count(")") and pieces[0].strip()[0] != "(":
+            count = next((place + 1 for place, piece in enumerate(pieces) if place and ")" in piece), 1)
         text, pieces = mark.join(pieces[:count]).strip(), pieces[count:]
         if text.startswith("{") and text.endswith("}"):
-            names = text[1:-1].split(mark if mark in text else ",")
+            names = text[1:-1].split(mark if mark in text and mark != " " else ",")
         else:
             names = re.split(r"(?<=.)[=~]", text) if mark == ">" and not (whole and whole.share([text])) else [text]
         if tier := list(filter(None, map(str.strip, names))):

@@ -6,10 +6,12 @@ import numpy as np
 
 from kstable.formats.cells.spelling import Known
 from kstable.formats.cells.table import Table, numbered_cells
+from kstable.formats.layouts.avoided import without_avoided
 from kstable.formats.layouts.measures import Entries, measured_lists
 from kstable.formats.layouts.rankings import Rankings
 from kstable.formats.layouts.reading import Reading
 from kstable.formats.layouts.rows import agent_rows
+from kstable.formats.layouts.seats import read_row
 from kstable.formats.layouts.sheet import Sheet
 from kstable.graph.arrays import Array, indices
 from kstable.market.errors import InputError, quoted
@@ -42,7 +44,8 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
     turned = reading.rankers_in_columns
     (owners, owner, where_owner), (items, item, where_item) = (across, down) if turned else (down, across)
     lists, how, notes = measured_lists(body, reading, Entries(len(owners), owner, item, cells[row, column], where))
-    return Rankings(
+    first_columns = [columns[reading.titles.index(title)] for title in titles] if sheet.seats else []
+    found = Rankings(
         source=body.name,
         layout=f"a grid of {how}{', a column for each list' if turned != body.turned else ''}",
         owners=owners,
@@ -54,7 +57,9 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
         corner=sheet.heading[reading.id[0]] if reading.id else "",
         assigned=rows.assigned,
         notes=(*rows.notes, *notes),
+        seats=read_row(sheet.seats, first_columns, titles) if sheet.seats else None,
     )
+    return without_avoided(found, body, reading.avoid, np.arange(body.height))
 
 
 def grid_cells(body: Table, columns: list[int], names: Sequence[str], reading: Reading) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from kstable.formats.cells.spelling import without_float_marks
 from kstable.formats.cells.table import Table
+from kstable.formats.layouts.avoided import without_avoided
 from kstable.formats.layouts.measures import Entries, measured_lists
 from kstable.formats.layouts.rankings import Pairs, Rankings
 from kstable.formats.layouts.reading import Reading
@@ -23,6 +24,8 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
     for row in np.flatnonzero(owner < 0)[:1]:
         raise InputError(f"{body.where(row)}: there is no name in {sheet.title(*reading.id)}.")
     owners, is_choice = without_float_marks(owners), item >= 0
+    if reading.keep:
+        is_choice &= _kept_rows(owner.astype(np.int64) * len(items) + item, is_choice, reading.keep)
     if column is None:
         lengths = np.bincount(owner[is_choice], minlength=len(owners))
         lists = Lists.ranked(lengths, item[is_choice][np.argsort(owner[is_choice], kind="stable")])
@@ -40,7 +43,7 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
         lists, how, notes = measured_lists(body, reading, entries)
         if blank := np.count_nonzero(is_choice) - len(entries.code):
             notes += (f"{body.name}: rows with nothing in {sheet.title(column)} are not choices; there are {blank:,}.",)
-    return Rankings(
+    found = Rankings(
         source=body.name,
         layout=f"long rows of {how}",
         owners=owners,
@@ -51,6 +54,14 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
         assigned=None if reading.assigned is None else _assigned(body, reading.assigned, owners, owner),
         notes=notes,
     )
+    return without_avoided(found, body, reading.avoid, owner)
+
+
+def _kept_rows(pair: Array, is_choice: Array, keep: str) -> Array:
+    """The first or the last row of each pair of agent and object."""
+    rows, kept = np.flatnonzero(is_choice)[:: 1 if keep == "first" else -1], np.zeros(len(pair), np.bool_)
+    kept[rows[np.unique(pair[rows], return_index=True)[1]]] = True
+    return kept
 
 
 def _assigned(body: Table, column: int, owners: Sequence[str], owner: Array) -> Pairs:

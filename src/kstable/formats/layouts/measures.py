@@ -1,14 +1,16 @@
 """From cells of ranks, scores or words of a scale to lists."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from kstable.formats.cells.packed import joined
+from kstable.formats.cells.packed import joined, words_at
 from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import NOTHING, could_be_thousands, number, value_of
+from kstable.formats.layouts.rankings import Rankings
 from kstable.formats.layouts.reading import Reading
 from kstable.graph.arrays import Array, gather, indices, order_by
 from kstable.market.errors import InputError, counted, quoted, suggestion
@@ -67,6 +69,20 @@ def refused(words: Sequence[str], unacceptable: tuple[str, ...]) -> list[bool]:
         key in keys or bool(numbers and value_of(word) in numbers)
         for word, key in zip(words, folded(words), strict=True)
     ]
+
+
+def without_refusals(side: Rankings, unacceptable: tuple[str, ...]) -> Rankings:
+    """Leave out the choices that `--unacceptable` names, such as `-` for no choice, or 0 as padding."""
+    words = tuple(word for word in unacceptable if word != "none")
+    if side.declared or not words or not (is_refused := np.array(refused(side.items, words), np.bool_)).any():
+        return side
+    kept, lists = np.flatnonzero(~is_refused), side.lists.tidied(is_refused[side.lists.item])
+    return replace(
+        side,
+        items=words_at(side.items, kept),
+        lists=lists._replace(item=gather(np.cumsum(~is_refused) - 1, lists.item)),
+        where_item=lambda item: side.where_item(kept[item]),
+    )
 
 
 def _places_on_scale(words: Sequence[str], reading: Reading, where: Callable[[int], str]) -> Array:

@@ -38,13 +38,14 @@ class Rankings:
     corner: str = ""
     assigned: Pairs | None = None
     notes: tuple[str, ...] = ()
+    seats: "Limits | None" = None
 
 
 @dataclass(frozen=True)
 class Limits:
     """Seats for objects, or limits for groups. `group` numbers into `groups`, with -1 for none.
 
-    `groups` is None if the source has no place for them.
+    `groups` is None if the source has no place for them. Seats are `UNLIMITED` where there is room for everyone.
     """
 
     source: str

@@ -19,11 +19,13 @@ class Frame:
     tables: tuple[int, ...] = ()
     header: tuple[int, ...] = ()
     skipped: tuple[tuple[int, str], ...] = ()  # Each other row that is not data, and why.
+    left_out: tuple[tuple[int, int], ...] = ()  # The first and last of each run of rows that the user skips.
+    seats_row: int | None = None  # One of the skipped rows, which gives each column of a grid its seats.
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`layout` is choices, cell, grid or long for lists; pairs or members for a matching; or seats, or roster."""
+    """`layout` is choices, cell, grid or long for lists; pairs, members or ticks for a matching; or seats or roster."""
 
     layout: str
     frame: Frame = Frame()
@@ -35,6 +37,8 @@ class Reading:
     order: str | None = None  # "ranks" where less is better, "scores" where more is, or "scale".
     scale: tuple[tuple[str, ...], ...] = ()
     unacceptable: tuple[str, ...] = ()
+    tied: bool = False  # All that one agent names is equally good.
+    avoid: tuple[int, ...] = ()  # What these columns name is struck from the list.
     separator: str | None = None  # Between the names in one cell.
     whole_names: tuple[str, ...] = ()  # Names that hold the separator.
     sections: bool = False  # The form branches, and each row fills one run of the columns.
@@ -42,6 +46,7 @@ class Reading:
     roommates: bool = False  # A grid's diagonal is not a listing.
     fill_down: bool = False  # A blank name is the one above it.
     time: int | None = None  # Of two rows with one name, the later counts.
+    keep: str | None = None  # Or, whatever the times say, the "first" or the "last".
     assigned: int | None = None
     minimum: int | None = None
     group: int | None = None
@@ -57,5 +62,5 @@ class Reading:
 
     @property
     def used(self) -> list[int]:
-        others = (self.assigned, self.minimum, self.group, *self.aliases)
+        others = (self.assigned, self.minimum, self.group, *self.aliases, *self.avoid)
         return [*self.id, *self.preference_columns, *(column for column in others if column is not None)]

@@ -9,10 +9,11 @@ import numpy as np
 from kstable.formats.cells.spelling import without_float_marks
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.timestamps import orderings
+from kstable.formats.layouts.avoided import without_avoided
 from kstable.formats.layouts.rankings import Pairs, Rankings
 from kstable.formats.layouts.reading import Reading
 from kstable.formats.layouts.sheet import Sheet
-from kstable.graph.arrays import Array, bucket
+from kstable.graph.arrays import Array
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists
 
@@ -23,6 +24,7 @@ class AgentRows(NamedTuple):
     names: Sequence[str]
     assigned: Pairs | None
     notes: tuple[str, ...]
+    avoid: tuple[int, ...]
 
     def listing(self, layout: str, items: Sequence[str], lists: Lists, column: Callable[[int, int], int]) -> Rankings:
         """Lists whose items the cells mention. `column` tells where a row holds a place in its list."""
@@ -33,7 +35,8 @@ class AgentRows(NamedTuple):
             return self.body.where(row, column(row, entry - int(lists.start[row])))
 
         found = Rankings(self.body.name, layout, self.names, items, lists, self.body.where, where_item)
-        return replace(found, assigned=self.assigned, notes=self.notes)
+        found = replace(found, assigned=self.assigned, notes=self.notes)
+        return without_avoided(found, self.body, self.avoid, np.arange(self.body.height))
 
 
 class Clash(NamedTuple):
@@ -48,9 +51,7 @@ def agent_rows(sheet: Sheet, reading: Reading) -> AgentRows:
     if reading.id:
         name = columns.pop()
         kept = columns if reading.assigned is None else [*columns, reading.assigned]
-        body, notes = _one_row_each(
-            _named_rows(body, name, kept, sheet.title(*reading.id)), name, columns, reading.time
-        )
+        body, notes = _one_row_each(_named_rows(body, name, kept, sheet.title(*reading.id)), name, columns, reading)
         names = without_float_marks(body.names(body.cells[:, name]))
     else:
         names = [str(number + 1) for number in range(body.height)]
@@ -60,7 +61,7 @@ def agent_rows(sheet: Sheet, reading: Reading) -> AgentRows:
         partners, partner = body.distinct(body.cells[:, column])
         agent = np.arange(len(names))
         assigned = Pairs("The assigned column", names, partners, agent, partner, lambda row: body.where(row, column))
-    return AgentRows(body, columns, names, assigned, notes)
+    return AgentRows(body, columns, names, assigned, notes, reading.avoid)
 
 
 def _named_rows(body: Table, name: int, used: list[int], title: str) -> Table:
@@ -70,33 +71,38 @@ def _named_rows(body: Table, name: int, used: list[int], title: str) -> Table:
     return body.rows(~nameless) if nameless.any() else body
 
 
-def _one_row_each(body: Table, name: int, used: list[int], time: int | None) -> tuple[Table, tuple[str, ...]]:
+def _one_row_each(body: Table, name: int, used: list[int], reading: Reading) -> tuple[Table, tuple[str, ...]]:
     if np.bincount(body.cells[:, name], minlength=1).max() <= 1:
         return body, ()
-    chosen = latest_rows(body, name, used, time)
+    chosen = latest_rows(body, name, [*used, *reading.avoid], reading.time, reading.keep)
     if isinstance(chosen, Clash):
-        raise InputError(f"{chosen.text} Remove one, or set --id if they are two agents.")
+        raise InputError(f"{chosen.text} Set --keep first or last, or --id if they are two agents.")
     example = body.words[int(np.argmax(np.bincount(body.cells[:, name])))]
-    rule = "they were equal, and counted once" if time is None else "the later timestamp counted"
+    rule = "they were equal, and counted once" if reading.time is None else "the later timestamp counted"
+    rule = f"the {reading.keep} row counted" if reading.keep else rule
     repeats = counted(body.height - len(chosen), "row")
     note = f"{body.name}: {repeats} repeated an agent, such as {quoted(example)}; {rule}."
     return body.rows(chosen), (note,)
 
 
-def shared_names(body: Table, name: int) -> list[list[int]]:
+def shared_names(body: Table, name: int, most: int | None = None) -> list[list[int]]:
     """The rows of each name that has several."""
-    start, rows = bucket(body.cells[:, name], len(body.words))
-    return [rows[start[code] : start[code + 1]].tolist() for code in np.flatnonzero(np.diff(start) > 1) if code]
+    codes = body.cells[:, name]
+    is_shared = np.zeros(codes.max(initial=0) + 1, np.bool_)
+    is_shared[1 + np.flatnonzero(np.bincount(codes)[1:] > 1)[:most]] = True
+    rows = np.flatnonzero(is_shared[codes])
+    rows = rows[np.argsort(codes[rows], kind="stable")]
+    return [part.tolist() for part in np.split(rows, np.flatnonzero(np.diff(codes[rows])) + 1) if len(part)]
 
 
-def latest_rows(body: Table, name: int, used: list[int], time: int | None) -> Array | Clash:
+def latest_rows(body: Table, name: int, used: list[int], time: int | None, keep: str | None = None) -> Array | Clash:
     """One row for each name, at the place of its first row."""
     chosen, ways = np.arange(body.height), []
-    if time is not None:
+    if time is not None and keep is None:
         dated = np.flatnonzero(body.cells[:, time])
         ways = [dict(zip(dated.tolist(), way, strict=True)) for way in orderings(body.text(body.cells[dated, time]))]
     for same in shared_names(body, name):
-        latest = same
+        latest = {"first": same[:1], "last": same[-1:], None: same}[keep]
         if ways and all(row in ways[0] for row in same):
             last = [max(map(way.__getitem__, same)) for way in ways]
             latest = [row for way, moment in zip(ways, last, strict=True) for row in same if way[row] == moment]

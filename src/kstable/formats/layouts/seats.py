@@ -1,14 +1,17 @@
 """A row for each object and its seats, or for each group and its limit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from kstable.formats.cells.spelling import without_float_marks
 from kstable.formats.cells.table import Table
-from kstable.formats.cells.values import could_be_thousands, number
+from kstable.formats.cells.values import could_be_thousands, is_unlimited, number
 from kstable.formats.layouts.rankings import Limits, Rankings
 from kstable.formats.layouts.reading import Reading
 from kstable.formats.layouts.sheet import Sheet
 from kstable.graph.arrays import Array, filled
+from kstable.graph.flow import UNLIMITED
 from kstable.market.build import seat_count
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists
@@ -35,7 +38,7 @@ def read(sheet: Sheet, reading: Reading) -> Limits:
     return Limits(
         source=body.name,
         names=names,
-        seats=_counts(body, reading.value, blank=1),
+        seats=_counts(body, reading.value, blank=1, may_be_unlimited=True),
         where=body.where,
         groups=groups,
         group=member,
@@ -44,6 +47,14 @@ def read(sheet: Sheet, reading: Reading) -> Limits:
         notes=tuple(notes),
         minimums=None if reading.minimum is None else _counts(body, reading.minimum, blank=0),
     )
+
+
+def read_row(row: Table, columns: list[int], titles: Sequence[str]) -> Limits:
+    """The seats that one row of a grid gives its columns."""
+    turned = row.transposed().rows(columns)
+    seats, blank = _counts(turned, 0, blank=1, may_be_unlimited=True), int(np.count_nonzero(turned.cells == 0))
+    notes = [f"{row.name}: {counted(blank, 'blank capacity', 'blank capacities')} counted as 1."] if blank else []
+    return Limits(row.name, titles, seats, turned.where, None, filled(len(titles), -1), notes=tuple(notes))
 
 
 def _one_row_each(body: Table, name: int, values: list[int]) -> Table:
@@ -58,16 +69,17 @@ def _one_row_each(body: Table, name: int, values: list[int]) -> Table:
     return body.rows(np.sort(first))
 
 
-def _counts(body: Table, column: int, blank: int) -> Array:
+def _counts(body: Table, column: int, blank: int, may_be_unlimited: bool = False) -> Array:
     words, word = body.distinct(body.cells[:, column])
     counts = []
     for position, text in enumerate(words):
         try:
-            counts.append(seat_count(text if could_be_thousands(text) else number(text), ""))
+            is_open = may_be_unlimited and number(text) is None and is_unlimited(text)
+            counts.append(UNLIMITED if is_open else seat_count(text if could_be_thousands(text) else number(text), ""))
         except InputError:
             place = body.where(int(np.argmax(word == position)), column)
             raise InputError(
                 f"{place}: {quoted(text)} is not a number of seats. Write a whole number from 0 to a billion, "
-                "in digits alone."
+                f"in digits alone{', or unlimited' * may_be_unlimited}."
             ) from None
     return np.array([*counts, blank], np.int64)[word]

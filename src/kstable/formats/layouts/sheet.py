@@ -23,6 +23,7 @@ class Sheet:
     heading: list[str]
     header_place: str = ""
     caption: str = ""  # The first row, where it is a title.
+    seats: Table | None = None  # The frame's row of seats.
 
     @cached_property
     def labels(self) -> list[str]:
@@ -50,7 +51,8 @@ def cut(table: Table, frame: Frame) -> Sheet:
     if not top:
         return Sheet(body, [""] * table.width)
     caption = " ".join(table.row(0)).strip() if top[0] else ""
-    return Sheet(body, _headings([table.row(row) for row in top]), table.where(top[0]), caption)
+    seats = None if frame.seats_row is None else table.rows(table.rows_at([frame.seats_row]))
+    return Sheet(body, _headings([table.row(row) for row in top]), table.where(top[0]), caption, seats)
 
 
 def framed(table: Table, frame: Frame) -> Table:
@@ -60,10 +62,23 @@ def framed(table: Table, frame: Frame) -> Table:
         if not chosen.any():
             raise InputError(f"{table.name}: the reading asks for table {frame.tables[0]}, and there is no such table.")
         table = table.rows(chosen)
+    if frame.left_out:
+        table = _without_rows(table, frame.left_out)
     if not frame.transpose:
         return table
     wide = np.flatnonzero(np.count_nonzero(table.cells[:TITLE_ROWS], axis=1) > 1)
     return table.rows(slice(wide[0] if len(wide) else 0, None)).transposed()
+
+
+def _without_rows(table: Table, runs: tuple[tuple[int, int], ...]) -> Table:
+    numbers, kept = table.row_numbers, np.ones(table.height, np.bool_)
+    for first, last in runs:
+        if first > numbers[-1]:
+            raise InputError(f"{table.name}: --skip names row {first:,}, but the table ends with row {numbers[-1]:,}.")
+        kept &= (numbers < first) | (numbers > last)
+    if not kept.any():
+        raise InputError(f"{table.name}: --skip leaves no row.")
+    return table.rows(kept)
 
 
 def table_numbers(table: Table) -> Array:
