@@ -17,7 +17,15 @@ def files(write):
 
 def test_audit_json_and_statuses(run):
     status, out, err = run("audit", "choices.csv", "given.csv", "--json")
-    figures = {"model": "house", "voters": 3, "placed": 1, "improvers": 2, "smallest_k": 3, "majority_stable": False}
+    figures = {
+        "model": "house",
+        "voters": 3,
+        "placed": 1,
+        "improvers": 2,
+        "smallest_k": 3,
+        "majority_stable": False,
+        "assumptions": [],
+    }
     assert (status, json.loads(out)) == (0, figures)
     assert "'a' lists 'x' > 'y'" in err
     statuses = [

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from kstable.formats.cells.spelling import Known
+from kstable.formats.cells.spelling import Known, folded
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import NOTHING, label
 from kstable.formats.detect import hints
@@ -30,7 +30,7 @@ from kstable.market.settings import one_of
 
 _MOST_COLUMNS, _MOST_HALVES, _MOST_WAYS = 30, 6, 4
 _MAY_BE_OVER = 0.2  # Seats that are exceeded are more often a fault of the matching than of its reading.
-_WHOLE_ROWS = 500  # Up to here the whole table is the sample, so that members stay below their object.
+_FIRST_ROWS = 200  # They are the sample, so that members stay below their object.
 
 
 def is_unplaced(word: str) -> bool:
@@ -43,7 +43,7 @@ def detect_matching(table: Table, stated: Statement, context: Context) -> Verdic
     if stated.columns is not None and stated.object is None and stated.layout != "ticks":
         raise InputError(f"{table.name}: the reading names the members' columns, so it must name the object's too.")
     verdict, topic = Verdict(), Topic(_text, _options)
-    entries = sorted(framed_entries(table, stated, context, _entries, verdict), key=lambda entry: -entry.score)
+    entries = framed_entries(table, stated, context, _entries, verdict)
     best = verdict.decide(entries, topic)
     others = [entry for entry in entries if entry.reading.id == best.reading.id and entry.has(Sign.OBJECTS_KNOWN)]
     verdict.second_thoughts = lambda: question("", different([best, *others]), topic)
@@ -52,13 +52,13 @@ def detect_matching(table: Table, stated: Statement, context: Context) -> Verdic
 
 def detect_roster(table: Table, stated: Statement, context: Context) -> Verdict:
     def entries(clues: Clues) -> list[Entry]:
-        ways = [clues.id] if clues.id else _ways(clues, context.owners, Hint.PERSON)
+        ways = _ways(clues, clues.id, context.owners, Hint.PERSON)
         if not ways:
             raise InputError(f"{table.name}: a roster needs a column of names.")
         return [Entry(clues, Reading("roster", id=way), _name_signs(clues, way)) for way in ways]
 
     verdict = Verdict()
-    best = max(framed_entries(table, stated, context, entries, verdict), key=lambda entry: entry.score)
+    best = framed_entries(table, stated, context, entries, verdict)[0]
     return finished(best.clues, best.reading, verdict)
 
 
@@ -73,119 +73,99 @@ def _share(clues: Clues, way: Columns, known: Known) -> float:
     return known.share([cell for cell in set(cells) if not is_unplaced(cell)]) if known else 0
 
 
-def _ways(clues: Clues, known: Known, hint: Hint) -> list[Columns]:
+def _ways(clues: Clues, stated: Columns | None, known: Known, hint: Hint) -> list[Columns]:
     """The likeliest few of the columns, and where none holds the names, of the pairs that do when joined."""
-    free = [column for column in clues.free if not (column.holds_times and not known.share(column.cells))][
-        :_MOST_COLUMNS
-    ]
-    fit = {way: _share(clues, way, known) for way in singly(column.index for column in free)}
+    if stated:
+        return [stated]
+    free = [c.index for c in clues.free[:_MOST_COLUMNS] if not c.holds_times or known.share(c.cells)]
+    fit = {way: _share(clues, way, known) for way in singly(free)}
     if known and max(fit.values(), default=1) <= 0.5:
-        pairs = permutations([column.index for column in free[:_MOST_HALVES]], 2)
-        fit |= {pair: part for pair in pairs if (part := _share(clues, pair, known)) > 0.5}
+        fit |= {
+            pair: part for pair in permutations(free[:_MOST_HALVES], 2) if (part := _share(clues, pair, known)) > 0.5
+        }
     return sorted(fit, key=lambda way: (-round(fit[way], 1), not hints.says(clues.heading[way[0]], hint)))[:_MOST_WAYS]
 
 
 def _entries(clues: Clues) -> list[Entry]:
-    layout, rows = clues.stated.layout, clues.body.rows(slice(_WHOLE_ROWS))
-    proposals = {"pairs": _pairs, "members": _members, "ticks": _ticks}
-    entries = [
-        Entry(clues, reading, signs, rows)
-        for name, propose in proposals.items()
-        if layout in (None, name)
-        for reading, signs in propose(clues)
-    ]
-    if not entries:
-        wanted = {"members": "no columns hold the objects and their members", "ticks": "no columns hold ticks"}
-        raise InputError(
-            f"{clues.name}: {wanted.get(layout or '', 'a matching needs two columns, agent and partner')}."
-        )
-    return [entry.weigh(_signs(entry)) for entry in entries]
+    layout, rows = clues.stated.layout, clues.body.rows(slice(_FIRST_ROWS))
+    agents = _ways(clues, clues.id, clues.context.owners, Hint.PERSON)
+    proposals = {"pairs": _pairs(clues, agents), "members": _members(clues), "ticks": _ticks(clues, agents)}
+    ways = flat(proposed for name, proposed in proposals.items() if layout in (None, name))
+    if not ways:
+        wanted = f"no columns fit the layout {layout}" if layout else "a matching needs two columns, agent and partner"
+        raise InputError(f"{clues.name}: {wanted}.")
+    return [entry.weigh(_signs(entry)) for entry in (Entry(clues, reading, signs, rows) for reading, signs in ways)]
 
 
-def _pairs(clues: Clues) -> Iterator[tuple[Reading, Signs]]:
-    agents, objects = clues.context.owners, clues.context.items
-    if clues.listed:
-        return
-    for agent in [clues.id] if clues.id else _ways(clues, agents, Hint.PERSON):
-        partners = [
-            way
-            for way in ([clues.object] if clues.object else _ways(clues, objects, Hint.PLACED))
+def _pairs(clues: Clues, agents: list[Columns]) -> Iterator[tuple[Reading, Signs]]:
+    context = clues.context
+    partners = _ways(clues, clues.object, context.items, Hint.PLACED)
+    for agent in agents if not clues.listed else ():
+        yield from (
+            (Reading("pairs", id=agent, object=way), _pair_signs(clues, agent, way))
+            for way in partners
             if not set(way) & set(agent)
-        ]
-        if not partners and (clues.body.height <= 1 or _share(clues, agent, agents)) and len(clues.free) <= 1:
-            yield Reading("pairs", id=agent), ()
-        for partner in partners:
-            heading = clues.heading[partner[0]]
-            is_own = [title.casefold() for title in clues.heading[:2]] == ["agent", "partner"] and (agent, partner) == (
-                (0,),
-                (1,),
-            )
-            yield (
-                Reading("pairs", id=agent, object=partner),
-                [
-                    (Sign.ROLE_HEADING, hints.names_people(clues.heading[agent[0]]) + hints.names_things(heading)),
-                    (Sign.SAYS_PLACED, hints.is_placed(heading) + 3 * is_own),
-                    (Sign.SAYS_CHOICE, hints.says(heading, Hint.CHOICE, Hint.SCORE) and not hints.is_placed(heading)),
-                    (Sign.USUAL_ORDER, (agent < partner) * (5 if clues.context.roommates else 1)),
-                    (Sign.EARLIER, -(agent[0] + partner[0]) / clues.body.width),
-                    (Sign.OBJECTS_KNOWN, not clues.columns[partner[0]].words and bool(objects) and 0.6),
-                ],
-            )
+        )
+        if (
+            len(clues.free) <= 1
+            and not clues.object
+            and (clues.body.height <= 1 or _share(clues, agent, context.owners))
+        ):
+            yield from (
+                [] if context.items.share(clues.heading) else [(Reading("pairs", id=agent), ())]
+            )  # Nobody is placed.
+
+
+def _pair_signs(clues: Clues, agent: Columns, partner: Columns) -> Signs:
+    heading = clues.heading[partner[0]]
+    yield Sign.OWN_HEADINGS, clues.is_own_file and (agent, partner) == ((0,), (1,))
+    yield Sign.ROLE_HEADING, hints.names_people(clues.heading[agent[0]]) + hints.names_things(heading)
+    yield (Sign.SAYS_PLACED, 1) if hints.is_placed(heading) else (Sign.SAYS_CHOICE, hints.says(heading, Hint.CHOICE))
+    yield Sign.EVIDENT if clues.context.roommates else Sign.USUAL_ORDER, agent < partner
+    yield Sign.EARLIER, -(agent[0] + partner[0]) / clues.body.width
+    yield Sign.USUAL_ORDER, clues.columns[partner[0]].numeric and partner[0] == agent[0] + 1  # A rank may follow.
+    yield Sign.NOBODY_PLACED, bool(clues.context.items) and not clues.columns[partner[0]].words
 
 
 def _members(clues: Clues) -> Iterator[tuple[Reading, Signs]]:
     """A row for each object, with its members across, in one cell or in the rows below."""
-    agents, objects, stated = clues.context.owners, clues.context.items, clues.stated
-    if clues.id or (clues.context.roommates and not stated.layout):
+    context, stated = clues.context, clues.stated
+    if clues.id or (context.roommates and not stated.layout):
         return
-    for owner in [clues.object] if clues.object else _ways(clues, objects, Hint.THING)[:2]:
+    for owner in _ways(clues, clues.object, context.items, Hint.THING)[:2]:
         column = clues.columns[owner[0]]
-        if not (clues.object or _share(clues, owner, objects) > 0.5 or hints.names_things(column.heading)):
+        is_said = hints.names_things(column.heading)
+        if not (clues.object or is_said or _share(clues, owner, context.items) > 0.5):
             continue
-        rest = (
-            clues.at(flat(clues.listed))
-            if clues.listed
-            else [c for c in clues.free if c.cells and c.index not in owner]
-        )
-        mark = stated.separator or separators([cell for c in rest for cell in c.cells], agents)[0]
-        whole = holding(mark, agents) if len(agents) < 100_000 else ()
-        parts = {c.index: names_in(c.cells, mark, Known(list(whole))) for c in rest}
-        listed = [c.index for c in rest if len(parts[c.index]) > len(c.cells) and agents.share(parts[c.index]) > 0.5]
-        across = [c.index for c in rest if clues.listed or (agents.share(c.cells) > 0.5 and not _is_count(c))]
-        # Someone who sent no preferences may stand alone in a last column.
-        across += [
-            c.index for c in rest if across and c.index not in across and not c.numeric and _continues(clues, c, across)
-        ]
-        reading = Reading(
-            "members", columns=singly(sorted({*listed, *across})), object=owner, fill_down=bool(stated.fill_down)
-        )
-        signs = [
-            (
-                Sign.ROLE_HEADING,
-                hints.names_things(column.heading)
-                + any(hints.says(clues.heading[c], Hint.PERSON) for c in (*listed, *across)),
-            )
-        ]
-        if listed or (stated.separator and across):
-            yield replace(reading, separator=mark, whole_names=whole), signs
-        elif len(across) > 1 or (across and (stated.layout or clues.body.turned)):
+        reading = _member_columns(clues, Reading("members", object=owner, fill_down=bool(stated.fill_down)))
+        members = flat(reading.columns)
+        signs = [(Sign.ROLE_HEADING, is_said + any(hints.says(clues.heading[c], Hint.PERSON) for c in members))]
+        if reading.separator or len(members) > 1 or (members and (stated.layout or clues.body.turned)):
             yield reading, signs
-        codes = clues.body.cells[:, owner[0]]
-        is_heading = (
-            len(across) == 1
-            and owner[0] < across[0]
-            and codes[0]
-            and 0 < column.distinct == np.count_nonzero(codes) < len(codes)
-        )
-        if (
-            is_heading and stated.fill_down is None and not stated.layout
-        ):  # A blank may be the object above, or no place.
-            stands_alone = not clues.body.cells[codes > 0, across[0]].any()
-            is_usual = clues.context.seats is not None and 2 * column.distinct <= len(codes)
-            yield (
-                replace(reading, fill_down=True),
-                [*signs, (Sign.EVIDENT, stands_alone), (Sign.USUAL, is_usual), (Sign.OFFERED_FIRST, 1)],
-            )
+        elif members and stated.fill_down is None and owner[0] < members[0]:
+            # Where each object stands once, a blank may be the object above it.
+            is_filled = clues.body.cells[:, owner[0]] > 0
+            if is_filled[0] and column.distinct == is_filled.sum() < len(is_filled):
+                stands_alone = not clues.body.cells[is_filled, members[0]].any()
+                is_usual = context.seats is not None and 2 * column.distinct <= len(is_filled)
+                more = [(Sign.EVIDENT, stands_alone), (Sign.USUAL, is_usual), (Sign.OFFERED_FIRST, 1)]
+                yield replace(reading, fill_down=True), [*signs, *more]
+
+
+def _member_columns(clues: Clues, reading: Reading) -> Reading:
+    agents, others = clues.context.owners, [c for c in clues.free if c.cells and c.index not in reading.object]
+    rest = clues.at(flat(clues.listed)) if clues.listed else others
+    across = [c.index for c in rest if clues.listed or (agents.share(c.cells) > 0.5 and not _is_count(c))]
+    # Someone who sent no preferences may stand alone in a last column.
+    across += [c.index for c in rest if across and not c.numeric and _continues(clues, c, across)]
+    strange = [column for column in rest if not column.numeric or agents.share(column.cells) < 1]
+    mark = clues.stated.separator or separators([cell for column in strange for cell in column.cells], agents)[0]
+    parted = [column for column in strange if agents.share([cell for cell in column.cells if mark in cell]) < 1]
+    whole = holding(mark, agents) if any(mark in cell for column in parted for cell in column.cells) else ()
+    names = {column: names_in(column.cells, mark, Known(list(whole))) for column in parted}
+    listed = [c.index for c in parted if len(names[c]) > len(c.cells) and agents.share(names[c]) > 0.5]
+    reading = replace(reading, columns=singly(sorted({*listed, *across})))
+    return replace(reading, separator=mark, whole_names=whole) if listed or clues.stated.separator else reading
 
 
 def _is_count(column: Column) -> bool:
@@ -197,45 +177,24 @@ def _continues(clues: Clues, column: Column, across: list[int]) -> bool:
     return min(across) < column.index and (column.index < max(across) or stem in ("", last))
 
 
-def _ticks(clues: Clues) -> Iterator[tuple[Reading, Signs]]:
-    """A column for each object."""
+def _ticks(clues: Clues, agents: list[Columns]) -> Iterator[tuple[Reading, Signs]]:
+    """A column for each object, which holds one word for yes and any for no."""
     objects, stated = clues.context.items, clues.stated
-    few = [
-        column.index
-        for column in clues.free
-        if column.heading and len(column.vocabulary) <= 2 and not hints.names_people(column.heading)
-    ]
+    few = [c.index for c in clues.free if c.heading and len(c.vocabulary) <= 2 and not hints.names_people(c.heading)]
     named = [column for column in few if objects.share([clues.heading[column]])]
     for columns in [flat(clues.listed)] if clues.listed else [named, few][: 1 + (named != few)]:
         words = sorted({cell for column in clues.at(columns) for cell in column.cells})
-        crosses = [word for word in words if is_refusal(word) or NOTHING.fullmatch(word) or number_in(word) == 0]
+        crosses = tuple(word for word in words if is_refusal(word) or NOTHING.fullmatch(word) or number_in(word) == 0)
         ticks = [word for word in words if word not in crosses]
-        if len(columns) < 2 or not (
-            stated.scale
-            or 0
-            < len(clues.vocabulary(columns)) - len(set(map(str.casefold, crosses)) & clues.vocabulary(columns))
-            <= 1
-        ):
-            continue
-        reading = Reading(
-            "ticks",
-            columns=singly(columns),
-            titles=tuple(titles_of(clues, columns)[1]),
-            order="scale",
-            keep=stated.keep,
-        )
-        reading = replace(
-            reading, scale=stated.scale or (tuple(ticks[:1]),), unacceptable=stated.unacceptable or tuple(crosses)
-        )
-        for agent in [clues.id] if clues.id else _ways(clues, clues.context.owners, Hint.PERSON):
-            if not set(agent) & set(columns):
-                yield (
-                    replace(reading, id=agent),
-                    [
-                        (Sign.ROLE_HEADING, hints.names_people(clues.heading[agent[0]])),
-                        (Sign.GRID, objects.share(reading.titles)),
-                    ],
-                )
+        if len(columns) > 1 and (stated.scale or len(set(folded(ticks))) == 1):
+            titles, scale = tuple(titles_of(clues, columns)[1]), stated.scale or (tuple(ticks[:1]),)
+            reading = Reading("ticks", columns=singly(columns), titles=titles, order="scale", scale=scale)
+            for agent in (agent for agent in agents if not set(agent) & set(columns)):
+                signs = [
+                    (Sign.ROLE_HEADING, hints.names_people(clues.heading[agent[0]])),
+                    (Sign.GRID, objects.share(titles)),
+                ]
+                yield replace(reading, id=agent, unacceptable=stated.unacceptable or crosses), signs
 
 
 def _signs(entry: Entry) -> Signs:
@@ -251,11 +210,15 @@ def _signs(entry: Entry) -> Signs:
     is_said = np.array([*(not is_unplaced(name) for name in found.partners), False]) | np.append(partner >= 0, False)
     held = partner[found.partner[is_said[found.partner]]]
     # A marriage's pairs may be given from either end.
-    flipped = share(context.items.find(found.agents)[agent < 0] >= 0) * share(agent < 0) * (0 < share(agent < 0) < 1)
+    flipped = (
+        share(context.items.find(found.agents)[agent < 0] >= 0)
+        * share(agent < 0)
+        * (0 < share(agent < 0) < 1 and entry.reading.layout == "pairs")
+    )
     yield Sign.AGENTS_KNOWN, share(agent[found.agent] != -1) + flipped
     yield Sign.OBJECTS_KNOWN, share(held != -1) + flipped
     mentioned = int(np.count_nonzero(context.owners.find(clues.words_in(entry.rows.cells)[0]) >= 0))
-    yield Sign.EXPLAINED, min(int(np.count_nonzero(agent >= 0)) / max(mentioned, 1), 1)
+    yield Sign.EXPLAINED, 2 * min(int(np.count_nonzero(agent >= 0)) / max(mentioned, 1), 1)
     yield Sign.TWO_PLACES, 2 * max(1 - len(found.agents) / max(len(found.agent), 1), 0)
     if context.seats is not None and (np.bincount(held[held >= 0], minlength=len(context.seats)) > context.seats).any():
         yield Sign.OVER_SEATS, 1 if entry.reading.fill_down else _MAY_BE_OVER

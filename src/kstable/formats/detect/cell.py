@@ -50,7 +50,7 @@ def _may_hold_lists(clues: Clues, column: Column) -> bool:
     texts = [cell for cell in set(column.cells) if not cell.isalnum()]
     if any(mark in cell and kind_of(cell) is not Kind.NUMBER for cell in texts for mark in _SEPARATORS):
         return True
-    is_spaced = share(" " in cell for cell in column.cells) > 0.5 and column.kind is not Kind.TIME
+    is_spaced = bool(texts) and (column.holds_lists or clues.context.items.share(list(column.pieces)) > 0.5)
     return is_spaced and not column.is_shared and column.index != clues.lead
 
 

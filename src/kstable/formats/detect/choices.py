@@ -6,7 +6,6 @@ from itertools import pairwise, takewhile
 
 import numpy as np
 
-from kstable.formats.cells.values import label
 from kstable.formats.detect import hints
 from kstable.formats.detect.clues import Clues, flat, singly
 from kstable.formats.detect.contest import Entry
@@ -22,6 +21,7 @@ from kstable.formats.layouts.reading import Columns, Reading
 _MOST_COLUMNS = 200  # More are a grid, unless they are a series or have no headings.
 _MOST_SINGLE = 12  # Columns that are each tried as all there is.
 _TELLING_ROWS = 5
+_DOUBTFUL = 0.75
 
 
 def proposals(clues: Clues) -> Iterator[Entry]:
@@ -50,7 +50,9 @@ class _Sets:
     @staticmethod
     def _is_vouched(clues: Clues, column: Column) -> bool:
         """Long titles look like remarks where few choose the same."""
-        return not column.heading or bool(label(column.heading)) or clues.context.items.share(column.cells) > 0.5
+        return (
+            not column.heading or hints.is_choice_label(column.heading) or clues.context.items.share(column.cells) > 0.5
+        )
 
     @cached_property
     def pools(self) -> list[list[int]]:
@@ -62,11 +64,14 @@ class _Sets:
         for columns in self._runs():
             chosen = frozenset(columns)
             cuts_series = any(not chosen.isdisjoint(run) and not chosen.issuperset(run) for run in self._numbered)
-            is_filled = any(column.cells for column in clues.at(columns)) or columns in self.series
+            is_filled = any(column.cells for column in clues.at(columns)) or columns in (*self.series, self._open)
             if chosen not in seen and not cuts_series and (is_filled or clues.stated.layout):
                 seen.add(chosen)
                 yield singly(columns)
-        for runs in (self.series, sorted(self.pools)):  # A choice may be a school and a programme.
+        for runs in (
+            self.series,
+            [] if self._numbered else sorted(self.pools),
+        ):  # A choice may be a school and a programme.
             for one, other in pairwise(runs):
                 if len(one) == len(other) and clues.vocabulary(one).isdisjoint(clues.vocabulary(other)):
                     yield tuple(zip(*sorted((one, other)), strict=True))
@@ -119,17 +124,23 @@ def _signs(clues: Clues, reading: Reading, sets: _Sets) -> Signs:
 
     is_numbered = bool(titled) and all(map(hints.is_choice_label, titled))
     # `Option 1` may as well be an object's name, and `Veto choice 1` is no choice.
-    is_doubtful = all(map(hints.names_things, titled)) or all_say(Hint.AVOID)
-    yield Sign.NUMBERED_CHOICES, is_numbered * (0.6 if is_doubtful else 1)
+    is_doubtful = all(map(hints.may_be_title, titled)) or all_say(Hint.AVOID)
+    cells = [cell for column in chosen for cell in column.cells]
+    marked = [cell for cell in cells if ";" in cell or ">" in cell]
+    parted = ramp(len(marked) * (1 - clues.context.items.share(marked)) / max(len(cells), 1), 0, 0.5)
+    yield Sign.NUMBERED_CHOICES, is_numbered * (_DOUBTFUL if is_doubtful else 1) * (1 - parted * (len(columns) == 1))
+    yield Sign.PARTED, -parted * (len(titled) < 2 or not is_numbered)
     yield Sign.ASKS_FOR_PREFERENCES, all_say(Hint.CHOICE) and not is_numbered
+    yield Sign.OWN_HEADINGS, clues.is_own_file and is_numbered
     yield Sign.SPACED, clues.body.spaced
     yield Sign.JOINED, is_joined
-    cells = [cell for column in chosen for cell in column.cells]
-    parted = [cell for cell in cells if ";" in cell or ">" in cell]
-    yield Sign.PARTED, -ramp(len(parted) * (1 - clues.context.items.share(parted)) / max(len(cells), 1), 0, 0.5)
     yield Sign.LOOKALIKE, max((likeness(clues, c, columns) for c in set(clues.open) - set(columns)), default=0)
     if not is_joined:
-        several = [_within(runs, columns) for runs in (sets.series, [] if is_numbered else sets.pools)]
+        # Among few rows, columns fall apart by chance.
+        pools = [
+            pool for pool in sets.pools if 3 * len(clues.vocabulary(pool)) < sum(len(c.words) for c in clues.at(pool))
+        ]
+        several = [_within(runs, columns) for runs in (sets.series, [] if is_numbered else pools)]
         yield Sign.SEVERAL_SETS, any(len(runs) > 1 and not clues.fill_apart(runs) for runs in several)
         yield Sign.STRANGER, 0 if is_numbered else min(sum(among_choices(clues, columns).values()), MOST_STRANGERS)
 

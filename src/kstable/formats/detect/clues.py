@@ -1,5 +1,6 @@
 """All that detection has to go on for one framed table: its profile, what the user stated, and the other files."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import TypeVar
 from kstable.formats.cells.spelling import Known
 from kstable.formats.detect import hints
 from kstable.formats.detect.hints import Hint
-from kstable.formats.detect.profile import Column, Kind, Profile
+from kstable.formats.detect.profile import MOSTLY, Column, Kind, Profile
 from kstable.formats.detect.references import References
 from kstable.formats.detect.statement import Heading, Reference, Statement
 from kstable.formats.layouts.rankings import Rankings
@@ -19,6 +20,7 @@ from kstable.market.errors import InputError
 
 NOBODY = Known([])
 T = TypeVar("T")
+_DATE = re.compile(r"^[^;>|]*(\d{4}|\d+[/.-]\d+[/.-]\d+)[^;>|]*$")
 
 
 @dataclass(frozen=True)
@@ -90,24 +92,40 @@ class Clues(Profile):
             return True
         if column.holds_remarks:  # Unless the sentences are rankings.
             return hints.says(heading, Hint.REMARK)
-        recur = column.is_shared and column.variety < 1  # Objects may be times, or other people's addresses.
-        return column.kind in (Kind.TIME, Kind.ADDRESS) and not (recur or items.share(column.cells) > 0.5)
+        # Objects may be times, and other people may be named by their addresses.
+        rankers = self.context.owners if self.context.market else NOBODY
+        if column.is_numbered or max(items.share(column.cells), rankers.share(column.cells)) > 0.5:
+            return False
+        if column.kind is Kind.TIME and not hints.says(heading, Hint.CHOICE):
+            is_stamp = _DATE.search(column.cells[0]) and not (column.is_shared and ":" not in column.cells[0])
+            return column.variety > MOSTLY and bool(column.index == 0 or is_stamp)
+        return column.kind is Kind.ADDRESS and not column.is_shared
 
     @cached_property
     def lead(self) -> int | None:
-        """The first open column, which may hold the names where no heading says that another does."""
+        """The first open column, which may hold the names where no other seems to."""
         if self.id is not None or not self.open:
             return None
-        is_named = any(column.cells and hints.names_people(column.heading) for column in self.free)
-        return None if is_named and self.heading[self.open[0]] else self.open[0]
+        first, facts = self.open[0], [column for column in self.free if column.cells and column.index not in self.open]
+        is_said = any(hints.names_people(column.heading) for column in facts) and self.heading[first]
+        return None if is_said or any(c.kind is Kind.ADDRESS and c.index < first for c in facts) else first
+
+    @property
+    def is_own_file(self) -> bool:
+        return is_own_header(self.heading)
 
     def namer(self, used: Iterable[int]) -> Column | None:
         """The column that would best name the rows, as far as that shows at a glance."""
         if self.id is not None:
             return self.columns[self.id[0]] if self.id else None
         taken = set(used)
-        left = [c for c in self.free if c.index not in taken and c.cells and not (c.holds_times or c.holds_remarks)]
-        named = [column for column in left if hints.names_people(column.heading) or column.index == self.lead]
+        left = [c for c in self.free if c.index not in taken and c.cells]
+        left = [c for c in left if c.index == self.lead or not (c.holds_times or c.holds_remarks)]
+        named = [
+            column
+            for column in left
+            if hints.names_people(column.heading) or column.index == self.lead or column.index not in self.open
+        ]
         return max(
             named or left, key=lambda column: (round(column.uniqueness, 1), column.kind is Kind.WORD), default=None
         )
@@ -119,6 +137,11 @@ class Clues(Profile):
         is_run = all(column in columns for column in range(min(columns), max(columns)) if self.columns[column].cells)
         ends = f"{self.sheet.title(columns[0])} to {self.sheet.title(columns[-1])}"
         return ends if is_run else f"{len(columns)} columns from {ends}"
+
+
+def is_own_header(heading: Sequence[str]) -> bool:
+    """`write` saves lists and matchings under these headings, whatever their names look like."""
+    return heading[0] == "agent" and list(heading[1:2]) in (["choice 1"], ["object"], ["partner"])
 
 
 def singly(columns: Iterable[int]) -> tuple[Columns, ...]:

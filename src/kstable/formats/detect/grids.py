@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from kstable.formats.cells.spelling import Known
 from kstable.formats.cells.values import label
 from kstable.formats.detect import hints
 from kstable.formats.detect.clues import Clues, flat, singly
@@ -70,6 +71,9 @@ def _sets(clues: Clues, families: list[list[int]]) -> Iterator[tuple[list[int], 
         opened = opened[lead.uniqueness > MOSTLY or not lead.is_shared :]
     asked = set(flat(by_question(clues, clues.open)))
     worded = clues.pools(column.index for column in opened if not column.numeric)
+    if clues.stated.scale:
+        said = Known([*flat(clues.stated.scale), *(clues.stated.unacceptable or ())])
+        worded = [[column.index for column in opened if said.share(column.cells) > 0]]
     for kind in filter(None, ([column.index for column in opened if column.numeric], *worded)):
         block = _block(clues, kind, opened)
         odd = among_values(clues, block)
@@ -116,14 +120,17 @@ def _entries(clues: Clues, columns: list[int], signs: list[tuple[Sign, float]]) 
     cells = grid_cells(clues.rows, columns, names, reading)
     row, column = np.nonzero(cells)
     headings = [clues.heading[place] for place in columns[:_GLANCED_TITLES] if clues.heading[place]]
-    are_choices = share(hints.is_choice_label(heading) and not hints.names_things(heading) for heading in headings)
+    are_choices = share(hints.is_choice_label(heading) and not hints.may_be_title(heading) for heading in headings)
     titled, are_numbered = _titled(clues, titles, columns) if headings else (0, True)
     # Under headings that may number the choices, a full run is as much a list of ids.
     runs_tell = bool(titled) * (_FULL_RUNS if are_numbered and cells.all() else 1)
     signs += [
         (Sign.TITLED, titled),
         (Sign.CHOICES_AS_TITLES, are_choices),
-        (Sign.ASKS_FOR_PREFERENCES, not are_choices and hints.says(common, Hint.CHOICE, Hint.SCORE, Hint.RANK)),
+        (
+            Sign.ASKS_FOR_PREFERENCES,
+            not (are_choices or are_numbered) and hints.says(common, Hint.CHOICE, Hint.SCORE, Hint.RANK),
+        ),
     ]
     for turned, turn_signs in _ways_round(clues, names, titles, corner):
         owner, objects = (column, len(cells)) if turned else (row, len(columns))
@@ -142,12 +149,13 @@ def _titled(clues: Clues, titles: Sequence[str], columns: list[int]) -> tuple[fl
     `3` is no name, and nor is `Wish 3` in a language that we do not know.
     """
     labels = [found for title in titles[:_GLANCED_TITLES] if (found := label(title))]
-    if len(labels) < len(titles[:_GLANCED_TITLES]) or min(place for _, place in labels) > 2:
+    places = sorted(place for stem, place in labels if stem == labels[0][0])
+    if len(labels) < len(titles[:_GLANCED_TITLES]) or places[:2] not in ([0, 1], [1, 2], [2, 3]):
         return share(not hints.is_choice_label(title) for title in titles[:_GLANCED_TITLES]), False
     stem, is_item = labels[0][0], titles[0] != clues.heading[columns[0]]  # As in `Question [Project 1]`.
-    is_code = stem.isascii() and 0 < len(stem) <= _CODE_LETTERS
+    is_code = stem.isascii() and 0 < len(stem) <= _CODE_LETTERS and any(c.numeric for c in clues.at(columns))
     is_thing = hints.names_things(stem) and row_runs(clues.values(columns)) >= MOSTLY
-    return bool(stem) and (is_item or ((is_code or is_thing) and not hints.says(stem, Hint.CHOICE))), not is_item
+    return bool(stem) and (is_item or is_code or is_thing), not is_item
 
 
 def _ways_round(clues: Clues, names: list[str], titles: Sequence[str], corner: str) -> Iterator[tuple[bool, Signs]]:

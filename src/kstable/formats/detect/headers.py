@@ -12,7 +12,7 @@ from kstable.formats.cells.spelling import Known, folded
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import label, number
 from kstable.formats.detect import hints
-from kstable.formats.detect.profile import Column, Kind, Profile, kind_of, share, spread
+from kstable.formats.detect.profile import PIECES, Column, Kind, Profile, kind_of, share, spread
 from kstable.formats.detect.signs import PLAUSIBLE, Sign, Signs, points, ramp
 from kstable.formats.layouts.sheet import TITLE_ROWS
 from kstable.market.errors import some
@@ -21,8 +21,8 @@ _JUDGED_COLUMNS = 30
 _ROWS_BELOW = 5 * TITLE_ROWS  # In a taller table, all the first rows are held against the same rows below.
 _TYPED = (Kind.NUMBER, Kind.TIME, Kind.ADDRESS)
 _LONG_COUNT = 6  # So many bare numbers seldom count up by chance.
+_TELLING_ROWS = 12
 _NEW_WORD = 0.8  # A word that only is new tells less than a cell of another kind.
-_PIECES = re.compile(r"[;>|,\s]+")
 
 
 class _Below(Profile):
@@ -43,7 +43,9 @@ class _Below(Profile):
         is_known = any(names.share([cell]) for names in known)
         if is_known and len(column.words) > 1 and not any(holds) and not recurs:
             return 1  # An object's name above its values.
-        if column.kind in _TYPED and kind not in _TYPED and not _is_made_of(cell, column):
+        if column.numeric and len(column.words) > 1 and _is_far(cell, column) and column.index > 0:
+            return _NEW_WORD
+        if column.kind in _TYPED and kind is not column.kind and not _is_made_of(cell, column):
             return -1 if any(c.kind is column.kind and key in c.vocabulary for c in self.columns) else 1
         if (is_known or recurs) and (any(holds) or kind is column.kind or not hints.is_heading(cell)):
             return -1
@@ -61,13 +63,16 @@ class _Below(Profile):
 
 def _is_made_of(cell: str, column: Column) -> bool:
     """Whether it is a ranking of the names in the rankings below."""
-    pieces = Counter(piece for below in column.cells[: 2 * TITLE_ROWS] for piece in _PIECES.split(below))
-    are_lists = pieces.total() > len(column.cells[: 2 * TITLE_ROWS]) or _PIECES.search(cell)
     return (
-        bool(are_lists)
-        and all(piece in pieces for piece in _PIECES.split(cell) if piece)
-        and not hints.is_heading(cell)
+        not hints.is_heading(cell)
+        and (column.holds_lists or any(mark in cell for mark in ";>|"))
+        and set(filter(None, PIECES.split(cell))) <= column.pieces.keys()
     )
+
+
+def _is_far(cell: str, column: Column) -> bool:
+    """Whether it is a number with many more digits than any below."""
+    return cell.isdecimal() and len(cell) > 1 + max(len(below.split(".")[0]) for below in column.cells)
 
 
 def shape(word: str) -> str:
@@ -114,7 +119,11 @@ class Top:
     def as_no_data(self, row: int) -> list[tuple[Sign, float]]:
         """The signs that the row below a header is no data either."""
         is_wide = row + 1 < len(self._fill) and self._fill[row] > 1
-        return [*self.signs(row), (Sign.NOT_DATA, 1)] if is_wide else []
+        evidence = ramp(self.table.height - row, 2, _TELLING_ROWS)  # Among few rows, every row has new words.
+        signs = dict(self.signs(row)) if is_wide else {}
+        if signs and signs[Sign.UNLIKE_DATA] <= _NEW_WORD + 1e-9:
+            signs[Sign.UNLIKE_DATA] *= evidence
+        return [*signs.items(), (Sign.NOT_DATA, 1)] if is_wide else []
 
     def has_import_ids(self, row: int) -> bool:
         """Qualtrics writes a code, the question and an import id above each column."""
@@ -156,12 +165,17 @@ class Top:
             for cell, column in map(filled.__getitem__, spread(len(filled), _JUDGED_COLUMNS).tolist())
         }
         telling = [vote for vote in votes.values() if vote]
-        is_one_new_word = len(telling) == 1 and telling[0] < 1 < len(votes) - 1
+        is_one_new_word = len(telling) == 1 and telling[0] < 1 < len(votes)
         yield Sign.UNLIKE_DATA, sum(vote for vote in telling if vote > 0) / (max(len(telling), 1) + is_one_new_word)
         yield Sign.LIKE_DATA, sum(-vote for vote in telling if vote < 0) / max(len(telling), 1)
         novel = [cell for cell, vote in votes.items() if vote >= 0]
         named = [cell for cell in novel if hints.is_heading(cell)]
-        is_sure = corner in named or any(map(hints.is_choice_label, named))
+        stands_out = any(
+            votes.get(cell) == 1 and kind_of(cell) is Kind.WORD and not any(map(str.isdigit, cell)) and column.words[2:]
+            for cell, column in filled[:_JUDGED_COLUMNS]
+            if column is first or column.kind in (Kind.ADDRESS, Kind.TIME)
+        )
+        is_sure = (stands_out and row == self.wide[0]) or corner in named or any(map(hints.is_choice_label, named))
         yield Sign.HEADING_WORDS, 1 if is_sure else min(2 * len(named) / len(votes), 1)
         labels = {found for cell in novel if number(cell) is None and (found := label(cell))}
         yield Sign.COUNTS_UP, numbers >= _LONG_COUNT or any((stem, 2) in labels for stem, at in labels if at == 1)

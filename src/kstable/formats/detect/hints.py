@@ -195,6 +195,12 @@ def is_choice_label(heading: str) -> bool:
     return found is not None and (says(found[0], Hint.CHOICE) or (not found[0] and not heading[-1].isdigit()))
 
 
+def may_be_title(heading: str) -> bool:
+    """Whether a choice's label could be an object's name instead, as `Option 1` and `Rank these [1]` could."""
+    parts = bracketed(heading)
+    return names_things(heading) or (parts is not None and parts[1].isdecimal())
+
+
 def is_heading(cell: str) -> bool:
     """Whether the cell is, as a whole, something that people put above a column."""
     if label(cell) is not None and not says(cell, Hint.HALF_NAME):

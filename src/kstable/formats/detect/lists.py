@@ -91,14 +91,10 @@ def _stated_roles(entry: Entry) -> dict[str, Any]:
         return {} if clues.listed else {"columns": find.spelled(reading.columns)}
     parts = {"id": find.names(reading.id), "object": find.names(reading.object)}
     parts = {part: names for part, names in parts.items() if part not in clues.stated.parts}
-    if reading.value is None:
-        return {**parts, "layout": _layout_flag(reading)} | _others_ignored(entry)
-    return {**parts, "value": find.name(reading.value)}
-
-
-def _others_ignored(entry: Entry) -> dict[str, Any]:
-    others = [column.index for column in entry.clues.free if column.index not in entry.reading.used and column.numeric]
-    return {"ignore": entry.clues.references.names(others)} if others else {}
+    if reading.value is not None:
+        return {**parts, "value": find.name(reading.value)}
+    others = [column.index for column in clues.free if column.index not in reading.used and column.cells]
+    return {**parts, "layout": _layout_flag(reading)} | ({"ignore": find.names(others)} if others else {})
 
 
 def _column_options(entries: Sequence[Entry]) -> Iterator[Option]:

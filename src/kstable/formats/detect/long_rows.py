@@ -85,7 +85,7 @@ def proposals(clues: Clues) -> list[Entry]:
 def _free(clues: Clues) -> list[Column]:
     """Objects may be times, such as slots. Stamps differ from row to row."""
     free = [column for column in clues.free if column.cells and not hints.says(column.heading, Hint.REMARK)]
-    stamps = [c for c in free if c.holds_times and (c.uniqueness > MOSTLY or hints.is_time(c.heading))]
+    stamps = [c for c in free if c.holds_times and c.index not in clues.open]
     return [column for column in free if column not in stamps] if len(free) > 2 else free
 
 
@@ -146,6 +146,7 @@ def _entries(clues: Clues, agents: _Agents, item: Columns, free: list[Column]) -
         if (_could_be_value(column) or stated.scale)
         and (len(rest) == 1 or agents.varies(column.index) or _says_value(column) or len(column.vocabulary) <= 2)
     ]
+    values = [column for column in values if agents.recur or column.numeric or stated.parts]
     for value in values if clues.value is None else [clues.columns[clues.value]]:
         rows = np.flatnonzero(codes := agents.cells(value.index))
         measured = Measured(clues, agents.owner[rows], codes[rows], clues.columns[item[0]].distinct, value.heading)
@@ -169,9 +170,10 @@ def _signs(clues: Clues, agents: _Agents, item: Columns, value: Column | None, r
     is_place = hints.names_things(place.heading) or hints.is_placed(place.heading)
     is_place |= hints.says(place.heading, Hint.CHOICE) and not _says_value(place)
     yield Sign.ROLE_HEADING, hints.names_people(person.heading) + is_place
+    yield Sign.OWN_HEADINGS, clues.is_own_file and (agents.columns, item, last.index) == ((0,), (1,), 2)
     yield Sign.ROLE_HEADING, -hints.is_detail(person.heading) - hints.is_detail(place.heading)
     is_first = all(agent.index < column.index for column in (thing, *rest))
-    yield Sign.USUAL_ORDER, (agent.index < thing.index) + is_first + (last.index >= thing.index) / 2
+    yield Sign.USUAL_ORDER, (agent.index < thing.index) + is_first + (last.index >= thing.index)
     yield Sign.EARLIER, -(agent.index + thing.index + last.index) / clues.body.width
     yield Sign.FEW_AGENTS, telling * (clues.context.market is None and agents.count < thing.distinct)
     yield Sign.JOINED, (len(agents.columns) + len(item) - 2) / 2
@@ -179,7 +181,8 @@ def _signs(clues: Clues, agents: _Agents, item: Columns, value: Column | None, r
     others = [column for column in rest if column is not value]
     unexplained = [column for column in others if not agents.is_fact(column, (thing.index, last.index))]
     yield Sign.EXPLAINED, 1 - (len(unexplained) if agents.recur else len(others)) / (len(rest) + 2)
-    yield Sign.LOOKALIKE, any(c.overlap((last if c.numeric else thing).vocabulary) >= MOSTLY for c in unexplained)
+    alike = any(c.overlap((last if c.numeric else thing).vocabulary) >= MOSTLY for c in unexplained)
+    yield Sign.LOOKALIKE, alike or (value is None and any(map(_could_be_value, unexplained)))
 
 
 def _value_signs(agents: _Agents, item: Columns, value: Column) -> Signs:

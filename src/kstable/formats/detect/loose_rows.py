@@ -11,7 +11,7 @@ from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import is_unlimited
 from kstable.formats.detect import hints
-from kstable.formats.detect.clues import Context
+from kstable.formats.detect.clues import Context, is_own_header
 from kstable.formats.detect.contest import Entry, Topic, Verdict, never_same
 from kstable.formats.detect.headers import Top, shape
 from kstable.formats.detect.hints import Hint
@@ -50,6 +50,10 @@ def loose_rows(top: Top, frame: Frame, stated: Statement, context: Context) -> t
         is_named = start in loose and loose[start].score > 0
         if header and not is_named and (score := points(top.as_no_data(start))) > 0:
             loose[start] = LooseRow(int(table.row_numbers[start]), _first(body, 0), "a second header", score)
+    if header and is_own_header(table.row(header[0])):  # Only a footer can have been added to what kstable wrote.
+        last = loose.get(table.height - 1)
+        is_added = last and last.role == _FOOTER and (" " in last.text or np.count_nonzero(table.cells[-1]) > 1)
+        loose = {table.height - 1: last} if last and is_added else {}
     if not may_have_seats or stated.seats is not None:
         loose = {row: found for row, found in loose.items() if found.role != _SEATS}
     if context.file == "preferences" and stated.seats not in (None, "none"):
@@ -193,7 +197,8 @@ class _Body:
         names, data = list(filter(None, sample.text(sample.cells[is_data, column]))), sample.row_numbers[is_data]
         if not len(data):
             return "", []
-        is_top, is_amid = number < data[0], data[0] < number < data[-1]
+        is_top = number < data[0] and not self._has_header
+        is_amid = number < data[-1] and not is_top
         gaps = np.diff(body.row_numbers[row : row + 2] if is_top else body.row_numbers[max(row - 1, 0) : row + 1])
         is_apart = gaps.max(initial=1) > 1 and np.ptp(data) < 1.5 * body.height
         longest = max((len(name.split()) for name in names), default=0)
@@ -206,7 +211,7 @@ class _Body:
             (Sign.SAYS_NO_PERSON, hints.is_just(cell, Hint.TOTAL)),
             (Sign.SET_APART, is_apart),
             (Sign.AMID_THE_DATA, is_amid),
-            (Sign.ABOVE_ALL_LISTS, is_top and not self._has_header and is_data[sample.row_numbers > data[0]].all()),
+            (Sign.ABOVE_ALL_LISTS, is_top and is_data[sample.row_numbers > data[0]].all()),
             (Sign.COUNTS_THE_ROWS, is_top and cell == str(body.height - row - 1) and body.width > 1),
             (Sign.SHAPED_AS_NAMES, shape(cell) in map(shape, names)),
         ]

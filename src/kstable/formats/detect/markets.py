@@ -34,7 +34,16 @@ def market_signs(entry: Entry) -> Signs:
     names = namer.cells if namer else found.owners
     objects = Known(list(names)) if context.roommates and not context.items else context.items
     is_known = objects.find(found.items) != -1 if objects else np.zeros(len(found.items), np.bool_)
-    yield Sign.OBJECTS_KNOWN, share(is_known if found.declared else is_known[found.lists.item[:_COMPARED_ENTRIES]])
+    if not found.declared:
+        yield Sign.OBJECTS_KNOWN, share(is_known[found.lists.item[:_COMPARED_ENTRIES]])
+    elif entry.clues.sheet.header_place or len(is_known) == len(objects):  # Without a header, they are only numbers.
+        yield Sign.OBJECTS_KNOWN, share(is_known)
+        yield (
+            Sign.ALL_OBJECTS,
+            bool(entry.clues.sheet.header_place)
+            and 0 < is_known.sum() == len(objects)
+            and found.items[0] not in entry.clues.heading,
+        )
     if context.owners:
         unused = (column.cells for column in entry.clues.columns if column.index not in reading.preference_columns)
         yield Sign.AGENTS_KNOWN, max(map(context.owners.share, [names] if reading.id else unused), default=0)

@@ -99,10 +99,9 @@ def _time(clues: Clues, used: set[int]) -> int | None:
 
 
 def _could_name(clues: Clues, column: Column) -> bool:
-    is_own_file = clues.heading[column.index : column.index + 2] == ["agent", "choice 1"]  # It may have any names.
     is_known = clues.context.market is not None and clues.context.owners.share(column.cells) > 0.5
     is_other = column.holds_times or hints.says(column.heading, Hint.REMARK)
-    return bool(column.cells) and (is_own_file or is_known or not is_other)
+    return bool(column.cells) and (clues.is_own_file or is_known or not is_other)
 
 
 def _is_fact(clues: Clues, column: Column) -> bool:

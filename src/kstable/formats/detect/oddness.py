@@ -13,6 +13,7 @@ from kstable.formats.detect.clues import Clues
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.profile import MOSTLY, Column, row_runs, share
 from kstable.formats.detect.signs import ramp
+from kstable.formats.detect.titles import numbered_series
 from kstable.graph.arrays import Array
 
 SURELY, PROBABLY, POSSIBLY = 1.0, 0.65, 0.2
@@ -54,7 +55,12 @@ def holds_own_choice(clues: Clues, column: int, choices: Sequence[int]) -> bool:
 def likeness(clues: Clues, left_out: int, choices: Sequence[int]) -> float:
     """How much a column that is left out looks like these choices."""
     column, words = clues.columns[left_out], clues.vocabulary(choices)
-    if column.overlap(words) < MOSTLY or (left_out == clues.lead and column.uniqueness > MOSTLY):
+    if left_out == clues.lead and column.uniqueness > MOSTLY:
+        return 0
+    series = numbered_series(clues, [*choices, left_out]) if column.is_numbered else []
+    if any(len(run) > len(choices) for run in series) and column.numeric == clues.columns[choices[0]].numeric:
+        return 1 - _by_words(clues, [*choices, left_out])[left_out]
+    if column.overlap(words) < MOSTLY:
         return 0
     if is_said_apart(column.heading) or holds_own_choice(clues, left_out, choices):
         return 0
@@ -66,9 +72,17 @@ def likeness(clues: Clues, left_out: int, choices: Sequence[int]) -> float:
 def among_choices(clues: Clues, columns: Sequence[int]) -> Oddness:
     """Columns of choices draw on the same names, under headings that are worded alike."""
     chosen, odd = clues.at(columns), _by_words(clues, columns)
+    series = [column.index for column in chosen if column.is_numbered and column.index != clues.lead]
+    words = clues.vocabulary(series) if len(series) > 1 else None
     for column in chosen:
-        is_known = clues.context.items.share(column.cells) > 0.5
-        odd[column.index] = SURELY if is_said_apart(column.heading) else 0 if is_known else odd[column.index]
+        if is_said_apart(column.heading):
+            odd[column.index] = SURELY
+        elif clues.context.items.share(column.cells) > 0.5 or (
+            words and column.index in series and column.variety < MOSTLY
+        ):
+            odd[column.index] = 0
+        elif words and column.heading and column.words and column.index not in series and not column.overlap(words):
+            odd[column.index] = SURELY
     if len(chosen) > 2 and all(column.heading for column in chosen):
         for end, rest in ((chosen[0], chosen[1:]), (chosen[-1], chosen[:-1])):
             if len(end.cells) >= _FEWEST_ROWS and holds_own_choice(clues, end.index, columns):
@@ -82,7 +96,11 @@ def _by_words(clues: Clues, columns: Sequence[int]) -> Oddness:
     """A column is odd if its words recur in the others less often than they recur in itself, or than is usual."""
     chosen = clues.at(columns)
     uses = Counter(word for column in chosen for word in column.vocabulary)
-    overlap = {column: share(uses[word] > 1 for word in column.words) for column in chosen if column.words}
+    overlap = {
+        column: max(share(uses[word] > 1 for word in words) for words in (column.words, column.vocabulary))
+        for column in chosen
+        if column.words
+    }
     is_numeric, usual = share(column.numeric for column in overlap) > 0.5, sorted(overlap.values())
     odd: Oddness = dict.fromkeys(columns, 0)
     for column, own in overlap.items() if len(overlap) > 1 else ():
@@ -122,7 +140,12 @@ def among_values(clues: Clues, columns: Sequence[int]) -> Oddness:
 
 def _by_heading(clues: Clues, column: Column) -> float:
     heading = column.heading
+    is_role = (
+        any(hints.is_just(heading, hint) for hint in (Hint.THING, Hint.RANK, Hint.SCORE)) and not column.is_numbered
+    )
     if hints.is_detail(heading) or hints.names_people(heading) or hints.is_placed(heading):
+        return SURELY
+    if is_role and len(clues.free) <= _EDGE:  # As in long rows.
         return SURELY
     if clues.sheet.header_place and not heading:
         return POSSIBLY
@@ -157,7 +180,7 @@ def _off_scale(values: Array) -> Array:
         could_be_fact & (fractions == 0) & (median_low(fractions) > 0.5),
         could_be_fact & (low > usual_high) & (high > 1.5 * usual_high),
         could_be_fact & (high > 0) & ((high < usual_low) | (_OWN_SCALE * high < usual_high)),
-        is_telling & (low == high) & (high != 0) & (np.count_nonzero(low == high) <= _EDGE),
+        is_telling & (low == high) & (high != 0) & (np.count_nonzero(low == high) <= min(_EDGE, width / 2)),
     ]
     possibly = [
         (high > low) & (2 * (high - low) <= median_low(high - low)),  # A narrow range.

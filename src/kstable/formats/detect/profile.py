@@ -1,7 +1,7 @@
 """Profile: what each column holds, judged once from a sample of the rows."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from enum import Enum
 from functools import cached_property, lru_cache
@@ -11,7 +11,7 @@ import numpy as np
 
 from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.table import Table
-from kstable.formats.cells.values import NOTHING, is_time, is_value, value_of
+from kstable.formats.cells.values import NOTHING, is_time, is_value, label, value_of
 from kstable.formats.detect import hints
 from kstable.formats.detect.hints import Hint
 from kstable.formats.layouts.sheet import Sheet
@@ -22,6 +22,7 @@ _GLANCED_CELLS = 15  # Of one column, to tell its kind.
 _SHARED = 0.3  # Of a column's cells, that must recur in another for the two to draw on the same words.
 _LONGEST_NUMBER = 300  # Digits. More overflow a float.
 MOSTLY = 0.8
+PIECES = re.compile(r"[;>|,\s]+")
 
 Kind = Enum("Kind", "NOTHING NUMBER TIME ADDRESS SENTENCE WORD")
 
@@ -121,6 +122,11 @@ class Column:
         return share(self._profile.columns_with[word] > 1 for word in self.words) >= _SHARED
 
     @property
+    def is_numbered(self) -> bool:
+        """Whether its heading is short, and holds a number, as `Project 2` does."""
+        return self.heading.count(" ") < 3 and label(self.heading) is not None
+
+    @property
     def holds_times(self) -> bool:
         return hints.is_time(self.heading) or self.kind is Kind.TIME
 
@@ -129,7 +135,21 @@ class Column:
         """Whole sentences that people wrote themselves, so that few are alike. A long title recurs."""
         if hints.says(self.heading, Hint.REMARK) and not (self.numeric or hints.bracketed(self.heading)):
             return True
-        return self.kind is Kind.SENTENCE and self.variety > MOSTLY and not self.is_shared
+        return self.kind is Kind.SENTENCE and self.variety > MOSTLY and not (self.is_shared or self.is_numbered)
+
+    @cached_property
+    def pieces(self) -> dict[str, set[int]]:
+        """The words between marks or spaces in its cells, and the places in a cell at which each stands."""
+        places = defaultdict(set)
+        for cell in set(self.cells[:_FEWEST_ROWS]):
+            for place, piece in enumerate(filter(None, PIECES.split(cell))):
+                places[piece].add(place)
+        return places
+
+    @property
+    def holds_lists(self) -> bool:
+        """The words of a title stay at their places. The names in a list do not."""
+        return share(len(places) > 1 for places in self.pieces.values()) > _SHARED
 
     def overlap(self, vocabulary: set[str]) -> float:
         return share(word in vocabulary for word in self.words)

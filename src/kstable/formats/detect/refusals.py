@@ -44,7 +44,7 @@ def are_words(words: Sequence[str], stated: tuple[str, ...]) -> bool:
 def filler(owner: Array, value: Array) -> float:
     """The largest number, if the rest are ranks and it stands for all that is not ranked. Otherwise NaN."""
     numbers = sorted(set(value[value > 0].tolist()))
-    if len(numbers) < 3 or rank_runs(owner, value) >= 0.5:
+    if min(len(numbers), len(set(owner.tolist()))) < 3 or rank_runs(owner, value) >= 0.5:
         return np.nan
     is_it = value == numbers[-1]
     stands_out = numbers[-1] > _FAR * numbers[-2] or is_it.sum() > 1.5 * len(set(owner.tolist()))
@@ -87,25 +87,23 @@ def _placeholders(clues: Clues, reading: Reading, words: list[str], word: Array)
     }
     marks = tuple("None" if text == "none" else text for text in found.values())  # As a flag, `none` means no refusal.
     dropping = replace(reading, unacceptable=(*stated, *marks))
-    # `NA` may be a name, and so may 0 unless it fills up lists.
-    unsure = [
-        place
-        for place, text in found.items()
-        if not (NOTHING.fullmatch(text) and text.casefold() != "na") and not (repeats and number_in(text) in (0, -1))
-    ]
-    if items or not unsure:
+    if items or not (
+        unsure := [place for place, text in found.items() if _may_be_name(text, word == place, word, repeats, clues)]
+    ):
         yield dropping, ()
         return
-    ways = [
-        dropping,
-        replace(
-            reading,
-            unacceptable=(*stated, *(m for at, m in zip(found, marks, strict=True) if at not in unsure), "none"),
-        ),
-    ]
-    if any(_is_followed(word == place, word) for place in unsure):
+    sure = [mark for place, mark in zip(found, marks, strict=True) if place not in unsure]
+    ways = [dropping, replace(reading, unacceptable=(*stated, *sure, "none"))]
+    if clues.is_own_file or any(_is_followed(word == place, word) for place in unsure):
         ways.reverse()
     yield from zip(ways, ([(Sign.USUAL, 1)], []), strict=True)
+
+
+def _may_be_name(text: str, is_it: Array, word: Array, fills_up: bool, clues: Clues) -> bool:
+    """`NA` may be one, and so may 0 unless it fills up lists."""
+    if not NOTHING.fullmatch(text):
+        return not (fills_up and number_in(text) in (0, -1))
+    return text.casefold() == "na" or (text.isalpha() and (clues.is_own_file or _is_followed(is_it, word)))
 
 
 def _is_followed(is_it: Array, word: Array) -> bool:

@@ -61,6 +61,7 @@ class Sign(Enum):
     NAMES_LEFT = 25, "a column is left to name the agents"
     ASKS_FOR_PREFERENCES = 20, "the headings ask for preferences"
     FAULTY = 35, "it fails on some cell, which may be all that is wrong with it"
+    OWN_HEADINGS = 150, "the headings are those that kstable writes"
     SEATS_SHEET = -80, "this looks like a sheet of seats, which goes after --capacities"
     # Cells that name objects
     NUMBERED_CHOICES = 45, "the headings number the choices"
@@ -82,6 +83,7 @@ class Sign(Enum):
     # Cells that rate objects
     GRID = 35, "several columns hold values of one kind"
     TITLED = 20, "the headings are names of their own"
+    ALL_OBJECTS = 15, "a form's question has an item for every object that is known"
     CHOICES_AS_TITLES = -40, "the objects' names would be those of numbered choices"
     RANK_RUNS = 45, "each list's numbers run 1, 2, 3"
     WORDS_AS_VALUES = -30, "the values are words"
@@ -127,9 +129,10 @@ class Sign(Enum):
     SAYS_MINIMUM = -80, "the heading speaks of a minimum, and not of seats"
     NOT_A_COUNT = -35, "the column holds ids, facts or words"
     SEATS_BEFORE_NAME = -30, "the seats stand before the names"
-    GROUP_AS_NAME = -12, "the names are headed as groups"
+    FIRST_WORDS = 21, "the names are the first column of words"
     SAYS_PLACED = 32, "the heading speaks of the place given"
     SAYS_CHOICE = -32, "the heading speaks of a choice"
+    NOBODY_PLACED = 35, "the partners' column is empty, so no name in it is unknown"
     TWO_PLACES = -25, "agents have more than one place"
     OVER_SEATS = -45, "objects hold more than their seats"
 

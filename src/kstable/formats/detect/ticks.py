@@ -13,6 +13,7 @@ from kstable.formats.layouts.rankings import Rankings
 from kstable.formats.layouts.reading import Reading
 
 _TELLING_PAIRS = 10  # Of objects in one list, that must recur in the same order before that is no chance.
+_POSSIBLY = 0.6  # Fewer leave the ranking in the lead.
 _COMPARED_LISTS, _COMPARED_PLACES = 60, 8
 
 
@@ -24,9 +25,10 @@ def ranked_or_tied(clues: Clues, reading: Reading, signs: list[tuple[Sign, float
     is_ranked = reading.separator in (">", " ") or any(map(hints.is_choice_label, headings)) or clues.context.market
     if layout is None and not is_ranked and isinstance(ranked.outcome, Rankings):
         heading = " ".join(headings)
+        is_asked = hints.says(heading, Hint.CHOICE) and not hints.says(heading, Hint.TICK_ALL)
         own = [(Sign.ONE_ORDER, _one_order(ranked.outcome)), (Sign.ASKS_FOR_TICKS, hints.says(heading, Hint.TICK_ALL))]
         if any(strength for _, strength in own):
-            own += [(Sign.AGAINST_HEADING, hints.says(heading, Hint.RANK)), (Sign.TIED, 1)]
+            own += [(Sign.AGAINST_HEADING, 1 if hints.says(heading, Hint.RANK) else 0.7 * is_asked), (Sign.TIED, 1)]
             yield Entry(clues, tied, [*signs, *own, (Sign.TIED_ACROSS, reading.layout == "choices")])
 
 
@@ -38,4 +40,5 @@ def _one_order(found: Rankings) -> float:
     distinct = set(pairs)
     if any((second, first) in distinct for first, second in distinct):
         return 0
-    return ramp(len(pairs) - len(distinct), 0, _TELLING_PAIRS)
+    recurring = len(pairs) - len(distinct)
+    return 1 if recurring >= _TELLING_PAIRS else _POSSIBLY * ramp(recurring, 0, _TELLING_PAIRS)

@@ -65,7 +65,7 @@ def ways_to_measure(reading: Reading, measured: Measured) -> Iterator[tuple[Read
         said = [text for text in words if not NOTHING.fullmatch(text)]
         on_scale = (*(text for tier in stated.scale or () for text in tier), *way.unacceptable)
         are_ratings = 2 * share(refused(said, on_scale)) if stated.scale else rating_share(said)
-        yield way, [(Sign.WORDS_AS_VALUES, 1), (Sign.RATING_WORDS, are_ratings)]
+        yield way, [(Sign.WORDS_AS_VALUES, 0.5 if reading.layout == "long" else 1), (Sign.RATING_WORDS, are_ratings)]
         return
     heading = f"{measured.heading} {measured.corner}"
     said_lean = hints.says(heading, Hint.RANK, Hint.COST) - hints.says(heading, Hint.SCORE)
@@ -91,9 +91,10 @@ def _lean_of_cells(measured: Measured, is_long: bool) -> float:
     owner, value = measured.owner[is_said], value[is_said]
     strict, counts, has_fractions = rank_runs(owner, value), np.bincount(owner), bool((value % 1).any())
     are_mean_ranks = (np.bincount(owner, value) == counts * (counts + 1) / 2).all()  # Such as 1.5 for two firsts.
-    has_ties = not has_fractions and strict >= 0.25 and rank_runs(owner, value, with_ties=True) >= 0.9
-    if strict >= (MOSTLY if has_fractions else 0.5) or has_ties or are_mean_ranks:
+    if strict >= (MOSTLY if has_fractions else 0.5) or are_mean_ranks:
         return 1
+    if rank_runs(owner, value, with_ties=True) >= 0.9:
+        return 1 if strict >= 0.25 else _FAINTLY
     start_at_one = len(set(owner[value == 1].tolist())) >= len(set(owner.tolist())) / 2
     if not (has_fractions or (value < 0).any() or (value.max() > measured.objects and not start_at_one)):
         return -_FAINTLY
