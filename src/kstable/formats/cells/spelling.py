@@ -162,6 +162,8 @@ def _stored(word: str) -> str:
 def merged_spellings(words: Sequence[str], uses: Array) -> tuple[Sequence[str], Found]:
     """Where no file defines the names: each name in its commonest spelling, and each word's name."""
     keys = folded(words)
+    if len(words) < MANY_WORDS and ".\0" in joined(keys):  # Someone ended an answer with a full stop.
+        keys = [key.removesuffix(".") or key for key in keys]
     if keys is words or len(set(keys)) == len(words):
         return without_float_marks(words), Found(np.arange(len(words), dtype=np.int32))
     commonest: dict[str, str] = {}

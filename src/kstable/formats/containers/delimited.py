@@ -32,8 +32,13 @@ def unescaped(cell: str) -> str:
 
 def delimited_table(name: str, content: bytes, delimiter: str | None, may_be_spaced: bool = True) -> Table:
     content = _without_stray_marks(content)
-    if delimiter in ("colon", ":") or (delimiter is None and may_be_spaced and _is_labelled_prose(content)):
-        return with_labels_apart(table_of_rows(name, ([line] for line in content.decode().splitlines())))
+    if delimiter in ("colon", ":") or (
+        not content.lstrip(b'"').startswith(b"sep=")
+        and delimiter is None
+        and may_be_spaced
+        and _is_labelled_prose(content)
+    ):
+        return with_labels_apart(table_of_rows(name, ([line.rstrip(",;")] for line in content.decode().splitlines())))
     if stated := re.match(rb'"?sep=([,;\t|])"?[,;\t]*(?=[\r\n])', content):
         content, mark = content[stated.end() :], stated[1].decode()
     elif delimiter is None:

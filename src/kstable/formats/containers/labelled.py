@@ -7,7 +7,9 @@ import numpy as np
 
 from kstable.formats.cells.table import Table, numbered_cells
 
-LABELLED = re.compile(r"([^:：,;\t|]{1,80}?) ?(?::(?!//|(?<=\d:)\d\d\b)|：)\s*(.*)", re.DOTALL)  # Not a URL or a time.
+LABELLED = re.compile(
+    r"(?!#)([^:：,;\t|]{1,80}?) ?(?::(?!//|(?<=\d:)\d\d\b)|：)\s*(.*)", re.DOTALL
+)  # Not a URL or a time.
 _MOSTLY = 0.8
 _GLANCED_ROWS = 50
 

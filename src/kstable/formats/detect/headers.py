@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from kstable.formats.cells.spelling import Known, folded
+from kstable.formats.cells.spelling import Known, as_seen, folded
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import label, number
 from kstable.formats.detect import hints
@@ -66,7 +66,7 @@ def _is_made_of(cell: str, column: Column) -> bool:
     return (
         not hints.is_heading(cell)
         and (column.holds_lists or any(mark in cell for mark in ";>|"))
-        and set(filter(None, PIECES.split(cell))) <= column.pieces.keys()
+        and set(filter(None, PIECES.split(as_seen(cell).casefold()))) <= column.pieces.keys()
     )
 
 

@@ -49,7 +49,7 @@ def loose_rows(top: Top, frame: Frame, stated: Statement, context: Context) -> t
         loose = {start + row: found for row, found in _Body(body, context, bool(header)).loose()}
         is_named = start in loose and loose[start].score > 0
         if header and not is_named and (score := points(top.as_no_data(start))) > 0:
-            loose[start] = LooseRow(int(table.row_numbers[start]), _first(body, 0), "a second header", score)
+            loose[start] = LooseRow(int(table.row_numbers[start]), _caption(body, 0), "a second header", score)
     if header and is_own_header(table.row(header[0])):  # Only a footer can have been added to what kstable wrote.
         last = loose.get(table.height - 1)
         is_added = last and last.role == _FOOTER and (" " in last.text or np.count_nonzero(table.cells[-1]) > 1)
@@ -58,7 +58,7 @@ def loose_rows(top: Top, frame: Frame, stated: Statement, context: Context) -> t
         loose = {row: found for row, found in loose.items() if found.role != _SEATS}
     if context.file == "preferences" and stated.seats not in (None, "none"):
         row = _stated_row(body, stated.seats)
-        loose[start + row] = LooseRow(int(body.row_numbers[row]), _first(body, row), _SEATS, np.inf)
+        loose[start + row] = LooseRow(int(body.row_numbers[row]), _caption(body, row), _SEATS, np.inf)
     skipped = (*frame.skipped, *((int(table.row_numbers[row]), "a copy of the header") for row in sorted(copies)))
     return replace(frame, skipped=skipped), [loose[row] for row in sorted(loose.keys() - copies)]
 
@@ -97,8 +97,11 @@ def decide_loose_rows(table: Table, frame: Frame, best: Entry, loose: list[Loose
     verdict.decide(entries, Topic(lambda *_: text, same=never_same, forgives=True, shown=shown))
 
 
-def _first(table: Table, row: int) -> str:
-    return table.cell(row, int(np.argmax(table.cells[row] > 0)))
+def _caption(table: Table, row: int) -> str:
+    """The cell that says what the row is: one that speaks of seats or a total, or else the first."""
+    cells = list(filter(None, table.row(row))) or [""]
+    words = (cell for cell in (*cells[:_EDGE], *cells[-_EDGE:]) if not cell.isdecimal())
+    return next((cell for cell in words if hints.says(cell, Hint.SEATS, Hint.MINIMUM, Hint.TOTAL)), cells[0])
 
 
 def _copies(table: Table, header: list[int]) -> Iterator[int]:
@@ -110,11 +113,12 @@ def _copies(table: Table, header: list[int]) -> Iterator[int]:
 
 
 def _stated_row(body: Table, given: Reference) -> int:
-    """By its first cell, or else by its number."""
-    firsts = body.text(body.cells[np.arange(body.height), np.argmax(body.cells > 0, axis=1)])
-    for names in (list(folded(firsts)), list(map(str, body.row_numbers.tolist()))):
-        if (key := folded([str(given)])[0]) in names:
-            return names.index(key)
+    """By a cell of its own, or else by its number."""
+    words, word = body.distinct(body.cells)
+    is_named = np.append(np.array(folded(words), object) == folded([str(given)])[0], False)[word].any(axis=1)
+    rows = np.flatnonzero(body.row_numbers == int(given) if str(given).isdecimal() else is_named)
+    if len(rows):
+        return int(rows[0])
     raise InputError(f"{body.name}: the reading takes the seats from the row {quoted(given)}, and there is none.")
 
 
@@ -131,7 +135,8 @@ class _Body:
         ):
             rows.update(lone.tolist())
         for row in sorted(rows) if height > 1 else ():
-            first, *rest = list(filter(None, body.row(row))) or [""]
+            first = _caption(body, row)
+            rest = [cell for cell in body.row(row) if cell and cell != first]
             has_figures = rest or any(fault.row == body.row_numbers[row] for fault in body.faults)
             role, signs = self._figures(row, first, rest) if has_figures else self._lone_cell(row, first)
             if points(signs) > 0:
@@ -144,9 +149,10 @@ class _Body:
         return Profile.of_rows(self._body.rows(spread(self._body.height, _SEARCHED_ROWS // 10)))
 
     def _figures(self, row: int, first: str, rest: list[str]) -> tuple[str, list[tuple[Sign, float]]]:
-        """A name, if any, and then only numbers."""
+        """A caption, if any, among numbers."""
         body = self._body
-        if not all(kind_of(cell) in (Kind.NUMBER, Kind.NOTHING) or is_unlimited(cell) for cell in rest[:TITLE_ROWS]):
+        words = [c for c in rest[:TITLE_ROWS] if kind_of(c) not in (Kind.NUMBER, Kind.NOTHING) and not is_unlimited(c)]
+        if 3 * len(words) > len(rest) or (words and not hints.is_heading(first)):
             return "", []
         is_last, is_plain = row >= body.height - _EDGE, not any(map(str.isdigit, first))
         if is_plain and hints.is_just(first, Hint.TOTAL, Hint.PERSON, Hint.NUMBER, Hint.SEATS, Hint.SCORE):

@@ -13,7 +13,7 @@ from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.profile import Column, Kind
 from kstable.formats.detect.signs import Sign, Signs
 from kstable.formats.layouts.reading import Reading
-from kstable.formats.layouts.rows import Clash, both_rows, latest_rows, shared_names
+from kstable.formats.layouts.rows import Clash, both_rows, latest_rows, nameless_rows, shared_names
 from kstable.market.errors import counted
 
 _MANY_REPLACED = 0.2  # Of the rows. Fewer people answer a form twice.
@@ -28,10 +28,9 @@ class Naming:
         self._clues, self._reading, self._facts = clues, reading, facts
         self._body, (*self._used, self._name) = clues.body.joined([*reading.columns, reading.id])
         codes = self._body.cells[:, self._name]
-        blank = np.flatnonzero(codes == 0)
-        self.nameless: list[int] = blank[self._body.cells[blank][:, self._used].any(axis=1)].tolist()
+        self.nameless: list[int] = nameless_rows(self._body, self._name, self._used).tolist()
         distinct = clues.columns[self._name].distinct if len(reading.id) == 1 else len(set(codes.tolist()) - {0})
-        self.replaced = len(codes) - len(blank) - distinct
+        self.replaced = int(np.count_nonzero(codes)) - distinct
         self.groups = shared_names(self._body, self._name, _MOST_COMPARED) if self.replaced else []
 
     def ways(self) -> Iterator[tuple[Reading, Signs]]:

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from kstable.formats.cells.spelling import folded
+from kstable.formats.cells.spelling import as_seen, folded
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import NOTHING, is_time, is_value, label, value_of
 from kstable.formats.detect import hints
@@ -142,7 +142,7 @@ class Column:
         """The words between marks or spaces in its cells, and the places in a cell at which each stands."""
         places = defaultdict(set)
         for cell in set(self.cells[:_FEWEST_ROWS]):
-            for place, piece in enumerate(filter(None, PIECES.split(cell))):
+            for place, piece in enumerate(filter(None, PIECES.split(as_seen(cell).casefold()))):
                 places[piece].add(place)
         return places
 

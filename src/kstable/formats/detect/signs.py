@@ -40,7 +40,7 @@ class Sign(Enum):
     # A row among the data
     LONGER_THAN_NAMES = 45, "its one cell is longer than any name"
     MARKED_AS_REMARK = 70, "it is marked as a remark"
-    SET_APART = 22, "an empty row sets it apart"
+    SET_APART = 29, "an empty row sets it apart"
     ABOVE_ALL_LISTS = 12, "it stands first, and every later row lists something"
     COUNTS_THE_ROWS = 85, "it is the number of rows below"
     UNLIKE_THE_LISTS = 22, "its numbers are unlike every other row's"
@@ -83,7 +83,7 @@ class Sign(Enum):
     # Cells that rate objects
     GRID = 35, "several columns hold values of one kind"
     TITLED = 20, "the headings are names of their own"
-    ALL_OBJECTS = 15, "a form's question has an item for every object that is known"
+    ALL_OBJECTS = 25, "a form's question has an item for every object that is known"
     CHOICES_AS_TITLES = -40, "the objects' names would be those of numbered choices"
     RANK_RUNS = 45, "each list's numbers run 1, 2, 3"
     WORDS_AS_VALUES = -30, "the values are words"

@@ -132,7 +132,7 @@ def written(table: Table, reading: Reading) -> dict[str, Any]:
         "avoid": [sheet.labels[column] for column in reading.avoid] or None,
         "object": named(reading.object) or None,
         "value": None if reading.layout == "seats" else one(reading.value),
-        "seats": next(filter(None, sheet.seats.row(0)))
+        "seats": _caption(sheet.seats, reading)
         if sheet.seats
         else one(reading.value)
         if reading.layout == "seats"
@@ -152,6 +152,12 @@ def written(table: Table, reading: Reading) -> dict[str, Any]:
         or None,
     }
     return {key: value for key, value in parts.items() if value is not None}
+
+
+def _caption(seats: Table, reading: Reading) -> str | int:
+    """The row of seats goes by the cell under the names, so that it may move."""
+    cells = [seats.cell(0, column) for column in reading.id[:1]]
+    return cells[0] if any(cells) and not cells[0].isdecimal() else int(seats.row_numbers[0])
 
 
 def version_of(reading: Mapping[str, Any]) -> int:

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kstable.formats.cells.spelling import without_float_marks
+from kstable.formats.cells.packed import MANY_WORDS, joined, words_at
+from kstable.formats.cells.spelling import as_seen, without_float_marks
 from kstable.formats.cells.table import Table
 from kstable.formats.layouts.avoided import without_avoided
 from kstable.formats.layouts.measures import Entries, measured_lists
 from kstable.formats.layouts.rankings import Pairs, Rankings
 from kstable.formats.layouts.reading import Reading
 from kstable.formats.layouts.sheet import Sheet, filled_down
-from kstable.graph.arrays import Array, filled
+from kstable.graph.arrays import Array, filled, indices
 from kstable.market.errors import InputError, quoted
 from kstable.market.lists import Lists
 
@@ -23,6 +24,7 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
     items, item = body.distinct(objects)
     for row in np.flatnonzero(owner < 0)[:1]:
         raise InputError(f"{body.where(row)}: there is no name in {sheet.title(*reading.id)}.")
+    owners, owner = _merged_as_seen(owners, owner)
     owners, is_choice = without_float_marks(owners), item >= 0
     if reading.keep:
         is_choice &= _kept_rows(owner.astype(np.int64) * len(items) + item, is_choice, reading.keep)
@@ -55,6 +57,16 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
         notes=notes,
     )
     return without_avoided(found, body, reading.avoid, owner)
+
+
+def _merged_as_seen(names: Sequence[str], owner: Array) -> tuple[Sequence[str], Array]:
+    """Rows whose names nobody could tell apart on a screen are one agent's."""
+    if len(names) > MANY_WORDS or ((text := joined(names)).isascii() and "  " not in text):
+        return names, owner
+    first: dict[str, int] = {}
+    same = [first.setdefault(as_seen(name), place) for place, name in enumerate(names)]
+    kept, number = np.unique(same, return_inverse=True)
+    return words_at(names, kept), indices(number)[owner]
 
 
 def _kept_rows(pair: Array, is_choice: Array, keep: str) -> Array:

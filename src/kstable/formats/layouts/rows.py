@@ -9,6 +9,7 @@ import numpy as np
 from kstable.formats.cells.spelling import without_float_marks
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.timestamps import orderings
+from kstable.formats.cells.values import NOTHING
 from kstable.formats.layouts.avoided import without_avoided
 from kstable.formats.layouts.rankings import Pairs, Rankings
 from kstable.formats.layouts.reading import Reading
@@ -64,9 +65,18 @@ def agent_rows(sheet: Sheet, reading: Reading) -> AgentRows:
     return AgentRows(body, columns, names, assigned, notes, reading.avoid)
 
 
+def nameless_rows(body: Table, name: int, used: list[int]) -> Array:
+    """Those that say something, which a row of dashes does not."""
+    rows = np.flatnonzero(body.cells[:, name] == 0)
+    if not len(rows):
+        return rows
+    words, word = body.distinct(body.cells[rows][:, used])
+    return rows[np.array([*(not NOTHING.fullmatch(text) for text in words), False])[word].any(axis=1)]
+
+
 def _named_rows(body: Table, name: int, used: list[int], title: str) -> Table:
     nameless = body.cells[:, name] == 0
-    for row in np.flatnonzero(nameless)[body.cells[nameless][:, used].any(axis=1)][:1]:
+    for row in nameless_rows(body, name, used)[:1]:
         raise InputError(f"{body.where(row)}: there are choices, but no name in {title}.")
     return body.rows(~nameless) if nameless.any() else body
 
