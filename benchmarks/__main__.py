@@ -2,7 +2,7 @@ import os
 import platform
 import sys
 
-from benchmarks import audits, kernels, others, page, searches, strategy
+from benchmarks import audits, kernels, others, page, release, searches, strategy
 from benchmarks.measure import WORK
 
 TABLES = {
@@ -14,6 +14,7 @@ TABLES = {
     "proofs": audits.proofs,
     "kernels": kernels.against_libraries,
     "reading": others.reading,
+    "release": release.reading,
     "mechanisms": others.mechanisms,
     "generate": others.generating,
     "solve": searches.solving,

@@ -4,13 +4,13 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from kstable.formats.join.inspection import Inspection
-from kstable.formats.join.roles import ROLES
 from kstable.market.errors import InputError
 from kstable.market.market import Market
 from kstable.market.rules.rule import PairRule
 from kstable.market.rules.table import ROW_RULES, WISHES
 from kstable.report.words import nouns_of
 from kstable.web.inputs import Inputs
+from kstable.web.roles import ROLES
 
 _COMPLETED_NAMES = 20_000
 

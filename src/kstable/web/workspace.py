@@ -10,13 +10,13 @@ from typing import Any
 from kstable.formats.documents.json_files import parse_json
 from kstable.formats.documents.market_sheets import rule_rows
 from kstable.formats.documents.readings import read_instructions, reading_bytes
-from kstable.formats.join.roles import answered, with_role
 from kstable.formats.write import csv_bytes
 from kstable.market.errors import InputError
 from kstable.market.settings import seconds, whole_number
 from kstable.report.escaping import printable
 from kstable.research.demo import demo_files
 from kstable.web.inputs import WISHES, Inputs, Upload
+from kstable.web.roles import answered, with_role
 from kstable.web.runs import Run
 from kstable.web.view import Reading, read_inputs, view
 

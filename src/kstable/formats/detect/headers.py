@@ -18,7 +18,7 @@ from kstable.formats.layouts.sheet import TITLE_ROWS
 from kstable.market.errors import some
 
 _JUDGED_COLUMNS = 30
-_ROWS_BELOW = 5 * TITLE_ROWS  # In a taller table, all the first rows are held against the same rows below.
+_ROWS_BELOW = 3 * TITLE_ROWS  # In a taller table, all the first rows are held against the same rows below.
 _TYPED = (Kind.NUMBER, Kind.TIME, Kind.ADDRESS)
 _LONG_COUNT = 6  # So many bare numbers seldom count up by chance.
 _TELLING_ROWS = 12
@@ -45,7 +45,7 @@ class _Below(Profile):
             return 1  # An object's name above its values.
         if column.numeric and len(column.words) > 1 and _is_far(cell, column) and column.index > 0:
             return _NEW_WORD
-        if column.kind in _TYPED and kind is not column.kind and not _is_made_of(cell, column):
+        if column.kind in _TYPED and kind is not column.kind and not (column.numeric and _is_made_of(cell, column)):
             return -1 if any(c.kind is column.kind and key in c.vocabulary for c in self.columns) else 1
         if (is_known or recurs) and (any(holds) or kind is column.kind or not hints.is_heading(cell)):
             return -1

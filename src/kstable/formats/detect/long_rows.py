@@ -12,7 +12,7 @@ from kstable.formats.detect.clues import Clues, singly
 from kstable.formats.detect.contest import Entry
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.profile import MOSTLY, Column, determines, distinct_rows, spread
-from kstable.formats.detect.signs import Sign, Signs, ramp
+from kstable.formats.detect.signs import PLAUSIBLE, Sign, Signs, ramp
 from kstable.formats.detect.values import MOST_SCALE_WORDS, Measured, ways_to_measure
 from kstable.formats.layouts.reading import Columns, Reading
 from kstable.formats.layouts.sheet import filled_down
@@ -21,7 +21,7 @@ from kstable.market.errors import InputError
 
 _MOST_COLUMNS = 40
 _FIRST_COLUMNS = 4  # A later column names the agents only if its heading or another file says so.
-_SAMPLED_AGENTS, _SAMPLED_ROWS = 100, 1_500
+_SAMPLED_AGENTS, _SAMPLED_ROWS = 60, 600
 _MOST_APPLIED = 14
 _TELLING_ROWS = 10
 
@@ -79,7 +79,11 @@ def proposals(clues: Clues) -> list[Entry]:
         for item in ([clues.object] if clues.object else _objects(agents, free))
         for entry in _entries(clues, agents, item, free)
     ]
-    return sorted(entries, key=lambda entry: -entry.score)[:_MOST_APPLIED]
+    # Only those are applied that could still come close, by the signs that the lists will give.
+    entries.sort(key=lambda entry: -entry.score)
+    to_gain = [Sign.RECURRING, *([Sign.OBJECTS_KNOWN, Sign.AGENTS_KNOWN] if clues.context.known else [])]
+    reach = PLAUSIBLE + sum(sign.weight for sign in to_gain)
+    return [entry for entry in entries[:_MOST_APPLIED] if entry.score > entries[0].score - reach]
 
 
 def _free(clues: Clues) -> list[Column]:

@@ -17,7 +17,7 @@ from kstable.formats.layouts.rankings import Rankings
 from kstable.graph.arrays import Array
 
 _GLANCED_OBJECTS = 24
-_COMPARED_ENTRIES = 1_000
+_COMPARED_ENTRIES = 600
 _TELLING_REPEATS = 6  # So many lists would repeat an object by chance, before it tells that none does.
 _SCORES_SELDOM_TIE = 0.4  # So among numbers, that tells less.
 

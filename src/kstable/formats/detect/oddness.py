@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from statistics import median_low
 from typing import TypeAlias
 
 import numpy as np
@@ -28,6 +27,11 @@ _DWARFS = 20  # Times the usual column's largest number. With four digits too, n
 _OWN_SCALE = 3  # Times the usual column's largest number, or that part of it.
 
 Oddness: TypeAlias = dict[int, float]
+
+
+def _usual(values: Array) -> float:
+    """The lower median."""
+    return float(np.sort(values)[(len(values) - 1) // 2])
 
 
 def without_odd(odd: Oddness) -> Iterator[list[int]]:
@@ -158,7 +162,7 @@ def _by_numbers(values: Array) -> Array:
     if len(places) < 2 or row_runs(values) >= MOSTLY:
         return odd
     values = values[:, places]
-    found = SURELY * (np.nanmin(values, axis=0) >= max(1000, _DWARFS * median_low(np.nanmax(values, axis=0))))
+    found = SURELY * (np.nanmin(values, axis=0) >= max(1000, _DWARFS * _usual(np.nanmax(values, axis=0))))
     if len(values) >= _FEWEST_ROWS:
         found, spoiling = np.maximum(found, _off_scale(values)), _spoiling_ranks(values)
         found[spoiling] = np.maximum(found[spoiling], PROBABLY)
@@ -169,23 +173,23 @@ def _by_numbers(values: Array) -> Array:
 def _off_scale(values: Array) -> Array:
     (rows, width), filled = values.shape, np.count_nonzero(~np.isnan(values), axis=0)
     low, mean, high = np.nanmin(values, axis=0), np.nanmean(values, axis=0), np.nanmax(values, axis=0)
-    usual_low, usual_high = median_low(low), median_low(high)
+    usual_low, usual_high = _usual(low), _usual(high)
     fractions = np.count_nonzero(values % 1 > 0, axis=0) / filled
     from_end = np.minimum(np.arange(width), np.arange(width)[::-1])
     could_be_fact = (from_end < _EDGE) & (filled == rows)
     is_telling = could_be_fact & (rows >= _TELLING_ROWS)
     probably = [
         abs(mean) > _OWN_SCALE * max(abs(usual_high), abs(usual_low)),
-        (fractions > 0.5) & (median_low(fractions) == 0),
-        could_be_fact & (fractions == 0) & (median_low(fractions) > 0.5),
+        (fractions > 0.5) & (_usual(fractions) == 0),
+        could_be_fact & (fractions == 0) & (_usual(fractions) > 0.5),
         could_be_fact & (low > usual_high) & (high > 1.5 * usual_high),
         could_be_fact & (high > 0) & ((high < usual_low) | (_OWN_SCALE * high < usual_high)),
         is_telling & (low == high) & (high != 0) & (np.count_nonzero(low == high) <= min(_EDGE, width / 2)),
     ]
     possibly = [
-        (high > low) & (2 * (high - low) <= median_low(high - low)),  # A narrow range.
+        (high > low) & (2 * (high - low) <= _usual(high - low)),  # A narrow range.
         (low > usual_high) | (high > 1.5 * abs(usual_high)),
-        np.full(width, median_low(filled) < MOSTLY * rows),  # It alone has no blanks.
+        np.full(width, _usual(filled) < MOSTLY * rows),  # It alone has no blanks.
     ]
     is_off = np.any(probably, axis=0) & (filled >= _FEWEST_ROWS)
     return np.where(is_off, PROBABLY, POSSIBLY * (is_telling & (from_end == 0) & np.any(possibly, axis=0)))

@@ -17,7 +17,7 @@ from kstable.formats.detect.hints import Hint
 from kstable.formats.layouts.sheet import Sheet
 from kstable.graph.arrays import Array, occurring
 
-_SAMPLED_CELLS, _FEWEST_ROWS, _MOST_ROWS = 4_000, 40, 150
+_SAMPLED_CELLS, _FEWEST_ROWS, _MOST_ROWS = 3_000, 40, 100
 _GLANCED_CELLS = 15  # Of one column, to tell its kind.
 _SHARED = 0.3  # Of a column's cells, that must recur in another for the two to draw on the same words.
 _LONGEST_NUMBER = 300  # Digits. More overflow a float.
@@ -58,7 +58,7 @@ def spread(size: int, most: int) -> Array:
 
 
 def share(flags: Iterable[object]) -> float:
-    counted = list(map(bool, flags))
+    counted = flags.astype(np.bool_).tolist() if isinstance(flags, np.ndarray) else list(map(bool, flags))
     return sum(counted) / len(counted) if counted else 0.0
 
 
