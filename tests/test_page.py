@@ -166,6 +166,33 @@ def test_a_reload_finds_the_run_and_stop_keeps_the_best_so_far(page, run):
     assert "You stopped the search" in page.inner_text("#verdict")
 
 
+def test_an_assumption_is_confirmed_or_changed_before_a_run(page):
+    drop(page, "Preferences", "points.csv", "Student,x,y,z\nAda,1,2,3\nBo,3,1,2\n")
+    expect(page.get_by_text("Ada: x, then y, then z")).to_be_visible()
+    expect(button(page, "Run")).to_be_disabled()
+    has_no_serious_fault(page)
+    button(page, "Confirm").click()
+    expect(button(page, "Run")).to_be_enabled()
+    expect(button(page, "Confirm")).to_be_hidden()
+    button(page, "Forget my corrections").click()
+    button(page, "higher is better").click()
+    expect(page.locator(".examples").get_by_text("'Ada' lists 'z' > 'y' > 'x'.")).to_be_visible()
+    expect(button(page, "Run")).to_be_enabled()
+
+
+def test_rows_repeats_ticks_and_what_is_not_wanted_are_set_on_the_page(page):
+    text = "Student,Choice 1,Choice 2,Choice 3,Other\nTest,z,y,x,\nAda,x,y,z,y\nBo,y,x,,\nBo,z,x,,\n"
+    drop(page, "Preferences", "form.csv", text)
+    page.get_by_text("Change the sheet, header or layout").click()
+    page.get_by_label("Of two answers, count").select_option("first")
+    page.get_by_label("Layout").select_option("ticks")
+    page.get_by_label("Role of column E").select_option("avoid")
+    expect(page.get_by_text("1 choice struck")).to_be_visible()
+    page.get_by_label("Rows to leave out").fill("2")
+    page.get_by_label("Rows to leave out").blur()
+    expect(page.locator(".examples li")).to_have_text(["'Ada' lists 'x' = 'z'.", "'Bo' lists 'y' = 'x'."])
+
+
 def test_names_that_hold_html_stay_text(page):
     drop(page, "Preferences", f"{HOSTILE}.csv", f"Student,Choice 1,{HOSTILE} comments\n{HOSTILE},{HOSTILE}x,\nBo,y,\n")
     add_rule(page, HOSTILE, "forbid", "y")

@@ -18,7 +18,7 @@ SCANNED_BYTES = 1_000_000
 """From this size on, the compiled scanner repays the time that Numba takes to load."""
 
 _SAMPLED_BYTES = 200_000
-_LABELLED_LINES = 30
+_GLANCED_BYTES = 4_000
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -59,9 +59,7 @@ def delimited_table(name: str, content: bytes, delimiter: str | None, may_be_spa
 
 def _is_labelled_prose(content: bytes) -> bool:
     """Whether lines such as `Ada: Bees, Maps` were typed by hand, which leaves a space after each mark."""
-    lines = list(
-        filter(str.strip, content[: _SAMPLED_BYTES // 10].decode(errors="ignore").splitlines()[:_LABELLED_LINES])
-    )
+    lines = [line for line in content[:_GLANCED_BYTES].decode(errors="ignore").splitlines() if line.strip()]
     labelled = [line for line in lines if LABELLED.fullmatch(line) and not re.search(r'^"|\t|[,;|]\S', line)]
     has_seats = all(re.search(r"[,;] \d+$", line) and not re.search(r": ?\d", line) for line in labelled)
     return len(labelled) > 0.8 * len(lines) and not has_seats

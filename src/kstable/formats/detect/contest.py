@@ -57,6 +57,15 @@ class Entry:
     def works(self) -> bool:
         return not isinstance(self.outcome, InputError)
 
+    @property
+    def row_names(self) -> list[str] | None:
+        """What to call the rows in an example, while the reading only numbers them."""
+        if self.reading.id or self.reading.rankers_in_columns:
+            return None
+        namer = None if "id" in self.option[1] else self.clues.namer(self.reading.used)
+        names = self.rows.text(self.rows.cells[:, namer.index]) if namer else [""] * self.rows.height
+        return [name or self.rows.row_name(row).capitalize() for row, name in enumerate(names)]
+
     @cached_property
     def market(self) -> Hashable:
         return market_key(self.outcome, self.clues.context)
@@ -141,9 +150,7 @@ def different(ranked: Iterable[Entry], same: Callable[[Entry, Entry], bool] = sa
 
 def question(text: str, offered: Sequence[Entry], topic: Topic) -> Question:
     first, file = offered[0], offered[0].clues.context.file
-    shown = examples(
-        [(entry.outcome, entry.rows, entry.clues.namer(entry.reading.used), entry.reading) for entry in offered]
-    )
+    shown = examples([(entry.outcome, entry.row_names) for entry in offered])
     answers = (
         Answer(meaning, {file: dict(states)}, example)
         for (meaning, states), example in zip(topic.options(offered), shown, strict=True)

@@ -5,9 +5,7 @@ from itertools import groupby
 
 from kstable.formats.cells.table import Table
 from kstable.formats.detect.clues import Context
-from kstable.formats.detect.profile import Column
 from kstable.formats.layouts.rankings import Limits, Pairs, Rankings, Roster
-from kstable.formats.layouts.reading import Reading
 from kstable.graph.flow import UNLIMITED
 from kstable.market.errors import counted
 from kstable.market.questions import Cell
@@ -34,7 +32,7 @@ def market_key(part: object, context: Context) -> Hashable:
     return len(part.names) if isinstance(part, Roster) else None
 
 
-def examples(readings: Sequence[tuple[object, Table, Column | None, Reading]]) -> list[str]:
+def examples(readings: Sequence[tuple[object, list[str] | None]]) -> list[str]:
     """For each reading the same row, where they all have it: the first on which they differ most."""
     lines = [_lines(*reading) for reading in readings]
 
@@ -46,12 +44,9 @@ def examples(readings: Sequence[tuple[object, Table, Column | None, Reading]]) -
     return [": ".join(filter(None, own[min(row, len(own) - 1)])) if own else "" for own in lines]
 
 
-def _lines(part: object, rows: Table, namer: Column | None, reading: Reading) -> list[tuple[str, str]]:
+def _lines(part: object, row_names: list[str] | None) -> list[tuple[str, str]]:
     if isinstance(part, Rankings):
-        owners = list(part.owners[:_COMPARED_ROWS])
-        if not reading.id and not reading.rankers_in_columns:
-            names = rows.text(rows.cells[: len(owners), namer.index]) if namer and "id" not in reading.stated else []
-            owners = [(names and names[row]) or rows.row_name(row).capitalize() for row in range(len(owners))]
+        owners = (row_names or part.owners)[:_COMPARED_ROWS]
         return [(_short(name), _list_in_words(part, owner)) for owner, name in enumerate(owners)]
     if isinstance(part, Limits):
         seats = ["unlimited" if count == UNLIMITED else counted(count, "seat") for count in part.seats.tolist()]

@@ -10,7 +10,7 @@ import numpy as np
 
 from kstable.formats.cells.spelling import Known, as_seen, folded
 from kstable.formats.cells.table import Table
-from kstable.formats.cells.values import label, number
+from kstable.formats.cells.values import is_unlimited, label, number
 from kstable.formats.detect import hints
 from kstable.formats.detect.profile import PIECES, Column, Kind, Profile, kind_of, share, spread
 from kstable.formats.detect.signs import PLAUSIBLE, Sign, Signs, points, ramp
@@ -37,6 +37,8 @@ class _Below(Profile):
         kind, recurs = kind_of(cell), (key := folded([cell])[0]) in self.uses
         if kind is Kind.NUMBER and number(cell) is None and not recurs:
             kind = Kind.WORD if hints.is_choice_label(cell) else kind
+        if column.numeric and is_unlimited(cell):
+            return -1
         if kind is Kind.NOTHING:
             return 0
         holds = [names.share(column.cells[:TITLE_ROWS]) for names in known]

@@ -162,7 +162,7 @@ class _Body:
         others = (Hint.SEATS, Hint.MINIMUM, Hint.PERSON, Hint.THING, Hint.NUMBER, Hint.GROUP)
         if len(rest) > 1 and is_plain and any(hints.is_just(first, hint, *others) for hint in others[:2]):
             role = "a row of minimums" if hints.says(first, Hint.MINIMUM) else _SEATS
-            is_surely = not hints.says(first, Hint.GIVEN_NAME)
+            is_surely = not hints.is_just(first, Hint.GIVEN_NAME)
             return role, [
                 (Sign.SAYS_NO_PERSON, is_surely),
                 (Sign.UNLIKE_THE_LISTS, not is_surely and self._is_odd(row)),

@@ -42,7 +42,7 @@ class Sign(Enum):
     MARKED_AS_REMARK = 70, "it is marked as a remark"
     SET_APART = 29, "an empty row sets it apart"
     ABOVE_ALL_LISTS = 12, "it stands first, and every later row lists something"
-    COUNTS_THE_ROWS = 85, "it is the number of rows below"
+    COUNTS_THE_ROWS = 110, "it is the number of rows below"
     UNLIKE_THE_LISTS = 22, "its numbers are unlike every other row's"
     AMID_THE_DATA = -25, "data stands above and below it"
     SHAPED_AS_NAMES = -40, "it is shaped as the names are"

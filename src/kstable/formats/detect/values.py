@@ -70,11 +70,12 @@ def ways_to_measure(reading: Reading, measured: Measured) -> Iterator[tuple[Read
     heading = f"{measured.heading} {measured.corner}"
     said_lean = hints.says(heading, Hint.RANK, Hint.COST) - hints.says(heading, Hint.SCORE)
     cells_lean = _lean_of_cells(measured, is_long=reading.layout == "long")
+    legend_lean = _lean_of_legend(f"{measured.heading} {clues.sheet.caption}", words, measured.value)
     leans = {
         Sign.AGAINST_CELLS: cells_lean * (abs(cells_lean) > _FAINTLY or abs(said_lean)),
         Sign.AGAINST_HEADING: said_lean,
-        Sign.AGAINST_LEGEND: _lean_of_legend(f"{measured.heading} {clues.sheet.caption}", words, measured.value),
     }
+    leans = {Sign.AGAINST_LEGEND: legend_lean} if legend_lean else leans
     strays = [words.index(text) for text in stray_words(words, stated.unacceptable or ()) if not is_refusal(text)]
     stray_signs = [(Sign.STRAY_WORDS, ramp(float(np.isin(word, strays).mean()), 0.1, 0.6))] if strays else []
     for order, against in (("ranks", -1), ("scores", 1)):

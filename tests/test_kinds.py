@@ -1,0 +1,169 @@
+"""Kinds of file beyond a plain table, and the flags for them. All are made up."""
+
+import io
+import json
+from pathlib import Path
+
+import pytest
+from samples import xlsx
+
+import kstable
+
+FIXTURES = Path(__file__).parent / "fixtures"
+CHOICES = "Name,Choice 1,Choice 2\nAda,x,y\nBo,y,x\nCy,x,\n"
+RANKS = "Name,Bees,Maps\nCapacity,2,unlimited\nAda,1,2\nBo,2,1\nCy,1,\n"
+
+
+def inspect(text, **options):
+    files = {key: io.StringIO(value) for key, value in options.items() if isinstance(value, str) and "\n" in value}
+    return kstable.inspect(io.StringIO(text), **options | files)
+
+
+def read(text, **options):
+    """Its saved reading must give the same market, and leave nothing in doubt."""
+    found = inspect(text, **options)
+    assert found.certain, found.questions
+    files = {key: value for key, value in options.items() if key in ("capacities", "matching")}
+    again = inspect(text, **files, reading=json.dumps(found.reading))
+    assert (again.market.to_dict(), again.market.assigned) == (found.market.to_dict(), found.market.assigned)
+    assert again.assumptions == ()
+    return found.market
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "lists"),
+    [
+        (CHOICES, {"layout": "ticks"}, {"Ada": [["x", "y"]], "Bo": [["y", "x"]], "Cy": ["x"]}),
+        ('Name,Days\nAda,"x, y"\nBo,"y, z"\n', {"layout": "ticks"}, {"Ada": [["x", "y"]], "Bo": [["y", "z"]]}),
+        ("Name,Day\nAda,x\nAda,y\nBo,y\n", {"layout": "ticks", "object": "Day"}, {"Ada": [["x", "y"]], "Bo": ["y"]}),
+        ("Name,Bees,Maps\nAda,x,\nBo,x,x\n", {"layout": "ticks"}, {"Ada": ["Bees"], "Bo": [["Bees", "Maps"]]}),
+        ("Name,Choice 1,Choice 2,No\nAda,x,y,X\nBo,y,x,\n", {"avoid": "No"}, {"Ada": ["y"], "Bo": ["y", "x"]}),
+        ('Name,a,b,c,No\nAda,1,2,3,"a, c"\n', {"avoid": "E", "layout": "ranks"}, {"Ada": ["b"]}),
+        ("Name,Project,Rank,No\nAda,x,1,\nAda,y,2,x\nBo,x,1,\n", {"avoid": "No"}, {"Ada": ["y"], "Bo": ["x"]}),
+        (CHOICES + "Ada,y,\n", {"keep": "first"}, {"Ada": ["x", "y"], "Bo": ["y", "x"], "Cy": ["x"]}),
+        (CHOICES + "Ada,y,\n", {"keep": "last"}, {"Ada": ["y"], "Bo": ["y", "x"], "Cy": ["x"]}),
+        ("Name,Project,Rank\nAda,x,1\nAda,y,2\nAda,x,3\n", {"keep": "last"}, {"Ada": ["y", "x"]}),
+        (CHOICES, {"skip": "2,4:9"}, {"Bo": ["y", "x"]}),
+        (CHOICES, {"skip": [2, 3]}, {"Cy": ["x"]}),
+        ("Name,x,y\nAda,1st,2nd\nTotal,2,1\n", {"skip": "none"}, {"Ada": ["x", "y"], "Total": ["y", "x"]}),
+        ("Ada: Bees, Maps\nBo Elm: Maps\nCy:\n", {}, {"Ada": ["Bees", "Maps"], "Bo Elm": ["Maps"], "Cy": []}),
+        ("Ada: Bees > Maps\nBo: Maps > Bees\n", {}, {"Ada": ["Bees", "Maps"], "Bo": ["Maps", "Bees"]}),
+        ("s1: p1 p2\ns2: p2 p1\n", {}, {"s1": ["p1", "p2"], "s2": ["p2", "p1"]}),
+        ("Ada:x,y\nBo:y,x\nCy:x,\n", {}, {"Ada": ["x", "y"], "Bo": ["y", "x"], "Cy": ["x"]}),
+        (
+            "Name,Order\nAda,{Big Data} {Maps}\nBo,{Maps} {Big Data}\n",
+            {},
+            {"Ada": ["Big Data", "Maps"], "Bo": ["Maps", "Big Data"]},
+        ),
+        (
+            'Name,Ranking\nAda,"x (Mon, Tue), y"\nBo,"y, x (Mon, Tue)"\n',
+            {},
+            {"Ada": ["x (Mon, Tue)", "y"], "Bo": ["y", "x (Mon, Tue)"]},
+        ),
+        (
+            'Name,Ranking\nAda,"Maps, old, Bees"\nBo,"Bees, Maps, old"\n',
+            {},
+            {"Ada": ["Maps, old", "Bees"], "Bo": ["Bees", "Maps, old"]},
+        ),
+        ("2\n0,Ada,x,y\n1,Bo,y,x\n", {"id": "B"}, {"Ada": ["x", "y"], "Bo": ["y", "x"]}),
+        ("Name,Project,Rank\nAda,x,1\nAda,y,2\nBo,x,1\nTotal,,4\n", {}, {"Ada": ["x", "y"], "Bo": ["x"]}),
+        ("Name,Project,Rank\nA B,x,1\nA\u00a0B,y,2\nBo,x,1\n", {}, {"A B": ["x", "y"], "Bo": ["x"]}),
+        ("Name,Choice 1\nAda,Bees\nBo,Bees.\nCy,Bees\n", {}, dict.fromkeys(["Ada", "Bo", "Cy"], ["Bees"])),
+        (
+            "Name,Slot 1,Slot 2\nAda,9:00,10:00\nBo,11:00,9:00\n",
+            {},
+            {"Ada": ["9:00", "10:00"], "Bo": ["11:00", "9:00"]},
+        ),
+        ("a@x.org,p2\nb@x.org,p1,p2\n", {}, {"a@x.org": ["p2"], "b@x.org": ["p1", "p2"]}),
+        ("Name,x,y,z\nAda,1,-1,2\nBo,2,1,-1\nCy,-1,-1,1\n", {}, {"Ada": ["x", "z"], "Bo": ["y", "x"], "Cy": ["z"]}),
+        ("Name,x,y,z\nAda,0,2,1\nBo,2,1,0\n", {}, {"Ada": ["x", "z", "y"], "Bo": ["z", "y", "x"]}),
+        ("Name,x,y,z\nAda,Yes,If needed,No\nBo,No,Yes,Yes\n", {}, {"Ada": ["x", "y"], "Bo": [["y", "z"]]}),
+    ],
+)
+def test_what_is_read(text, options, lists):
+    assert read(text, **options).to_dict()["preferences"] == lists
+
+
+@pytest.mark.parametrize(
+    ("text", "capacities", "seats"),
+    [
+        (RANKS, None, {"Bees": 2, "Maps": 3}),
+        (RANKS, 1, {"Bees": 1, "Maps": 1}),
+        ("Bees,Maps,Name\n1,2,Ada\n2,1,Bo\n4,5,Max. places\n", None, {"Bees": 4, "Maps": 5}),
+        (CHOICES, "Project,Seats\nx,No limit\ny,1\n", {"x": 3, "y": 1}),
+        (CHOICES, "x: 2\ny: 1\n", {"x": 2, "y": 1}),
+        (CHOICES, "Project,x,y,z\nSeats,2,1,4\n", {"x": 2, "y": 1, "z": 4}),
+        (CHOICES, "Project,Time slot,Sections\nx,Mon,2\ny,Tue,1\n", {"x": 2, "y": 1}),
+        (CHOICES, {"x": "unlimited", "y": 1}, {"x": 3, "y": 1}),
+        (CHOICES, "unlimited", {"x": 3, "y": 3}),
+    ],
+)
+def test_seats(text, capacities, seats):
+    market = read(text, capacities=capacities)
+    assert market.to_dict()["capacities"] == seats
+    assert "Capacity" not in market.agents
+
+
+def test_someone_called_max_is_no_row_of_seats():
+    assert read("Name,x,y\nMax,1,2\nAda,2,1\n").agents == ("Max", "Ada")
+
+
+def test_a_row_of_seats_under_an_unknown_word_is_offered():
+    rows = [["Nimi", "x", "y", "z"], ["Paikat", 4, 4, 6], *([f"s{n}", *[1, 2, 3, 1, 2][n % 3 :][:3]] for n in range(9))]
+    answers = [answer for doubt in kstable.inspect(rows).assumptions for answer in doubt.answers]
+    seats = [kstable.read(rows, reading=answer.reading).to_dict()["capacities"] for answer in answers]
+    assert {"x": 4, "y": 4, "z": 6} in seats
+
+
+@pytest.mark.parametrize(
+    "matching",
+    [
+        "Name,x,y\nAda,1,0\nBo,0,1\nCy,0,0\n",
+        "Name,Class,x,y\nAda,7a,✓,\nBo,7b,,✓\nCy,7a,,\n",
+        "Project,Ada,Bo,Cy\nx,yes,no,no\ny,no,yes,no\n",
+        "x: Ada\ny: Bo\n",
+    ],
+)
+def test_an_allocation_as_ticks_or_lines(matching):
+    assert read(CHOICES, matching=matching).assigned == {"Ada": "x", "Bo": "y"}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"skip": "9"}, "--skip names row 9, but the table ends with row 4"),
+        ({"skip": "1:4"}, "--skip leaves no row"),
+        ({"skip": "two"}, "such as 2,40:42"),
+        ({"keep": "best"}, "first"),
+        ({"avoid": "Nope"}, "--avoid names 'Nope'"),
+        ({"capacities": "x,1\ny,1\n", "reading": {"capacities": {"keep": "last"}}}, "only to a table of lists"),
+        ({"matching": "Name,x,y\nAda,x,x\nBo,,\n"}, "'Ada' is in the matching twice"),
+    ],
+)
+def test_what_is_refused(options, message):
+    files = {key: io.StringIO(value) for key, value in options.items() if isinstance(value, str) and "\n" in value}
+    with pytest.raises(kstable.InputError, match=message):
+        kstable.read(io.StringIO(CHOICES), **options | files)
+
+
+def test_a_workbook_with_several_sheets_asks_which_and_shows_each(write):
+    wishes = [line.split(",") for line in CHOICES.splitlines()]
+    path = write("book.xlsx", xlsx([["Room", "Floor"], ["A", 1]], Sheet2=wishes))
+    (question,) = kstable.inspect(path).questions
+    assert (question.answers[0].flags, question.answers[0].example) == (["--sheet", "Sheet2"], "Ada: x, then y")
+
+
+def test_an_error_says_which_file_it_is_about():
+    with pytest.raises(kstable.InputError) as caught:
+        kstable.read(io.StringIO(CHOICES), capacities=io.StringIO("x,1.5\ny,1\n"))
+    assert caught.value.file == "capacities"
+
+
+def test_a_reading_gets_version_two_only_where_it_needs_it():
+    assert [inspect(CHOICES, **options).reading["version"] for options in ({}, {"keep": "last"})] == [1, 2]
+
+
+def test_a_version_two_reading_opens():
+    text = "Name,x,y,No\nRoom for,2,1,\nTest,1,2,\nAda,1,2,x\nBo,2,1,\nBo,1,2,\n"
+    market = kstable.read(io.StringIO(text), reading=FIXTURES / "reading-2.json").to_dict()
+    assert (market["preferences"], market["capacities"]) == ({"Ada": ["y"], "Bo": ["y", "x"]}, {"x": 2, "y": 1})
