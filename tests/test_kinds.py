@@ -167,3 +167,62 @@ def test_a_version_two_reading_opens():
     text = "Name,x,y,No\nRoom for,2,1,\nTest,1,2,\nAda,1,2,x\nBo,2,1,\nBo,1,2,\n"
     market = kstable.read(io.StringIO(text), reading=FIXTURES / "reading-2.json").to_dict()
     assert (market["preferences"], market["capacities"]) == ({"Ada": ["y"], "Bo": ["y", "x"]}, {"x": 2, "y": 1})
+
+
+def sheet(header, rows, footer=""):
+    names = ["Ada", "Bo", "Cy", "Di", "Ed", "Flo", "Gus", "Hal", "Ivy", "Jo", "Kit", "Lu"]
+    return "\n".join([header, *(f"{name},{rows[row % len(rows)]}" for row, name in enumerate(names)), footer])
+
+
+ORDERS = ["Bees,Maps,Tides", "Maps,Owls,Bees", "Tides,Bees,Owls", "Owls,Tides,Maps", "Bees,Owls,Tides"]
+NUMBERED = "Name,Choice 1,Choice 2,Choice 3"
+ADA = ["Bees", "Maps", "Tides"]
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "assumes"),
+    [
+        (sheet("Name,Cannot do [Mon],Cannot do [Tue],Cannot do [Wed]", ["x,,", ",x,x", ",,x"]), [["Tue", "Wed"]], True),
+        (sheet("Name,Mon,Tue,Wed", ["busy,,", ",busy,busy", ",,busy"]), [["Tue", "Wed"]], True),
+        (sheet("Name,Mon,Tue,Wed", ["(OK),OK,", ",OK,OK", "OK,,(OK)"], "Count,4:4,8:0,4:4"), ["Tue", "Mon"], True),
+        (sheet("Name,Bees,Maps,Tides", ["++,o,-", "-,+,++", "+,+,o"]), ADA, True),
+        (
+            sheet("Name," + ",".join(f"Bewertung (1 = gern / 6 = ungern) [{o}]" for o in ADA), ["1,4,6", "5,5,2"]),
+            ADA,
+            False,
+        ),
+        (sheet("Name,Current club,Favourite,Runner-up", ORDERS), ["Maps", "Tides"], True),
+        (sheet("Name,Choice 1,Choice 2,Last choice (the one you hate)", ORDERS), ["Bees", "Maps"], False),
+        (sheet("Name,Wishes", ["1) {} 2) {} 3) {}".format(*row.split(",")) for row in ORDERS]), ADA, False),
+        (sheet("Name,Wishes", ['"1. {}, 2. {}, 3. {}"'.format(*row.split(",")) for row in ORDERS]), ADA, False),
+        (sheet(NUMBERED, ["Bees,Maps,-- Please select --", *ORDERS[1:]]), ["Bees", "Maps"], False),
+        (sheet(NUMBERED, ["Bees,Maps,keine Angabe", *ORDERS[1:]]), ["Bees", "Maps"], False),
+        (sheet(NUMBERED + "\ne.g. Jane,Owls,Bees,Maps", ORDERS), ADA, True),
+        (sheet(NUMBERED + "\nClass 5A", ORDERS), ADA, True),
+    ],
+)
+def test_what_a_heading_or_a_mark_says_is_heeded(text, first, assumes):
+    found = inspect(text)
+    assert (len(found.market.agents), found.market.to_dict()["preferences"]["Ada"]) == (12, first)
+    assert (found.certain, bool(found.assumptions)) == (True, assumes)
+    if text[text.index("\n") :][:4] == "\nAda":  # A saved reading judges loose rows anew, for next year's file.
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "seats",
+    [
+        "Club,Children,Max age\nBees,4,10\nMaps,6,11\nTides,5,12\nOwls,3,10\n",
+        "Kerho,Paikat\nBees,4\nMaps,6\nTides,5\nOwls,3\nYhteensä,18\n",
+    ],
+)
+def test_ages_and_totals_are_no_seats(seats):
+    market = inspect(sheet(NUMBERED, ORDERS), capacities=seats).market
+    assert market.to_dict()["capacities"] == {"Bees": 4, "Maps": 6, "Tides": 5, "Owls": 3}
+
+
+def test_lists_that_share_nothing_or_answer_a_negative_question_are_never_certain():
+    by_club = "Club,1st choice of,2nd choice of\n" + "".join(f"c{n},a{n} b{n},d{n} e{n}\n" for n in range(9))
+    assert "no two lists share an object" in inspect(by_club).assumptions[-1].text
+    negative = sheet("Name,Which can you not do?", [row.replace(",", ";") for row in ORDERS])
+    assert "what is not wanted" in inspect(negative).assumptions[-1].text

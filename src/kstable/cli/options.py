@@ -53,7 +53,7 @@ reading = together(
     click.option("--assigned", metavar="COLUMN", help="The column that holds the matching."),
     click.option("--ignore", metavar="COLUMN", multiple=True, help="A column to leave out."),
     click.option("--skip", metavar="ROWS", multiple=True, help="Rows to leave out, such as 2,40:42."),
-    click.option("--keep", metavar="first|last", help="Which of an agent's repeated rows counts."),
+    click.option("--keep", metavar="first|last", help="Which of an agent's repeated rows counts, from the top."),
     click.option("--no-assume", is_flag=True, help="Ask, where the usual reading would be assumed."),
     click.option("--sheet", metavar="NAME|N", help="The market's sheet. Any file can be given as BOOK.xlsx#NAME."),
     click.option("--header", metavar="ROW|none", help="The row that holds the market's headings."),

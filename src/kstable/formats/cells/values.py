@@ -13,7 +13,8 @@ _WORD_VALUE = {word: value for words in (_ORDINAL_WORDS, _NUMBER_WORDS) for valu
 _WORD_VALUE["top"] = 1
 _ORDINAL_MARKS = str.maketrans("ºª", "°°")  # NFKC would turn them into letters.
 _ORDINAL = re.compile(
-    rf"(?<![0-9])([0-9]{{1,6}})(?![0-9])(?:\.0\b|st|nd|rd|th|ère|ème|er\b|e\b|\.?°|\.)?|(?<![a-z])({'|'.join(_WORD_VALUE)})(?![a-z])"
+    rf"(?<![0-9])([0-9]{{1,6}})(?![0-9])(?:\.0\b|st|nd|rd|th|ère|ème|er\b|e\b|\.?°|\.)?"
+    rf"|(?<![a-z])(?!(?<=the )one)({'|'.join(_WORD_VALUE)})(?![a-z])"
 )
 # Some of these are also given names, so they count only beside a word for a choice.
 _FOREIGN_ORDINALS = (
@@ -44,7 +45,12 @@ _SERIAL_TIME = re.compile(r"[3-5][0-9]{4}[.,][0-9]{4,}")  # Days from 1900, as a
 _NUMBER = re.compile(r"([+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]{1,3})?) ?(%?)")
 _GROUPED = re.compile(r"[+-]?[0-9]{1,3}(?:(?:[ ’'][0-9]{3})+(?:[.,][0-9]+)?|(?:,[0-9]{3})+\.[0-9]+|(?:,[0-9]{3}){2,})")
 
-NOTHING = re.compile(r"[-–—?/]+|#?n/?a|none|null|nan|nil|no (choice|preference|answer)|not ranked|unranked", re.I)
+NOTHING = re.compile(
+    r"[-–—?/]+|#?n/?a|none|null|nan|nil|no (choice|preference|answer)|not ranked|unranked|"
+    r"keine?( angabe| wahl| auswahl)?|aucune?( choix)?|ningun[ao]|nessun[ao]|nenhuma?|geen( keuze)?|なし|"
+    r"[-– ]*(please (select|choose)|(select|choose) one|bitte (aus)?wählen)[-–.… ]*",
+    re.IGNORECASE,
+)
 _NO_LIMIT = (
     "unlimited|no limit|no max(imum)?|any|all|inf(inite|inity)?|∞|unbegrenzt|unbeschränkt|illimitée?|ilimitad[oa]|"
     "sin límite|sem limite|illimitat[oa]|onbeperkt|obegränsat|bez limitu|без ограничений|無制限|制限なし|不限|무제한"

@@ -14,6 +14,7 @@ from kstable.formats.detect.profile import Column, Kind, kind_of, share
 from kstable.formats.detect.refusals import without_placeholders
 from kstable.formats.detect.signs import Sign, Signs, ramp
 from kstable.formats.detect.ticks import ranked_or_tied
+from kstable.formats.layouts.cell import NUMBERED, numbered_names
 from kstable.formats.layouts.reading import Reading
 
 _SEPARATORS = (";", ">", "|", "\n", "、", "；", ",", "，")
@@ -26,7 +27,7 @@ def proposals(clues: Clues) -> Iterator[Entry]:
     for columns in _sets(clues) if layout in (None, "cell", "ticks") else ():
         cells = [cell for column in clues.at(columns) for cell in column.cells]
         for mark in [clues.stated.separator] if clues.stated.separator else separators(cells, items):
-            if layout == "cell" or any(mark in cell for cell in cells):
+            if layout == "cell" or mark == NUMBERED or any(mark in cell for cell in cells):
                 whole = holding(mark, items) if items or mark != "," else _names_with_commas(cells)
                 reading = Reading("cell", columns=singly(columns), separator=mark, whole_names=whole)
                 reading = without_placeholders(clues, reading)
@@ -50,6 +51,8 @@ def _may_hold_lists(clues: Clues, column: Column) -> bool:
     texts = [cell for cell in set(column.cells) if not cell.isalnum()]
     if any(mark in cell and kind_of(cell) is not Kind.NUMBER for cell in texts for mark in _SEPARATORS):
         return True
+    if _are_numbered(column.cells):
+        return True
     is_spaced = bool(texts) and (column.holds_lists or clues.context.items.share(list(column.pieces)) > 0.5)
     return is_spaced and not column.is_shared and column.index != clues.lead
 
@@ -57,9 +60,17 @@ def _may_hold_lists(clues: Clues, column: Column) -> bool:
 def separators(cells: list[str], items: Known) -> list[str]:
     """The marks that could part the names in these cells, the likeliest first."""
     cells = [cell for cell, found in zip(cells, items.find(cells).tolist(), strict=True) if found < 0]
+    if _are_numbered(cells):
+        return [NUMBERED]
     counts = {mark: sum(mark in cell for cell in cells) for mark in _SEPARATORS}
     marks = [mark for mark in _SEPARATORS if 4 * counts[mark] >= max(counts.values()) > 0]
     return marks[:1] or [" " if cells else ";"]
+
+
+def _are_numbered(cells: list[str]) -> bool:
+    """Where a number always goes with one name, it is a part of that name."""
+    lists = [numbered_names(cell) for cell in set(cells)]
+    return all(lists) and any(len(own) > 1 for own in lists) and len({own[0] for own in lists}) > 1
 
 
 def holding(mark: str, known: Known) -> tuple[str, ...]:
@@ -88,4 +99,7 @@ def _signs(columns: list[Column], cells: list[str], mark: str) -> Signs:
     if mark == " ":
         yield Sign.SPACES_PART, share(not cell.startswith("{") for cell in cells)
     else:
-        yield Sign.PARTED, ramp(share(mark in cell for cell in cells), 0, 0.5) * (_COMMAS if mark in ",，" else 1)
+        yield (
+            Sign.PARTED,
+            ramp(share(mark == NUMBERED or mark in cell for cell in cells), 0, 0.5) * (_COMMAS if mark in ",，" else 1),
+        )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from kstable.formats.cells.table import Table
 from kstable.formats.detect.clues import Clues
 from kstable.formats.detect.examples import cells_of, examples, market_key
-from kstable.formats.detect.signs import ALARMING, CLEAR, OFFERED, PLAUSIBLE, Sign, Signs, points
+from kstable.formats.detect.signs import ALARMING, CLEAR, OFFERED, PLAUSIBLE, SUSPECT, Sign, Signs, points
 from kstable.formats.layouts.apply import Part, read_sheet
 from kstable.formats.layouts.reading import Reading
 from kstable.market.errors import InputError
@@ -131,12 +131,12 @@ class Verdict:
     def heed_alarms(self, winner: Entry, topic: Topic, is_stated: bool) -> None:
         """What the user stated is obeyed, and then the same doubt is a note."""
         for sign, strength in winner.signs:
-            if sign.weight * strength <= ALARMING:
+            if (is_alarming := sign.weight * strength <= ALARMING) or sign in SUSPECT:
                 text = f"{winner.clues.name}: {sign.meaning}."
                 if is_stated:
                     self.notes.append(f"{text} It was read as you stated.")
                 elif not self.questions:
-                    self.ask(question(text, [winner], topic), is_open=True)
+                    self.ask(question(text, [winner], topic), is_open=is_alarming)
 
 
 def different(ranked: Iterable[Entry], same: Callable[[Entry, Entry], bool] = same_market) -> list[Entry]:

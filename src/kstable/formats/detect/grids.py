@@ -23,6 +23,7 @@ _CODE_LETTERS = 2  # `p1`, `p2` are objects' names, where `Wish 1` in a language
 _GLANCED_TITLES = 12
 _SOME_RANKS = 3  # So many are no chance run.
 _FULL_RUNS = 0.15
+_MOST_TICK_WORDS = 2
 _MOST_FACETS = 3  # More, with cells of one kind, are a timetable of days and hours.
 
 
@@ -55,7 +56,8 @@ def _families(clues: Clues) -> list[list[int]]:
     facets = by_facet(clues, columns)
     words = [clues.vocabulary(facet) for facet in facets]
     are_alike = all(2 * len(own & words[0]) >= len(own) for own in words)
-    if are_alike and (len(facets) > _MOST_FACETS or len(flat(facets)) < MOSTLY * len(columns)):
+    are_ticks = len(clues.vocabulary(flat(facets))) <= _MOST_TICK_WORDS
+    if are_alike and (are_ticks or len(facets) > _MOST_FACETS or len(flat(facets)) < MOSTLY * len(columns)):
         return []
     return [] if facets and row_runs(clues.values(flat(facets))) >= MOSTLY else facets
 

@@ -25,7 +25,7 @@ class Hint(Enum):
         "фио студент isim öğrenci nama 氏名 名前 生徒 学生 学籍番号 姓名 学号 學號 이름 학번"
     )
     FOREIGN_HALF_NAME = "vorname nachname prénom apellido* cognome voornaam achternaam imię nazwisko имя фамилия"
-    GIVEN_NAME = "max min"  # These are also words for seats.
+    GIVEN_NAME = "max min sum mean"  # These are also words for figures.
     RESPONSE = "response respondent collector submission"
     EMAIL = "email e_mail"
     TIME = (
@@ -42,7 +42,13 @@ class Hint(Enum):
         "zipcode postcode postal post plz latitude longitude duration klasse jahrgang alter classe âge edad 学年 性別"
     )
     DETAIL_FILLER = "group study overall number code in seconds points"
-    TOTAL = "total totals totale totales totalt grand summe gesamt insgesamt totaal итого всего 合計 合计 总计"
+    AMOUNT = "age ages alter *alter âge edad price fee cost hours credits ects"
+    SECTION = "class year grade group form team cohort klasse jahrgang gruppe classe groupe grupo"
+    SAMPLE = "e_g example sample beispiel* z_b exemple ejemplo esempio exemplo voorbeeld 記入例"
+    TOTAL = (
+        "total totals totale totales totalt grand count responses summe gesamt insgesamt anzahl antworten totaal "
+        "итого всего 合計 合计 总计"
+    )
     AVERAGE = "sum average mean avg mittelwert durchschnitt moyenne promedio 平均"
     THING = (
         "project* object* school* hospital* course* topic* item* house* room rooms option options alternative* "
@@ -50,6 +56,8 @@ class Hint(Enum):
         "projeto* thema kurs schule école escuela sujet проект title"
     )
     PLACED = "partner match matched roommate room_mate assign* allocat* placed placement zuteilung affectation"
+    HELD = "current currently present existing previous last_year last_term bisher* aktuell* actuel* actual"
+    LEFT = "free left remaining vacant frei* rest* libre*"
     SEATS = (
         "capacity capacities cap seat seats place places spot spots slot slots quota limit max maximum maximal* size "
         "upper spaces how_many *kapazität* *plätze* *plaetze* capacité* capacidad* cupo* plazas vagas posti capaciteit "
@@ -66,7 +74,7 @@ class Hint(Enum):
     )
     AVOID = (
         "not avoid* veto* dislike* exclude* never unwanted least_preferred least_favo* don_t cannot can_t blacklist* "
-        "nicht keinesfalls pas éviter evitar não niet 避け 不想"
+        "unavailab* hate worst nicht keinesfalls pas éviter evitar não niet 避け 不想"
     )
     RANK = "rank ranks ranked ranking* position order choice rang reihenfolge classe* ordre orden ordem ordine 順位"
     SCORE = (
@@ -94,6 +102,7 @@ class Hint(Enum):
     REFUSED = "not never hate exclude unavailable cannot can_t don_t impossible nicht pas"
     CROSS = "n no false nein nee nej falsch non faux não falso nie нет ложь いいえ 否 아니오 ☐ ✗ ✘ × ❌"
     CLASH = "conflict* clash veto coi"
+    ABSENT = "busy away absent off leave holiday vacation urlaub abwesend congé"
     UNPLACED = "unassigned unmatched unplaced unallocated not_placed not_assigned nobody"
 
 
@@ -172,6 +181,11 @@ def is_time(heading: str) -> bool:
 
 def is_placed(heading: str) -> bool:
     return says(heading, Hint.PLACED) and len(words_of(heading)) <= 2
+
+
+def asks_for_refusals(heading: str) -> bool:
+    """`Rank these, and do not repeat one` does not."""
+    return says(heading, Hint.AVOID) and not says(heading, Hint.RANK, Hint.SCORE)
 
 
 def is_detail(heading: str) -> bool:

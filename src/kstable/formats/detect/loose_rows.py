@@ -27,6 +27,7 @@ _MOST_LONE_ROWS = 20  # More are people who list nothing.
 _SEARCHED_ROWS = 5_000
 _TELLING_ROWS = 8
 _ROUNDING = 0.051
+_UNNAMED_TOTAL = 0.7  # Under a word that we do not know, it is only assumed.
 _SEATS, _FIGURES, _FOOTER, _TITLE = "the seats", "a row of other figures", "a footer", "a title"
 
 
@@ -139,6 +140,8 @@ class _Body:
             rest = [cell for cell in body.row(row) if cell and cell != first]
             has_figures = rest or any(fault.row == body.row_numbers[row] for fault in body.faults)
             role, signs = self._figures(row, first, rest) if has_figures else self._lone_cell(row, first)
+            if row == 0 and self._context.holds_lists and hints.says(first, Hint.SAMPLE):
+                role, signs = "an example", [(Sign.SAYS_SAMPLE, not hints.says(_caption(body, 1), Hint.SAMPLE))]
             if points(signs) > 0:
                 is_known = number_in(first) is None and any(names.share([first]) for names in self._context.known)
                 if (score := points([*signs, (Sign.NOT_DATA, 1), (Sign.ROW_IS_KNOWN, is_known)])) > -PLAUSIBLE:
@@ -152,13 +155,17 @@ class _Body:
         """A caption, if any, among numbers."""
         body = self._body
         words = [c for c in rest[:TITLE_ROWS] if kind_of(c) not in (Kind.NUMBER, Kind.NOTHING) and not is_unlimited(c)]
+        words = [word for word in words if any(map(str.isalpha, word)) or not hints.says(first, Hint.TOTAL)]
         if 3 * len(words) > len(rest) or (words and not hints.is_heading(first)):
             return "", []
         is_last, is_plain = row >= body.height - _EDGE, not any(map(str.isdigit, first))
         if is_plain and hints.is_just(first, Hint.TOTAL, Hint.PERSON, Hint.NUMBER, Hint.SEATS, Hint.SCORE):
             return _FOOTER, [(Sign.SAYS_NO_PERSON, 1)]
         if is_last and (hints.is_just(first, Hint.AVERAGE) or not body.cells[row, 0]):
-            return _FOOTER, [(Sign.ADDS_UP, self._adds_up(row))]
+            is_said = hints.is_just(first, Hint.AVERAGE) and not hints.says(first, Hint.GIVEN_NAME)
+            return _FOOTER, [(Sign.SAYS_NO_PERSON, 1) if is_said else (Sign.ADDS_UP, self._adds_up(row))]
+        if row == body.height - 1 >= _EDGE and self._context.file == "capacities" and self._adds_up(row, means=False):
+            return _FOOTER, [(Sign.ADDS_UP, _UNNAMED_TOTAL * (not self._context.owners.share([first])))]
         others = (Hint.SEATS, Hint.MINIMUM, Hint.PERSON, Hint.THING, Hint.NUMBER, Hint.GROUP)
         if len(rest) > 1 and is_plain and any(hints.is_just(first, hint, *others) for hint in others[:2]):
             role = "a row of minimums" if hints.says(first, Hint.MINIMUM) else _SEATS
@@ -185,7 +192,7 @@ class _Body:
         is_new = len(seen) <= _TELLING_ROWS and share(value not in seen for value in own.ravel().tolist()) > 0.5
         return is_new or (row_runs(values) == 1 and not row_runs(own) and bool((values > 2).any()))
 
-    def _adds_up(self, row: int) -> bool:
+    def _adds_up(self, row: int, means: bool = True) -> bool:
         """Sum and Mean are also names, so the figures must fit: the last two, where there are two."""
         has_name = bool(self._body.cells[row, 0])
         columns = np.flatnonzero(self._body.cells[row])[int(has_name) :][-2:]
@@ -193,7 +200,8 @@ class _Body:
         counts, sums = np.count_nonzero(~np.isnan(values[:-1]), axis=0), np.nansum(values[:-1], axis=0)
         if not len(columns) or counts.min() < 2:
             return False
-        return any((abs(sums / divisor - values[-1]) < _ROUNDING).all() for divisor in (1, counts)[: 1 + has_name])
+        divisors = (1, counts) if has_name and means else (1,)
+        return any((abs(sums / divisor - values[-1]) < _ROUNDING).all() for divisor in divisors)
 
     def _lone_cell(self, row: int, cell: str) -> tuple[str, list[tuple[Sign, float]]]:
         """It may also be someone who lists nothing."""
@@ -215,6 +223,7 @@ class _Body:
             (Sign.LONGER_THAN_NAMES, (more_words > 2) / 2),
             (Sign.MARKED_AS_REMARK, is_marked and not any(name[0] == cell[0] for name in names)),
             (Sign.SAYS_NO_PERSON, hints.is_just(cell, Hint.TOTAL)),
+            (Sign.SAYS_SECTION, hints.says(cell, Hint.SECTION) > any(hints.says(name, Hint.SECTION) for name in names)),
             (Sign.SET_APART, is_apart),
             (Sign.AMID_THE_DATA, is_amid),
             (Sign.ABOVE_ALL_LISTS, is_top and is_data[sample.row_numbers > data[0]].all()),

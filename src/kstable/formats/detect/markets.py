@@ -18,6 +18,7 @@ from kstable.graph.arrays import Array
 
 _GLANCED_OBJECTS = 24
 _COMPARED_ENTRIES = 600
+_TELLING_ENTRIES = 16
 _TELLING_REPEATS = 6  # So many lists would repeat an object by chance, before it tells that none does.
 _SCORES_SELDOM_TIE = 0.4  # So among numbers, that tells less.
 
@@ -60,6 +61,10 @@ def _column_signs(entry: Entry) -> Signs:
     used, left = (sum(len(column.words) for column in part) for part in (clues.at(columns), others))
     yield Sign.EXPLAINED, used / max(used + left, 1)
     yield Sign.NAMES_LEFT, ramp(namer.uniqueness, 0.5, 0.8) if namer else 0
+    yield (
+        Sign.ASKS_FOR_REFUSALS,
+        not entry.reading.order and all(hints.asks_for_refusals(clues.heading[c]) for c in columns),
+    )
     yield Sign.EARLIER, -min(columns) / clues.body.width
     if len(clues.open) <= 3 and not clues.context.items and not any(map(hints.is_choice_label, clues.heading)):
         has_seats = any(column.numeric and hints.is_just(column.heading, Hint.SEATS) for column in clues.free)
@@ -79,6 +84,7 @@ def _naming_signs(entry: Entry, found: Rankings, is_known: Array) -> Signs:
     )
     yield Sign.RECURRING, ramp(recurring, 0, 0.7) if layout == "long" else ramp(recurring + 2 * moving, 0, 2.2)
     yield Sign.NAMED_ONCE, ramp(1 - recurring, 0.5, 1) * ramp(len(lists), 2, 8) * (1 - share(is_known))
+    yield Sign.NOTHING_SHARED, not recurring and uses.total() >= _TELLING_ENTRIES and not is_known.any()
     glanced = [item[place] for place in spread(len(item), _GLANCED_OBJECTS).tolist()]
     unknown = [found.items[at] for at in glanced if not is_known[at]]
     values = max(share(map(_is_measure, unknown)), rating_share(unknown)) * len(unknown) / len(glanced)

@@ -20,6 +20,7 @@ SURELY, PROBABLY, POSSIBLY = 1.0, 0.65, 0.2
 MOST_STRANGERS = 1.35
 """More count no more, so that they alone raise no alarm."""
 
+_NEARLY_SURELY = 0.85
 _MOST_DOUBTED = 3  # Odd columns that are each tried on their own.
 _EDGE = 3  # Facts stand within so many columns of either end of a grid.
 _FEWEST_ROWS, _TELLING_ROWS = 4, 10
@@ -89,8 +90,9 @@ def among_choices(clues: Clues, columns: Sequence[int]) -> Oddness:
             odd[column.index] = SURELY
     if len(chosen) > 2 and all(column.heading for column in chosen):
         for end, rest in ((chosen[0], chosen[1:]), (chosen[-1], chosen[:-1])):
-            if len(end.cells) >= _FEWEST_ROWS and holds_own_choice(clues, end.index, columns):
-                odd[end.index] = max(odd[end.index], PROBABLY)
+            is_held = hints.says(end.heading, Hint.HELD) and not any(hints.says(c.heading, Hint.HELD) for c in rest)
+            if is_held or (len(end.cells) >= _FEWEST_ROWS and holds_own_choice(clues, end.index, columns)):
+                odd[end.index] = max(odd[end.index], _NEARLY_SURELY if is_held else PROBABLY)
             elif _is_worded_apart(end.heading, [column.heading for column in rest], is_last=end is chosen[-1]):
                 odd[end.index] = max(odd[end.index], POSSIBLY)
     return odd

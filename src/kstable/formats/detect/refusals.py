@@ -14,7 +14,7 @@ from kstable.formats.detect.profile import MOSTLY, number_in, rank_runs, spread
 from kstable.formats.detect.scales import is_refusal, scales
 from kstable.formats.detect.signs import Sign, Signs, points
 from kstable.formats.layouts.grid import grid_cells
-from kstable.formats.layouts.measures import refused
+from kstable.formats.layouts.measures import BLANK, refused
 from kstable.formats.layouts.reading import Reading
 from kstable.graph.arrays import Array
 from kstable.market.errors import quoted, some
@@ -141,6 +141,8 @@ def decide_refusals(best: Entry, verdict: Verdict) -> Reading:
     rows = clues.body.rows(clues.body.rows_at(sorted(numbers)))
 
     def text(*_: Entry) -> str:
+        if reading.order == "scale" and len(words) == 1:
+            return f"{clues.name}: {quoted(words[0])} could mark what someone wants, or what they cannot take."
         if reading.order == "scale":
             return (
                 f"{clues.name}: the cells hold the words {some(words, 13)}. Which is better than which, and is any a "
@@ -185,5 +187,6 @@ def _option(clues: Clues, reading: Reading) -> Option:
         return f"{some(dropped)} means no choice, and is dropped" if dropped else kept, {"unacceptable": marks}
     order = [word for word, *_ in reading.scale]
     scale = order if any(">" in word or "=" in word for word in order) else " > ".join(order)
-    meaning = f"{some(order[:1])} is best" + (f", and {some(marks)} is a refusal" if marks else "")
+    best = "an empty cell is wanted" if order == [BLANK] else f"{some(order[:1])} is best"
+    meaning = best + (f", and {some(marks)} is a refusal" if marks else "")
     return meaning, {"scale": scale, **({"unacceptable": marks} if marks else {})}

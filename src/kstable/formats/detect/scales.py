@@ -13,7 +13,7 @@ from kstable.formats.detect.clues import Clues
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.profile import share
 from kstable.formats.detect.signs import Sign, Signs
-from kstable.formats.layouts.measures import refused
+from kstable.formats.layouts.measures import BLANK, refused
 from kstable.formats.layouts.reading import Reading
 
 _LIKED, _NEUTRAL, _REFUSED = 1, 2, 4
@@ -37,6 +37,8 @@ _MOST_PERMUTED = 3
 def level(text: str) -> float | None:
     """0 is best. None for what is no rating."""
     words = hints.words_of(text)
+    if text.startswith("(") and text.endswith(")") and level(text[1:-1]) == _LIKED:  # A poll's `(OK)`.
+        return _NEUTRAL
     for hint, place in _LEVELS.items() if 0 < len(words) <= _LONGEST else ():
         is_answer = hint in (Hint.TICK, Hint.CROSS)  # Yes or no stands first, and as a single letter it stands alone.
         if hints.says(words[0] if is_answer else text, hint) and not (is_answer and len(words[0]) == 1 < len(words)):
@@ -51,6 +53,13 @@ def rating_share(words: Sequence[str]) -> float:
     return share(level(word) is not None and (are_ticks or word.casefold() not in letters) for word in words)
 
 
+def goodness(text: str) -> int:
+    """1 for words of praise, -1 for the opposite, and otherwise 0."""
+    if hints.says(text, Hint.WORST) or (level(text) or 0) > _NEUTRAL:
+        return -1
+    return int(hints.says(text, Hint.BEST) or (level(text) is not None and (level(text) or 0) < _NEUTRAL))
+
+
 def is_refusal(text: str) -> bool:
     return (level(text) or 0) >= _REFUSED
 
@@ -62,9 +71,14 @@ def scales(clues: Clues, reading: Reading, words: Sequence[str]) -> Iterator[tup
         yield replace(reading, scale=clues.stated.scale, unacceptable=stated), ()
         return
     words = [word for word, is_refused in zip(words, refused(words, stated), strict=True) if not is_refused]
-    blanks = [word for word in words if NOTHING.fullmatch(word)]
+    blanks = [] if _are_signs(words) else [word for word in words if NOTHING.fullmatch(word)]
     said = list({key: word for key, word in zip(folded(words), words, strict=True) if word not in blanks}.values())
     orders, is_evident = _orders(said)
+    if len(said) == 1 and reading.layout == "grid" and not stated:
+        asked = all(hints.asks_for_refusals(clues.heading[column]) for column in reading.preference_columns)
+        is_no = hints.is_just(said[0], Hint.ABSENT) or is_refusal(said[0])
+        if asked or is_no:
+            yield replace(reading, scale=((BLANK,),), unacceptable=(*said, *blanks)), [(Sign.MARKS_REFUSALS, 1)]
     for place, order in enumerate(orders):
         usual = sum(map(is_refusal, order[1:])) * (not stated)
         is_yes_or_no = len(order) == 2 and level(order[0]) == _LIKED and usual
@@ -81,11 +95,18 @@ def scales(clues: Clues, reading: Reading, words: Sequence[str]) -> Iterator[tup
             )
 
 
+def _are_signs(words: Sequence[str]) -> bool:
+    """`++`, `+`, `o` and `-`. Beside `+` alone, `-` is a refusal."""
+    return len(words) > 2 and all(re.fullmatch(r"\++|-+|[oO0~]", word) for word in words)
+
+
 def _orders(words: list[str]) -> tuple[list[list[str]], bool]:
     """Of many words with no sign of an order, only one order is given. Also, whether the first is evident."""
     if all(re.fullmatch(r"[A-Fa-f][*+-]?", word) for word in words):
         grades = sorted(words, key=lambda grade: (grade[0].upper(), "*+ -".index(grade[1:] or " ")))
         return [grades, grades[::-1]], False
+    if _are_signs(words):
+        return [sorted(words, key=lambda word: word.count("-") - word.count("+"))], True
     if len(set("".join(words))) == 1:  # Stars.
         return [sorted(words, key=len, reverse=True)], True
     levels = {word: place for word in words if (place := level(word)) is not None}

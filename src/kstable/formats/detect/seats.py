@@ -26,6 +26,7 @@ from kstable.market.questions import shell_line
 
 _MOST_COLUMNS = 30
 _FEWEST_ROWS = 4  # Fewer seats may count up by chance.
+_MAY_BE_LEFT = 0.6  # The seats that are still free may be the ones to give out.
 _DIGITS = 6  # More are an id.
 
 
@@ -78,7 +79,7 @@ def _entries(clues: Clues) -> list[Entry]:
 
 def _says_seats(column: Column) -> bool:
     is_said = hints.says(column.heading, Hint.SEATS) if column.numeric else hints.is_just(column.heading, Hint.SEATS)
-    return is_said and not hints.says(column.heading, Hint.MINIMUM)
+    return is_said and not hints.says(column.heading, Hint.MINIMUM, Hint.AMOUNT)
 
 
 def _namings(clues: Clues, filled: list[Column]) -> Iterator[tuple[Columns, Signs]]:
@@ -113,8 +114,12 @@ def _name_signs(clues: Clues, column: Column, is_first: bool) -> Signs:
 def _seat_signs(clues: Clues, column: Column, names: Columns) -> Signs:
     heading, is_said = column.heading, _says_seats(column)
     are_counts = share(is_unlimited(cell) or (cell.isdecimal() and len(cell) <= _DIGITS) for cell in column.cells)
-    is_other = hints.is_key(heading) or hints.names_things(heading) or hints.says(heading, Hint.GROUP, Hint.DETAIL)
-    yield Sign.SAYS_SEATS, is_said
+    is_other = (
+        hints.is_key(heading)
+        or hints.names_things(heading)
+        or hints.says(heading, Hint.GROUP, Hint.DETAIL, Hint.AMOUNT)
+    )
+    yield Sign.SAYS_SEATS, is_said or _MAY_BE_LEFT * hints.says(heading, Hint.LEFT)
     yield Sign.SAYS_MINIMUM, hints.says(heading, Hint.MINIMUM)
     yield Sign.NOT_A_COUNT, not is_said and (is_other or (column.counts_rows and len(column.cells) > _FEWEST_ROWS))
     yield Sign.NOT_A_COUNT, not (column.numeric or are_counts > 0.5)

@@ -47,6 +47,8 @@ class Sign(Enum):
     AMID_THE_DATA = -25, "data stands above and below it"
     SHAPED_AS_NAMES = -40, "it is shaped as the names are"
     SAYS_NO_PERSON = 70, "it is called a total, or the seats"
+    SAYS_SAMPLE = 50, "it is called an example"
+    SAYS_SECTION = 75, "it names a class or a year, as a heading among the rows does"
     ADDS_UP = 70, "its figures add up the others"
     # Lists, in any layout
     EXPLAINED = 30, "it uses the cells that nothing else explains"
@@ -67,6 +69,8 @@ class Sign(Enum):
     NUMBERED_CHOICES = 45, "the headings number the choices"
     RECURRING = 35, "objects recur in different lists, at different places"
     NAMED_ONCE = -15, "objects are named only once"
+    NOTHING_SHARED = -1, "no two lists share an object, so these cells may not name objects"
+    ASKS_FOR_REFUSALS = -1, "the heading may ask for what is not wanted, but what it names was taken as wanted"
     NEVER_TWICE = 30, "no list names an object twice, though by chance many would"
     REPEATS = -80, "most rows repeat a choice, so these may not be choices"
     GAPS = -40, "lists have gaps"
@@ -89,6 +93,7 @@ class Sign(Enum):
     WORDS_AS_VALUES = -30, "the values are words"
     STRAY_WORDS = -60, "words stand among the numbers"
     RATING_WORDS = 55, "the words are those that people rate with"
+    MARKS_REFUSALS = 25, "the heading or the word says that a mark means no"
     ONLY_REFUSALS = -80, "every cell that is filled seems to mark a refusal"
     AXES_AS_THE_MARKET = 15, "the rankers stand as the market's file suggests"
     # Cells alone never settle which way values run: AGAINST_CELLS stays below PLAUSIBLE.
@@ -144,6 +149,9 @@ class Sign(Enum):
     def meaning(self) -> str:
         return self.value[1]
 
+
+SUSPECT = (Sign.NOTHING_SHARED, Sign.ASKS_FOR_REFUSALS)
+"""A winner with one of these is an assumption, even where it has no rival."""
 
 Signs: TypeAlias = Iterable[tuple[Sign, float]]
 

@@ -9,6 +9,7 @@ from kstable.formats.detect.clues import Clues
 from kstable.formats.detect.contest import Entry
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.signs import Sign, ramp
+from kstable.formats.layouts.cell import NUMBERED
 from kstable.formats.layouts.rankings import Rankings
 from kstable.formats.layouts.reading import Reading
 
@@ -22,7 +23,9 @@ def ranked_or_tied(clues: Clues, reading: Reading, signs: list[tuple[Sign, float
     yield (ranked := Entry(clues, tied if layout == "ticks" else reading, signs))
     headings = [clues.heading[column] for column in reading.preference_columns[:_COMPARED_PLACES]]
     # The other side often ranks by one common list.
-    is_ranked = reading.separator in (">", " ") or any(map(hints.is_choice_label, headings)) or clues.context.market
+    is_ranked = (
+        reading.separator in (">", " ", NUMBERED) or any(map(hints.is_choice_label, headings)) or clues.context.market
+    )
     if layout is None and not is_ranked and isinstance(ranked.outcome, Rankings):
         heading = " ".join(headings)
         is_asked = hints.says(heading, Hint.CHOICE) and not hints.says(heading, Hint.TICK_ALL)

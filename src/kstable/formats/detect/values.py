@@ -14,7 +14,7 @@ from kstable.formats.detect.clues import Clues
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.profile import MOSTLY, rank_runs, share
 from kstable.formats.detect.refusals import are_words, filler, number_refusals, stray_words
-from kstable.formats.detect.scales import is_refusal, rating_share, scales
+from kstable.formats.detect.scales import goodness, is_refusal, rating_share, scales
 from kstable.formats.detect.signs import Sign, Signs, ramp
 from kstable.formats.layouts.measures import refused
 from kstable.formats.layouts.reading import Reading
@@ -71,8 +71,11 @@ def ways_to_measure(reading: Reading, measured: Measured) -> Iterator[tuple[Read
     said_lean = hints.says(heading, Hint.RANK, Hint.COST) - hints.says(heading, Hint.SCORE)
     cells_lean = _lean_of_cells(measured, is_long=reading.layout == "long")
     legend_lean = _lean_of_legend(f"{measured.heading} {clues.sheet.caption}", words, measured.value)
+    has_legend = re.search(r"\d ?=", measured.heading)  # In words that we do not know, it may overrule the heading.
     leans = {
-        Sign.AGAINST_CELLS: cells_lean * (abs(cells_lean) > _FAINTLY or abs(said_lean)),
+        Sign.AGAINST_CELLS: 0
+        if has_legend and said_lean
+        else cells_lean * (abs(cells_lean) > _FAINTLY or abs(said_lean)),
         Sign.AGAINST_HEADING: said_lean,
     }
     leans = {Sign.AGAINST_LEGEND: legend_lean} if legend_lean else leans
@@ -117,6 +120,5 @@ def _lean_of_legend(heading: str, words: list[str], value: Array) -> float:
     leans, middle = set(), (np.nanmin(value) + np.nanmax(value)) / 2
     for number, text in after or before:
         meaning = " ".join(hints.words_of(text)[:_LEGEND_WORDS])
-        goodness = -1 if hints.says(meaning, Hint.WORST) else hints.says(meaning, Hint.BEST)
-        leans.add(goodness * int(np.sign(middle - int(number))))
+        leans.add(goodness(meaning) * int(np.sign(middle - int(number))))
     return sum(leans) if len(leans - {0}) == 1 else 0

@@ -13,6 +13,8 @@ from kstable.formats.layouts.sheet import Sheet
 from kstable.graph.arrays import indices
 from kstable.market.lists import Lists
 
+NUMBERED = "1."
+"""As a separator: the cell numbers its names, as in `1. Bees 2. Maps` or `1) Bees, 2) Maps`."""
 _MOST_PIECES = 8  # Of one name that holds the separator.
 
 
@@ -34,8 +36,21 @@ def names_in(cells: list[str], mark: str, whole: Known | None) -> list[str]:
     return [name for cell in cells for tier in tiers(cell, mark, whole) for name in tier]
 
 
+def numbered_names(cell: str) -> list[str]:
+    """None, unless the cell begins with its first number."""
+    if not re.match(r"1[.):]", cell):
+        return []
+    names, rest = list[str](), cell[2:]
+    while found := re.search(rf"(?<=[\s,;]){len(names) + 2}{re.escape(cell[1])}", rest):
+        names.append(rest[: found.start()])
+        rest = rest[found.end() :]
+    return [name.strip(" ,;\r\n") for name in (*names, rest)]
+
+
 def tiers(cell: str, mark: str, whole: Known | None) -> list[list[str]]:
     """`whole` holds names that are not to be cut at the mark."""
+    if mark == NUMBERED:
+        return [[name] for name in numbered_names(cell) or [cell] if name]
     if mark == "," and re.fullmatch(r"\[.*\]", cell, re.DOTALL):  # A list as Python or JSON prints it.
         cell = re.sub(r"""(?<![^\[\], ])['"]|['"](?![^\[\], ])""", "", cell[1:-1]).replace("[", "{").replace("]", "}")
     pieces, found = cell.split(mark), []

@@ -1,13 +1,14 @@
 """A grid with a column for each object, whose cells are ranks, scores or words of a scale."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from kstable.formats.cells.spelling import Known
 from kstable.formats.cells.table import Table, numbered_cells
 from kstable.formats.layouts.avoided import without_avoided
-from kstable.formats.layouts.measures import Entries, measured_lists
+from kstable.formats.layouts.measures import BLANK, Entries, measured_lists
 from kstable.formats.layouts.rankings import Rankings
 from kstable.formats.layouts.reading import Reading
 from kstable.formats.layouts.rows import agent_rows
@@ -28,6 +29,8 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
         raise InputError(f"{where_column(reading.titles.index(''))}: a column of numbers has no heading.")
     _, title_of, titles = numbered_cells([reading.titles])
     title_of, titles = title_of - 1, titles[1:]
+    if any(BLANK in tier for tier in reading.scale):
+        body = replace(body, cells=np.where(body.cells, body.cells, len(body.words)), words=[*body.words, BLANK])
     cells = grid_cells(body, columns, rows.names, reading)
     row, column = map(indices, np.nonzero(cells))
     if len(titles) < len(columns):
@@ -59,7 +62,7 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
         notes=(*rows.notes, *notes),
         seats=read_row(sheet.seats, first_columns, titles) if sheet.seats else None,
     )
-    return without_avoided(found, body, reading.avoid, np.arange(body.height))
+    return without_avoided(found, rows.body, reading.avoid, np.arange(body.height))
 
 
 def grid_cells(body: Table, columns: list[int], names: Sequence[str], reading: Reading) -> Array:

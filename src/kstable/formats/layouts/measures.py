@@ -16,6 +16,8 @@ from kstable.graph.arrays import Array, gather, indices, order_by
 from kstable.market.errors import InputError, counted, quoted, suggestion
 from kstable.market.lists import UNPLACED, Lists
 
+BLANK = "(blank)"
+"""On a scale, it stands for a grid's empty cells."""
 DESCRIPTION = {"ranks": "ranks (1 is best)", "scores": "scores (higher is better)", "scale": "words of a scale"}
 
 

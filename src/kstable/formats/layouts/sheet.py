@@ -37,7 +37,13 @@ class Sheet:
         return labels
 
     def title(self, *columns: int) -> str:
-        return " + ".join(quoted(self.heading[c]) if self.heading[c] else self.body.column_name(c) for c in columns)
+        return " + ".join(map(self._title, columns))
+
+    def _title(self, column: int) -> str:
+        heading, letter = self.heading[column], self.body.column_name(column)
+        if not heading:
+            return letter
+        return quoted(heading) if list(self.heading).count(heading) == 1 else f"{quoted(heading)} ({letter})"
 
 
 def cut(table: Table, frame: Frame) -> Sheet:
