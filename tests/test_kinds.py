@@ -226,3 +226,12 @@ def test_lists_that_share_nothing_or_answer_a_negative_question_are_never_certai
     assert "no two lists share an object" in inspect(by_club).assumptions[-1].text
     negative = sheet("Name,Which can you not do?", [row.replace(",", ";") for row in ORDERS])
     assert "what is not wanted" in inspect(negative).assumptions[-1].text
+
+
+def test_a_column_of_refusals_is_an_assumption_only_if_someone_lists_what_it_names():
+    def offered(barred):
+        text = sheet(NUMBERED + ",Barred clubs", [f"{ORDERS[0]},{barred}", *(f"{row}," for row in ORDERS[1:])])
+        return [answer.reading["preferences"] for doubt in inspect(text).assumptions for answer in doubt.answers]
+
+    assert offered("Maps") == [{"ignore": ["Barred clubs"]}, {"avoid": ["Barred clubs"]}]
+    assert offered("Owls") == []

@@ -15,7 +15,7 @@ from kstable.formats.detect.names import decide_names
 from kstable.formats.detect.refusals import decide_refusals
 from kstable.formats.detect.signs import Sign
 from kstable.formats.detect.statement import LIST_LAYOUTS, Statement
-from kstable.formats.detect.unused import finished
+from kstable.formats.detect.unused import finished, may_be_avoided
 from kstable.formats.layouts.reading import Reading
 from kstable.market.errors import InputError
 from kstable.market.questions import Question
@@ -41,8 +41,25 @@ def detect_lists(table: Table, stated: Statement, context: Context) -> Verdict:
         decide_refusals(best, verdict), assigned=best.clues.assigned, avoid=best.clues.avoid, keep=stated.keep
     )
     if reading.layout != "long":
+        _doubt_avoided(best.clues, reading, verdict)
         reading = decide_names(best.clues, reading, verdict)
     return finished(best.clues, reading, verdict)
+
+
+def _doubt_avoided(clues: Clues, reading: Reading, verdict: Verdict) -> None:
+    """A column of refusals binds only when it is named. That is an assumption if someone lists what it refuses."""
+    left = [column for column in clues.free if column.index not in reading.used and not reading.avoid]
+    for column in (c for c in left if clues.context.file == "preferences" and may_be_avoided(clues, reading, c)):
+        name, title = clues.references.name(column.index), clues.sheet.title(column.index)
+        ways = [
+            Entry(clues, reading, [(Sign.USUAL, 1)], option=("it is not used", {"ignore": [name]})),
+            Entry(clues, replace(reading, avoid=(column.index,)), option=("it is struck out", {"avoid": [name]})),
+        ]
+        verdict.decide(ways, Topic(partial(_avoided_text, title)))
+
+
+def _avoided_text(title: str, best: Entry, rival: Entry) -> str:
+    return f"{best.clues.name}: {title} may name what is not wanted, and some list it all the same."
 
 
 def _flag(context: Context) -> str:

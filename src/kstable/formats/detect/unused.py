@@ -26,7 +26,7 @@ def finished(clues: Clues, reading: Reading, verdict: Verdict) -> Verdict:
         looks = "look like" if len(alike) > 1 else "looks like"
         verdict.notes.append(f"{clues.name}: {clues.span(alike)} {looks} the preferences, but did not count.")
     for column in left if clues.context.holds_lists and not reading.avoid else ():
-        if _may_be_avoided(clues, reading, column):
+        if may_be_avoided(clues, reading, column):
             flag = shell_line(["--avoid", clues.references.name(column.index)])
             tip = f" {flag} strikes that from the lists." if clues.context.file == "preferences" else ""
             verdict.notes.append(f"{clues.name}: {clues.sheet.title(column.index)} may name what is not wanted.{tip}")
@@ -51,7 +51,7 @@ def _is_alike(clues: Clues, reading: Reading, column: Column) -> bool:
     )
 
 
-def _may_be_avoided(clues: Clues, reading: Reading, column: Column) -> bool:
+def may_be_avoided(clues: Clues, reading: Reading, column: Column) -> bool:
     if not column.cells or not hints.says(column.heading, Hint.AVOID):
         return False
     names = [*reading.titles, *(cell for used in clues.at(reading.preference_columns) for cell in set(used.cells))]
