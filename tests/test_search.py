@@ -22,19 +22,20 @@ from kstable.criteria.improvers import count_improvers, extend
 from kstable.market.matching import partners
 from kstable.market.rules.max_size import MaxSize
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Budget, Incumbent, Portfolio, Worker
+from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker
 from kstable.search.bounds.prover import TruncationProver
-from kstable.search.first_step import first_step, required
 from kstable.search.heuristics.anneal_pairs import PairAnnealer
 from kstable.search.heuristics.anneal_seats import SeatAnnealer
 from kstable.search.posing import pose
 from kstable.search.presolve.truncation import truncations
 from kstable.search.solution import Settings
 from kstable.search.solve import search
+from kstable.search.stages.rules import keep_rules
+from kstable.search.stages.settled import Job
 
 
 def posed(market, max_size):
-    return required(first_step(market.data, (MaxSize(),) * max_size, 0, (), Budget(math.inf)), None)
+    return keep_rules(Job.begun(market.data, Settings(wishes=(MaxSize(),) * max_size))).problem
 
 
 def contested(model, agents, seed, **options):
@@ -175,9 +176,9 @@ def test_with_no_time_it_is_still_as_good_as_the_guarantee_and_first_come(model)
 
 def test_no_search_starts_once_the_deadline_has_passed():
     start, started = Incumbent(np.array([-1]), 1), []
-    assert Portfolio(start, None, Budget(-math.inf)).run([started.append]) is start
+    assert Portfolio(start, None, Allowance(-math.inf)).run([started.append]) is start
     assert not started
-    Portfolio(start, None, Budget(math.inf)).run([started.append])
+    Portfolio(start, None, Allowance(math.inf)).run([started.append])
     assert len(started) == 1
 
 
@@ -190,7 +191,7 @@ def test_a_relaxation_is_built_only_if_there_is_time_for_it(monkeypatch, minimum
     start = Incumbent(np.full(len(lists), -1), len(lists))
     monkeypatch.setattr(parameters, cost, 1e9)
     for seconds, is_built in ((100, False), (math.inf, True)):
-        worker = Worker(Portfolio(start, None, Budget(time.monotonic() + seconds)), 0)
+        worker = Worker(Portfolio(start, None, Allowance(time.monotonic() + seconds)), 0)
         TruncationProver(list(truncations(problem))[-1], is_certifying=False).relax(1, worker)
         assert (worker.clock > 0) == is_built
 

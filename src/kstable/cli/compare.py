@@ -9,13 +9,13 @@ from kstable.cli.outputs import Outputs
 from kstable.cli.solve import SEARCH_PROGRESS
 
 
-@click.command("compare")
+@click.command("compare", cls=options.WithWishes)
 @click.argument("market")
 @click.argument("matchings", nargs=-1, metavar="[MATCHING]...")
 @click.option(
     "-o", "--output", metavar="FILE", help="Write all the matchings side by side: .xlsx, .csv, .tsv or .json."
 )
-@options.together(options.wishes, options.searching, options.reporting, options.as_json, options.reading)
+@options.together(options.start, options.searching, options.reporting, options.as_json, options.reading)
 def command(
     market: str,
     matchings: tuple[str, ...],
@@ -34,7 +34,7 @@ def command(
     from kstable.report.text import comparison_text
     from kstable.search.compare import compare
 
-    wishes = {name: flags.pop(name) for name in options.WISHES}
+    wishes = options.take_wishes(flags)
     if start is not None and start not in matchings:
         matchings = (*matchings, start)
     # The first matching is read with the market, since it can show which column names the agents.

@@ -36,7 +36,7 @@ def assume(assumptions: Iterable["Question"]) -> None:
 def assumed(assumptions: Iterable["Question"]) -> None:
     for assumption in dict.fromkeys(assumptions):
         others = ", or ".join(f"{answer.pasted} if {answer.in_words}" for answer in assumption.answers[1:])
-        note(f"Assumed: {assumption.as_assumed} Otherwise add {others}.")
+        note(f"Assumed: {assumption.as_assumed}" + f" Otherwise add {others}." * bool(others))
 
 
 def refuse(error: InputError) -> None:

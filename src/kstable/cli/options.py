@@ -24,6 +24,38 @@ def together(*options: Decorator) -> Decorator:
     return decorate
 
 
+class WithWishes(click.Command):
+    """A flag for each wish stands before `--start`. Their table is loaded only when this command is used."""
+
+    @property
+    def params(self) -> list[click.Parameter]:
+        from kstable.market.rules.table import WISHES
+
+        names = [option.name for option in self._params]
+        self._params[names.index("start") : names.index("start")] = [
+            click.Option(
+                [f"--{kind.name.replace('_', '-')}"],
+                is_flag=not kind.offer.values,
+                metavar=kind.offer.values,
+                help=kind.offer.help,
+            )
+            for kind in WISHES
+            if kind.name not in names
+        ]
+        return self._params
+
+    @params.setter
+    def params(self, given: list[click.Parameter]) -> None:
+        self._params = given
+
+
+def take_wishes(flags: dict[str, Any]) -> dict[str, Any]:
+    """Takes them out of `flags`."""
+    from kstable.market.rules.table import WISHES
+
+    return {kind.name: flags.pop(kind.name) for kind in WISHES}
+
+
 _LAYOUTS = "choices|ranks|scores|long|cell|ticks"
 reading = together(
     click.option("--model", metavar="MODEL", help="house (the default), admissions, marriage or roommates."),
@@ -77,15 +109,8 @@ searching = together(
     ),
     seed,
 )
-WISHES = ("max_size", "place_all", "must_run", "worst_rank", "stable", "no_losers")
-wishes = together(
-    click.option("--max-size", is_flag=True, help="Look only among the matchings that place the most."),
-    click.option("--place-all", is_flag=True, help="Give everyone a seat, as few as possible off their lists."),
-    click.option("--must-run", is_flag=True, help="Leave no object with a minimum empty."),
-    click.option("--worst-rank", metavar="R|best", help="Nobody holds worse than an R-th choice."),
-    click.option("--stable", is_flag=True, help="Allow no blocking pair."),
-    click.option("--no-losers", is_flag=True, help="Nobody is worse off than in --start."),
-    click.option("--start", metavar="MATCHING", help="A matching to begin from, to trade from, or not to fall below."),
+start = click.option(
+    "--start", metavar="MATCHING", help="A matching to begin from, to trade from, or not to fall below."
 )
 reporting = together(
     click.option("--report", metavar="FILE.html", help="Write a page to read and print."),

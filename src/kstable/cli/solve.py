@@ -9,10 +9,10 @@ from kstable.cli.outputs import Outputs
 SEARCH_PROGRESS = "best so far {:,}, lower bound {:,}"
 
 
-@click.command("solve")
+@click.command("solve", cls=options.WithWishes)
 @click.argument("market")
 @options.threshold
-@options.wishes
+@options.start
 @options.method
 @options.searching
 @click.option("--effort", type=float, help="A limit on work in place of time, in rough seconds. Such a run repeats.")
@@ -36,9 +36,8 @@ def command(
     from kstable.report.text import solve_text
     from kstable.search.solve import solve
 
-    settings = {
-        name: flags.pop(name) for name in ("k", "majority", "method", "time_limit", "seed", "effort", *options.WISHES)
-    }
+    settings = {name: flags.pop(name) for name in ("k", "majority", "method", "time_limit", "seed", "effort")}
+    settings |= options.take_wishes(flags)
     given = options.read_market(market, flags, start)
     outputs = Outputs(given.data.origins, output, proof, report, anonymous, words)
     with progress(SEARCH_PROGRESS) as update:

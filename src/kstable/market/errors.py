@@ -66,3 +66,9 @@ def suggestion(name: Hashable, known: Iterable[Hashable]) -> str:
             return f" Did you mean {nearest!r}, of type {type(nearest).__name__}?"
         return f" Did you mean {quoted(nearest)}?"
     return ""
+
+
+def ordinal(rank: int) -> str:
+    """Rank 0 is "1st"."""
+    number = rank + 1
+    return f"{number}{'th' if number % 100 in (11, 12, 13) else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"

@@ -7,10 +7,10 @@ import numpy as np
 
 from kstable.criteria.audit import Audit
 from kstable.market.data import MarketData
+from kstable.market.errors import ordinal
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
 from kstable.report.escaping import printable
-from kstable.report.words import ordinal
 
 RANK_BANDS = ("1st choice", "2nd", "3rd", "4th or 5th", "lower", "unplaced, or not on their list")
 _BAND_STARTS = (0, 1, 2, 3, 5, UNPLACED)

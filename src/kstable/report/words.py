@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from kstable.criteria.audit import Audit
 from kstable.market.data import MarketData
-from kstable.market.errors import InputError, counted, quoted, some
+from kstable.market.errors import InputError, counted, ordinal, quoted, some
 from kstable.market.rules.rule import PairRule
 from kstable.report.escaping import printable
 
@@ -179,12 +179,6 @@ def certificate(best: "Solution") -> str:
         else "More time may raise that."
     )
     return f"The proof certifies a bound of only {best.certified_bound:,}, not {best.lower_bound:,}. {why}"
-
-
-def ordinal(rank: int) -> str:
-    """Rank 0 is "1st"."""
-    number = rank + 1
-    return f"{number}{'th' if number % 100 in (11, 12, 13) else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
 
 
 def below_bound(best: "Solution") -> str:

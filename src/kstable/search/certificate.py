@@ -17,7 +17,7 @@ from kstable.market.matching import Matching, named_pairs
 from kstable.market.rules.rule import Wish
 from kstable.search import parameters
 from kstable.search.basis.domain import Domain
-from kstable.search.basis.portfolio import Budget, Incumbent, Portfolio
+from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio
 from kstable.search.bounds.branching import Case
 from kstable.search.bounds.prover import Prover, TruncationProver
 from kstable.search.posing import pose_loosely
@@ -45,13 +45,13 @@ class Certifier:
         return self._bound
 
     def _best_prover(self) -> TruncationProver | None:
-        budget = Budget(time.monotonic() + self.seconds)
+        allowance = Allowance(time.monotonic() + self.seconds)
         prover = self.prover or Prover(pose_loosely(self.matching.data, self.wishes, self.seed))
         prover.certify_up_to(self.goal)
         certified = max((int(one.certified().sum()) for one in prover.provers), default=0)
         if certified < self.goal and prover.problem.entries:
             partner = prover.problem.domain.drawn(self.matching.open_part())
-            Portfolio(Incumbent(partner, self.goal, certified), None, budget).run([prover.prove])
+            Portfolio(Incumbent(partner, self.goal, certified), None, allowance).run([prover.prove])
         return max(prover.provers, key=lambda one: one.certified().sum(), default=None)
 
     def size(self, could_place: int) -> dict[str, Any]:

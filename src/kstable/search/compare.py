@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from types import MappingProxyType
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching, MatchingLike, as_matching
 from kstable.market.questions import Question
 from kstable.market.rules.max_size import MaxSize
-from kstable.market.rules.table import breaches, wishes_of
+from kstable.market.rules.table import WishKeywords, breaches, takes_wishes, wishes_of
 from kstable.market.settings import seconds, whole_number
 from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.table import mechanisms_for, run_mechanism
@@ -65,6 +65,7 @@ class Comparison:
         return html_table(self.to_dict()["rows"])
 
 
+@takes_wishes
 def compare(
     market: Market,
     matchings: Mapping[str, MatchingLike] | None = None,
@@ -74,11 +75,7 @@ def compare(
     progress: Callable[[int, int], None] | None = None,
     start: MatchingLike | None = None,
     max_size: bool = False,
-    place_all: bool = False,
-    must_run: bool = False,
-    worst_rank: int | str | None = None,
-    stable: bool = False,
-    no_losers: bool = False,
+    **wishes: Unpack[WishKeywords],
 ) -> Comparison:
     """Judge each named matching, each mechanism and `solve` by every criterion. `solve` starts from the best of them.
 
@@ -88,10 +85,10 @@ def compare(
     >>> [(row.name, row.improvers) for row in (table.rows[0], table.rows[-1])]
     [('ours', 2), ('solve', 0)]
     """
-    keywords, data = locals(), require_market(market)
+    data = require_market(market)
     given = None if start is None else as_matching(data, start)
-    wishes = wishes_of(data, keywords, given)
-    settings = Settings(None, wishes, "auto", seconds(time_limit), whole_number(seed, "seed"), progress)
+    asked = wishes_of(data, {"max_size": max_size, **wishes}, given)
+    settings = Settings(None, asked, "auto", seconds(time_limit), whole_number(seed, "seed"), progress)
     if matchings is None:
         matchings = {} if market.assigned is None else {"assigned": market.assigned}
     if not isinstance(matchings, Mapping) or isinstance(matchings, Matching):

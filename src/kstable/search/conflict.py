@@ -9,22 +9,22 @@ from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.pin import Pin
 from kstable.market.rules.rule import Rule, Wish
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Budget
+from kstable.search.basis.portfolio import Allowance
 from kstable.search.first_step import first_matching
 
 _NAMED = 8
 
 
-def explained(data: MarketData, wishes: tuple[Wish, ...], seed: int, budget: Budget) -> Infeasible:
+def explained(data: MarketData, wishes: tuple[Wish, ...], seed: int, allowance: Allowance) -> Infeasible:
     """Rules are dropped, in ever smaller runs, as long as it stays proven that nothing keeps the rest."""
-    budget = budget._replace(deadline=max(budget.deadline, time.monotonic() + parameters.CONFLICT_SECONDS))
+    allowance = allowance._replace(deadline=max(allowance.deadline, time.monotonic() + parameters.CONFLICT_SECONDS))
     rules: list[Rule] = [rule for rule in (*data.rules, *wishes) if not isinstance(rule, MaxSize)]
     run, before = len(rules), 0
     while run > 1 or len(rules) != before:  # Dropping one rule can make another needless, so it ends on a clean pass.
         run, place, before = max(run // 2, 1), 0, len(rules)
-        while place < len(rules) and budget.seconds:
+        while place < len(rules) and allowance.seconds:
             rest = rules[:place] + rules[place + run :]
-            if _is_impossible(data, rest, seed, budget.share(parameters.CONFLICT_CHECK_SHARE)):
+            if _is_impossible(data, rest, seed, allowance.share(parameters.CONFLICT_CHECK_SHARE)):
                 rules = rest
             else:
                 place += run
@@ -33,10 +33,10 @@ def explained(data: MarketData, wishes: tuple[Wish, ...], seed: int, budget: Bud
     return Infeasible(f"No matching keeps the rules. {_in_words(clauses)}", tuple(clauses))
 
 
-def _is_impossible(data: MarketData, rules: list[Rule], seed: int, budget: Budget) -> bool:
+def _is_impossible(data: MarketData, rules: list[Rule], seed: int, allowance: Allowance) -> bool:
     wishes = tuple(rule for rule in rules if isinstance(rule, Wish))
     market = replace(data, rules=tuple(rule for rule in rules if not isinstance(rule, Wish)))
-    step = first_matching(market, wishes, seed, (), budget)
+    step = first_matching(market, wishes, seed, (), allowance)
     if step.interrupted:
         raise KeyboardInterrupt
     return step.partner is None and step.is_settled

@@ -17,19 +17,17 @@ from kstable.market.data import MarketData
 from kstable.market.matching import Matching
 from kstable.market.rules.rule import Wish
 from kstable.market.rules.table import breaches
-from kstable.market.rules.worst_rank import WorstRank, worst_rank
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Budget, Incumbent, Portfolio, Worker
+from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker
 from kstable.search.models.cpsat import Task, minimise
 from kstable.search.posing import pose
 from kstable.search.problem import Problem
 
 
 class FirstStep(NamedTuple):
-    """With no `partner`, a step that is settled has proven that there is none. `wishes` name the worst rank found."""
+    """With no `partner`, a step that is settled has proven that there is none."""
 
     problem: Problem[Any]
-    wishes: tuple[Wish, ...]
     partner: Array | None
     is_settled: bool = True
     interrupted: bool = False
@@ -39,30 +37,23 @@ class FirstStep(NamedTuple):
         return -1 if self.partner is None else int(self.problem.domain.size(self.partner).sum())
 
 
-def first_step(
-    data: MarketData, wishes: tuple[Wish, ...], seed: int, starts: Iterable[Matching], budget: Budget
-) -> FirstStep:
-    """`starts` are looked at only where they could help."""
-    step = first_matching(data, wishes, seed, starts, budget)
-    if WorstRank() in wishes and step.partner is not None:
-        return _with_best_worst_rank(data, step, starts, budget.share(parameters.LARGEST_SHARE))
-    return step
-
-
 def first_matching(
     data: MarketData,
     wishes: tuple[Wish, ...],
     seed: int,
     starts: Iterable[Matching],
-    budget: Budget,
+    allowance: Allowance,
     enough: int | None = None,
 ) -> FirstStep:
-    """With `enough`, it only settles whether so many voters can be in acceptable pairs."""
+    """`starts` are looked at only where they could help.
+
+    With `enough`, it only settles whether so many voters can be in acceptable pairs.
+    """
     problem = pose(data, wishes, None, seed)
     domain = problem.domain
     loosest = None if domain.is_void else problem.loosest()
     if loosest is None or not any(rule.has_choices for rule in problem.rules):
-        return FirstStep(problem, wishes, loosest)
+        return FirstStep(problem, loosest)
     nothing = domain.lists.size + 1
     best = Incumbent(loosest, nothing, _cost(problem, loosest))
     k = None if enough is None else nothing - enough
@@ -74,9 +65,9 @@ def first_matching(
     # Any matching is worth all the time. A larger one is worth only a share.
     for goal, share in ((k or nothing, 1), (k, parameters.LARGEST_SHARE)):
         if not best.settles(goal) and not interrupted:
-            portfolio = Portfolio(best, goal, budget.share(share))
+            portfolio = Portfolio(best, goal, allowance.share(share))
             best, interrupted = portfolio.run([partial(_search, problem, loosest)]), portfolio.interrupted
-    return FirstStep(problem, wishes, best.partner if best.improvers < nothing else None, best.settles(k), interrupted)
+    return FirstStep(problem, best.partner if best.cost < nothing else None, best.settles(k), interrupted)
 
 
 def _cost(problem: Problem[Any], partner: Array) -> int:
@@ -113,7 +104,7 @@ def _search(problem: Problem[Any], loosest: Array, worker: Worker) -> None:
         if problem.entries <= parameters.LARGEST_FIRST_STEP:
             holdings, best, k = problem.holdings(), worker.own, worker.portfolio.k
             programme = holdings.model.finish(np.array([voters if problem.domain.is_largest else 0]))
-            ceiling = best.improvers - 1 if k is None else min(best.improvers, k) - 1
+            ceiling = best.cost - 1 if k is None else min(best.cost, k) - 1
             task = Task(best.bound, ceiling, parameters.FIRST_EFFORT * growth, any_will_do=k is not None)
             outcome = minimise(programme, task, (filled(0, 0), filled(0, 0)), worker)
             if outcome.values is not None:
@@ -122,32 +113,8 @@ def _search(problem: Problem[Any], loosest: Array, worker: Worker) -> None:
             worker.prove(outcome.bound)
 
 
-def _with_best_worst_rank(data: MarketData, step: FirstStep, starts: Iterable[Matching], budget: Budget) -> FirstStep:
-    """Bisection, for the smallest limit that still places as many."""
-    seed, others = step.problem.seed, tuple(wish for wish in step.wishes if wish != WorstRank())
-    is_settled, interrupted, low = step.is_settled, step.interrupted, 1
-    while True:
-        assert step.partner is not None
-        best = Matching(data, data.with_pins(step.problem.domain.undrawn(step.partner)))
-        high = worst_rank(best) or 1
-        if low >= high or interrupted:
-            break
-        middle = (low + high - 1) // 2
-        share = budget.share(1 / (high - low).bit_length())
-        trial = first_matching(data, (*others, WorstRank(middle)), seed, starts, share, enough=step.size)
-        interrupted = trial.interrupted
-        if trial.size >= step.size:
-            step = trial
-        else:
-            low, is_settled = middle + 1, is_settled and trial.is_settled
-    wishes = (*others, WorstRank(high))
-    return FirstStep(pose(data, wishes, None, seed), wishes, step.partner, is_settled and low >= high, interrupted)
-
-
-def required(step: FirstStep, k: int | None) -> Problem[Any]:
-    """The problem of the second step, whose matchings are as large as the first step's."""
-    assert step.partner is not None
-    domain = step.problem.domain
-    counted = np.zeros(len(step.partner), np.bool_)
-    counted[domain.voter] = domain.size(step.partner)
-    return replace(step.problem, rules=tuple(rule.requiring(counted) for rule in step.problem.rules), k=k)
+def required(problem: Problem[Any], partner: Array) -> Problem[Any]:
+    """The problem whose matchings are as large as this one, if size is asked for."""
+    counted = np.zeros(len(partner), np.bool_)
+    counted[problem.domain.voter] = problem.domain.size(partner)
+    return replace(problem, rules=tuple(rule.requiring(counted) for rule in problem.rules))

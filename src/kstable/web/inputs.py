@@ -10,9 +10,10 @@ from kstable.formats.join.rules import with_more_rules
 from kstable.formats.read import inspect
 from kstable.market.market import Market
 from kstable.market.questions import shell_line
+from kstable.market.rules.table import WISHES
 
 FILES = ("preferences", "capacities", "other_side", "groups", "rules", "roster", "matching")
-WISHES = ("max_size", "place_all", "must_run", "worst_rank", "stable", "no_losers")
+KEYWORDS = (*(kind.name for kind in WISHES), "time_limit", "seed")
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Inputs:
         return with_more_rules(market, self.rules) if self.rules else market
 
     def keywords(self) -> dict[str, Any]:
-        return {name: value for name, value in self.choices.items() if name in (*WISHES, "time_limit", "seed")}
+        return {name: value for name, value in self.choices.items() if name in KEYWORDS}
 
     def without(self, file: str) -> "Inputs":
         uploads = {name: upload for name, upload in self.uploads.items() if name != file}

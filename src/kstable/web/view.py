@@ -48,6 +48,7 @@ def view(inputs: Inputs, reading: Reading) -> dict[str, Any]:
         "assumptions": [assumption.to_dict() for assumption in found.assumptions] if found else [],
         "notes": found.notes if found else (),
         "roles": ROLES,
+        "offers": {kind.name: kind.offer._asdict() for kind in WISHES},
         "stated": inputs.stated,
         "rules": inputs.rules,
         "choices": inputs.choices,

@@ -15,7 +15,7 @@ from kstable.market.errors import InputError
 from kstable.market.settings import seconds, whole_number
 from kstable.report.escaping import printable
 from kstable.research.demo import demo_files
-from kstable.web.inputs import WISHES, Inputs, Upload
+from kstable.web.inputs import KEYWORDS, Inputs, Upload
 from kstable.web.roles import answered, with_role
 from kstable.web.runs import Run
 from kstable.web.view import Reading, read_inputs, view
@@ -114,7 +114,7 @@ class Workspace:
     def choose(self, given: Mapping[str, Any]) -> None:
         """A value of None or False takes a choice back."""
         choices = self._inputs.choices | {
-            name: given[name] for name in (*WISHES, "time_limit", "seed", "agents", "objects") if name in given
+            name: given[name] for name in (*KEYWORDS, "agents", "objects") if name in given
         }
         choices = {name: value for name, value in choices.items() if value is not None and value is not False}
         seconds(choices.get("time_limit", 0))

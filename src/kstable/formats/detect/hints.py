@@ -74,7 +74,8 @@ class Hint(Enum):
     )
     AVOID = (
         "not avoid* veto* dislike* exclude* never unwanted least_preferred least_favo* don_t cannot can_t blacklist* "
-        "unavailab* hate worst illegal barred banned forbid* blocked nicht keinesfalls pas éviter evitar não niet 避け 不想"
+        "unavailab* hate worst illegal barred banned forbid* blocked "
+        "nicht keinesfalls pas éviter evitar não niet 避け 不想"
     )
     RANK = "rank ranks ranked ranking* position order choice rang reihenfolge classe* ordre orden ordem ordine 順位"
     SCORE = (

@@ -6,11 +6,12 @@ from kstable.market.data import MarketData
 from kstable.market.errors import some
 from kstable.market.matching import Matching
 from kstable.market.rules.minimum import closed_objects
-from kstable.market.rules.rule import WITH_SEATS, Wish
+from kstable.market.rules.rule import WITH_SEATS, Offer, Wish
 
 
 class MustRun(Wish):
     name: ClassVar[str] = "must_run"
+    offer: ClassVar[Offer] = Offer("Leave no object with a minimum empty.", "Everything with a minimum takes place")
     models: ClassVar[tuple[str, ...]] = WITH_SEATS
 
     def words(self, data: MarketData) -> str:

@@ -8,12 +8,15 @@ import numpy as np
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.matching import Matching, named_pairs
-from kstable.market.rules.rule import Wish, voters_in_words
+from kstable.market.rules.rule import Offer, Wish, voters_in_words
 
 
 @dataclass(frozen=True)
 class NoLosers(Wish):
     name: ClassVar[str] = "no_losers"
+    offer: ClassVar[Offer] = Offer(
+        "Nobody is worse off than in --start.", "Nobody is worse off than now", needs_start=True
+    )
 
     start: Matching = field(compare=False)
 

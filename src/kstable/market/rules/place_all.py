@@ -7,11 +7,14 @@ import numpy as np
 from kstable.market.data import MarketData
 from kstable.market.errors import counted
 from kstable.market.matching import Matching
-from kstable.market.rules.rule import WITH_SEATS, Wish
+from kstable.market.rules.rule import WITH_SEATS, Offer, Wish
 
 
 class PlaceAll(Wish):
     name: ClassVar[str] = "place_all"
+    offer: ClassVar[Offer] = Offer(
+        "Give everyone a seat, as few as possible off their lists.", "Give everyone a seat, even off their list"
+    )
     models: ClassVar[tuple[str, ...]] = WITH_SEATS
     seeks_largest: ClassVar[bool] = True
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from kstable.market.errors import InputError, quoted
 
@@ -100,9 +100,23 @@ class SetRule(RowRule):
         return [self.name, *(agents[agent] for agent in self.agents)]
 
 
+class Offer(NamedTuple):
+    """A wish as a flag with its `help`, and on the page with its `label`.
+
+    Unless it is a switch, the flag takes `values`, and the page has `choices`: each a value and its words.
+    """
+
+    help: str
+    label: str
+    values: str | None = None
+    choices: tuple[tuple[str, str], ...] = ()
+    needs_start: bool = False
+
+
 class Wish(Rule):
     """`name` is its keyword. One that `seeks_largest` makes `solve` first make as many acceptable pairs as it can."""
 
+    offer: ClassVar[Offer]
     seeks_largest: ClassVar[bool] = False
 
     @classmethod

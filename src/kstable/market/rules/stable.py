@@ -9,11 +9,12 @@ from kstable.market.data import MarketData
 from kstable.market.errors import counted
 from kstable.market.flat import PairMarket, SeatMarket
 from kstable.market.matching import Matching
-from kstable.market.rules.rule import WITH_TWO_RANKINGS, Wish
+from kstable.market.rules.rule import WITH_TWO_RANKINGS, Offer, Wish
 
 
 class Stable(Wish):
     name: ClassVar[str] = "stable"
+    offer: ClassVar[Offer] = Offer("Allow no blocking pair.", "Respect both sides' rankings: no blocking pair")
     models: ClassVar[tuple[str, ...]] = WITH_TWO_RANKINGS
 
     def words(self, data: MarketData) -> str:

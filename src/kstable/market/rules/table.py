@@ -1,8 +1,9 @@
 """Which rules and wishes there are, and how they are built from what the user gives."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+import inspect
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypedDict, TypeVar
 
 import numpy as np
 
@@ -25,6 +26,32 @@ from kstable.market.rules.worst_rank import WorstRank
 
 ROW_RULES: tuple[type[RowRule], ...] = (Pin, Forbid, Together, Apart)
 WISHES: tuple[type[Wish], ...] = (MaxSize, PlaceAll, MustRun, WorstRank, Stable, NoLosers)
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class WishKeywords(TypedDict, total=False):
+    """Each wish's keyword with its type. `max_size` is older, and is a parameter of its own."""
+
+    place_all: bool
+    must_run: bool
+    worst_rank: int | str | None
+    stable: bool
+    no_losers: bool
+
+
+def takes_wishes(function: _Function) -> _Function:
+    """Lets `help` and `inspect` show each wish as a keyword, in place of `**wishes`."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    wishes = [
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=False if kind is bool else None, annotation=kind
+        )
+        for name, kind in WishKeywords.__annotations__.items()
+    ]
+    function.__signature__ = signature.replace(parameters=[*own, *wishes])  # type: ignore[attr-defined]
+    return function
 
 
 def with_rules(
@@ -82,10 +109,12 @@ def rule_notes(data: MarketData) -> list[str]:
 
 
 def wishes_of(data: MarketData, keywords: Mapping[str, Any], start: Matching | None) -> tuple[Wish, ...]:
-    wishes = []
+    names, wishes = [kind.name for kind in WISHES], []
+    for unknown in keywords.keys() - names:
+        raise TypeError(f"There is no keyword argument {unknown!r}.{suggestion(unknown, names)}")
     for kind in WISHES:
         value = keywords.get(kind.name)
-        if value is None or value is False or (kind is not WorstRank and not value):
+        if value is None or value is False or not (kind.offer.values or value):
             continue
         if data.model not in kind.models:
             flag = kind.name.replace("_", "-")

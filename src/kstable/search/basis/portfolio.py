@@ -20,20 +20,20 @@ Progress = Callable[[int, int], None]
 
 
 class Incumbent(NamedTuple):
-    """The best matching, its improvers, and the best lower bound."""
+    """The best matching and the best lower bound. `cost` is what the stage minimises, such as improvers."""
 
     partner: Array
-    improvers: int
+    cost: int
     bound: int = 0
 
     def settles(self, k: int | None) -> bool:
-        return self.bound >= self.improvers or (k is not None and not self.bound < k <= self.improvers)
+        return self.bound >= self.cost or (k is not None and not self.bound < k <= self.cost)
 
     def joined(self, other: "Incumbent") -> "Incumbent":
-        return (other if other.improvers < self.improvers else self)._replace(bound=max(self.bound, other.bound))
+        return (other if other.cost < self.cost else self)._replace(bound=max(self.bound, other.bound))
 
 
-class Budget(NamedTuple):
+class Allowance(NamedTuple):
     """`deadline` limits the real clock, and `effort` each worker's."""
 
     deadline: float
@@ -43,9 +43,9 @@ class Budget(NamedTuple):
     def seconds(self) -> float:
         return max(self.deadline - time.monotonic(), 0)
 
-    def share(self, share: float) -> "Budget":
+    def share(self, share: float) -> "Allowance":
         """Of what is left."""
-        return Budget(time.monotonic() + self.seconds * share, self.effort * share)
+        return Allowance(time.monotonic() + self.seconds * share, self.effort * share)
 
 
 class Stopped(Exception):
@@ -53,9 +53,9 @@ class Stopped(Exception):
 
 
 class Portfolio:
-    def __init__(self, start: Incumbent, k: int | None, budget: Budget, progress: Progress | None = None) -> None:
+    def __init__(self, start: Incumbent, k: int | None, allowance: Allowance, progress: Progress | None = None) -> None:
         self.start, self.k, self.progress = start, k, progress
-        self.deadline, self.effort = budget
+        self.deadline, self.effort = allowance
         self.changed = threading.Condition()
         self.findings: list[tuple[float, int, Incumbent]] = []
         self.workers: list[Worker] = []
@@ -100,7 +100,7 @@ class Portfolio:
                     return
                 if self.progress is not None:
                     latest = self.as_of(math.inf)
-                    self.progress(latest.improvers, max(latest.bound, self.shown_bound))
+                    self.progress(latest.cost, max(latest.bound, self.shown_bound))
                 self.changed.wait(parameters.WATCH_SECONDS)
 
     def _stop(self, threads: list[threading.Thread]) -> None:
@@ -155,9 +155,9 @@ class Worker:
         self.check()
         return self.own
 
-    def offer(self, partner: Array, improvers: int) -> None:
-        if improvers < self.own.improvers:
-            self._publish(Incumbent(partner.copy(), improvers))
+    def offer(self, partner: Array, cost: int) -> None:
+        if cost < self.own.cost:
+            self._publish(Incumbent(partner.copy(), cost))
 
     def prove(self, bound: int) -> None:
         if bound > self.own.bound:

@@ -123,7 +123,7 @@ class TruncationProver:
         if incumbent.partner is not self._absorbed:
             truncation.absorb(incumbent.partner)
             self._absorbed = incumbent.partner
-        goal = incumbent.improvers if k is None else min(k, incumbent.improvers)
+        goal = incumbent.cost if k is None else min(k, incumbent.cost)
         may_lose = (goal - incumbent.bound) * parameters.PROMISING_GAP_SHARE if k is None else 0
         return truncation.is_last or bool(goal - truncation.upper.sum() <= may_lose)
 

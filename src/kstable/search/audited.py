@@ -1,0 +1,62 @@
+"""From what is settled to a `Solution`. Every figure comes from an audit, and every rule is checked anew."""
+
+import time
+from typing import Any
+
+import numpy as np
+
+from kstable.criteria.audit import audit_fields
+from kstable.market.data import MarketData
+from kstable.market.matching import Matching
+from kstable.market.rules.figures import rule_figures
+from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.table import breaches
+from kstable.market.rules.worst_rank import WorstRank
+from kstable.mechanisms.largest import maximum_size
+from kstable.search.certificate import Certifier
+from kstable.search.heuristics.guarantees import Guarantee
+from kstable.search.solution import Solution
+from kstable.search.stages.settled import Claims
+
+
+def audited(matching: Matching, claims: Claims, promise: Guarantee | None = None) -> Solution:
+    data, wishes, settings = matching.data, claims.wishes, claims.job.settings
+    fields: dict[str, Any] = audit_fields(matching, settings.k)
+    improvers, is_largest, is_settled = fields["improvers"], MaxSize() in wishes, not claims.open_aims
+    bound = claims.bound if is_settled else min(claims.bound, improvers)
+    if bound > improvers or (promise is not None and promise.bound < improvers):
+        raise RuntimeError("A bound contradicts the audit")
+    for broken in breaches(matching, (*data.rules, *wishes))[:1]:
+        raise RuntimeError(f"The search broke a rule. {broken}")
+    if (k := settings.k) is not None:
+        fields["answer"] = "yes" if improvers < k and is_settled else "no" if bound >= k else "unknown"
+    seconds_left = 0 if claims.interrupted else min(max(claims.job.end - time.monotonic(), 0), settings.effort)
+    certifier, unruled = Certifier(matching, wishes, bound, settings.seed, seconds_left, claims.prover), claims.unruled
+    return Solution(
+        **fields,
+        **rule_figures(matching),
+        lower_bound=bound,
+        optimal=bound == improvers and is_settled,
+        method=settings.method,
+        max_size=is_largest,
+        could_place=matching.size if is_largest and is_settled else could_place(data),
+        construction=None if promise is None else promise.construction,
+        guaranteed=None if promise is None else promise.bound,
+        without_rules=None if unruled is None else unruled.best.cost,
+        is_least_without_rules=unruled is not None and unruled.best.settles(None),
+        unsettled=None if is_settled else _open_question(matching, claims),
+        certified_bound=certifier.bound()["value"] if settings.certify else None,
+        seed=settings.seed,
+        interrupted=claims.interrupted,
+        wishes=wishes,
+        certifier=certifier,
+    )
+
+
+def could_place(data: MarketData) -> int:
+    return int(np.count_nonzero(data.with_pins(maximum_size(data.flat)) >= 0))
+
+
+def _open_question(matching: Matching, claims: Claims) -> str:
+    or_rank = ", or as many with a better worst rank" * any(isinstance(wish, WorstRank) for wish in claims.wishes)
+    return f"It is open whether the rules allow more than {matching.size:,} to be placed on their lists{or_rank}."

@@ -1,0 +1,1 @@
+"""The stages of `solve`. Each takes what is settled, and settles one thing more."""

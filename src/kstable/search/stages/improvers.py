@@ -1,0 +1,134 @@
+"""The stages that search for the fewest improvers: without the rules, and then with them."""
+
+import math
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from kstable.criteria.improvers import extend
+from kstable.graph.arrays import Array
+from kstable.market.rules.place_all import PlaceAll
+from kstable.market.rules.rule import PairRule
+from kstable.search import parameters
+from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Progress, Worker
+from kstable.search.bounds.prover import Prover
+from kstable.search.posing import pose, pose_loosely
+from kstable.search.problem import Problem
+from kstable.search.rules.table import see_only_size
+from kstable.search.solution import Settings
+from kstable.search.stages.settled import Found, Settled
+from kstable.search.starts import Starts
+
+
+def with_pins_only(settled: Settled) -> Settled:
+    """Without the rules that only narrow the matchings. That gives a bound, a cover to try, and a certificate."""
+    if see_only_size(settled.problem.rules) or settled.interrupted:
+        return settled
+    job = settled.job
+    found = _on_the_side(pose_loosely(job.data, settled.wishes, job.settings.seed), job.starts, settled)
+    return replace(settled, pins_only=found, bound=found.best.bound, prover=found.prover, interrupted=found.interrupted)
+
+
+def without_any_rule(settled: Settled) -> Settled:
+    """What the rules cost, pins and bans included. A run whose work is limited does without."""
+    job, data = settled.job, settled.job.data
+    if settled.interrupted or job.settings.effort < math.inf or (settled.pins_only is None and not data.rules):
+        return settled
+    holds_unreturned = data.model != "house" and PlaceAll() in settled.wishes
+    if settled.pins_only is not None and not data.rules_of(PairRule) and not holds_unreturned:
+        return replace(settled, unruled=settled.pins_only)
+    unruled, seed = replace(data, rules=()), job.settings.seed
+    found = _on_the_side(pose(unruled, (), None, seed), Starts(unruled, seed, (), job.allowance.deadline), settled)
+    return replace(settled, unruled=found, interrupted=found.interrupted)
+
+
+def fewest_improvers(settled: Settled) -> Settled:
+    job, problem = settled.job, replace(settled.problem, k=settled.job.settings.k)
+    covers = [] if settled.pins_only is None else [settled.pins_only.best.partner]
+    start = _best_start(problem, settled.partner, covers, None if settled.interrupted else job.starts, job.allowance)
+    best = start.best._replace(bound=max(start.best.bound, settled.bound))
+    found = _searched(problem, Found(best, None, settled.interrupted or start.interrupted), job.settings, job.allowance)
+    return replace(
+        settled,
+        partner=found.best.partner,
+        bound=found.best.bound,
+        prover=settled.prover if problem.rules else found.prover,
+        interrupted=found.interrupted,
+        is_from_search=found.best.cost < best.cost,
+    )
+
+
+def _on_the_side(problem: Problem[Any], starts: Starts, settled: Settled) -> Found:
+    share = settled.job.allowance.share(parameters.WITHOUT_RULES_SHARE)
+    settings = settled.job.settings._replace(progress=_steady(settled))
+    return _searched(problem, _best_start(problem, None, [], starts, share), settings, share)
+
+
+def _steady(settled: Settled) -> Progress | None:
+    """While the rules are left out, the best figure stays that of the matching that keeps them."""
+    if (progress := settled.job.settings.progress) is None:
+        return None
+    improvers = cache(lambda: settled.problem.improvement(settled.partner).improvers)
+    return lambda *_: progress(improvers(), 0)
+
+
+def _best_start(
+    problem: Problem[Any], kept: Array | None, others: Sequence[Array], starts: Starts | None, allowance: Allowance
+) -> Found:
+    """`kept` keeps the rules already, and `others` need not. Without rules, the guarantee is the first start."""
+    is_plain = see_only_size(problem.rules)
+    first = problem.completed(starts.promised()) if is_plain and starts and problem.entries else kept
+    first = extend(problem.domain.market) if first is None else first
+    best, interrupted = Incumbent(first, problem.improvement(first).improvers), False
+    try:
+        for partner in chain(others, starts.drawn(problem)) if starts and problem.entries else ():
+            for near in (partner,) if is_plain else (partner, best.partner):
+                is_affordable = is_plain or allowance.seconds > problem.mending_work
+                if is_affordable and (completed := problem.completed(partner, near)) is not None:
+                    found = Incumbent(completed, problem.improvement(completed).improvers)
+                    best = min(best, found, key=lambda one: (one.cost, np.count_nonzero(one.partner < 0)))
+                    break
+    except KeyboardInterrupt:
+        interrupted = True
+    return Found(best._replace(bound=problem.first_bound()), None, interrupted)
+
+
+def _searched(problem: Problem[Any], start: Found, settings: Settings, allowance: Allowance) -> Found:
+    """The prover and local search, side by side."""
+    if start.interrupted or start.best.settles(problem.k) or not allowance.seconds:
+        return start
+    prover, portfolio = Prover(problem), Portfolio(start.best, problem.k, allowance, settings.progress)
+    return Found(portfolio.run(_workers(problem, prover, settings)), prover, portfolio.interrupted)
+
+
+def _workers(problem: Problem[Any], prover: Prover, settings: Settings) -> list[Callable[[Worker], None]]:
+    listens = problem.entries > parameters.LARGEST_EXACT  # Then no worker is ever long inside CP-SAT.
+
+    def local(wait: float, worker: Worker) -> None:
+        worker.spend(wait)
+        worker.incumbent()
+        problem.search_locally(worker, listens)
+
+    def prove_then_local(worker: Worker) -> None:
+        prover.prove(worker)
+        problem.search_locally(worker, listens)
+
+    if settings.method == "exact":
+        return [prover.prove]
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    spare = (
+        min(cores - 2, parameters.ENTRIES_FOR_EXTRA_WORKERS // problem.entries) if settings.effort == math.inf else 0
+    )
+    extra = [partial(local, parameters.EXTRA_WORKERS_JOIN)] * spare
+    if settings.method == "local":
+        return [partial(local, 0), partial(local, 0), *extra]
+    return [
+        prove_then_local,
+        partial(local, parameters.FIRST_EFFORT if problem.entries <= parameters.SMALL else 0),
+        *extra,
+    ]

@@ -1,0 +1,90 @@
+"""What the stages of a search hand on to each other."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+from kstable.graph.arrays import Array
+from kstable.market.data import MarketData
+from kstable.market.matching import Matching
+from kstable.market.rules.rule import Wish
+from kstable.search import parameters
+from kstable.search.basis.portfolio import Allowance, Incumbent
+from kstable.search.bounds.prover import Prover
+from kstable.search.first_step import required
+from kstable.search.posing import pose
+from kstable.search.problem import Problem
+from kstable.search.solution import Settings
+from kstable.search.starts import Starts
+
+
+@dataclass(frozen=True)
+class Job:
+    """The stages share `allowance`. The last audit and the certificate may go on until `end`."""
+
+    data: MarketData
+    settings: Settings
+    starts: Starts
+    allowance: Allowance
+    end: float
+
+    @classmethod
+    def begun(
+        cls, data: MarketData, settings: Settings, given: Sequence[Array] = (), with_mechanisms: bool = True
+    ) -> Self:
+        end, allowance = time.monotonic() + settings.time_limit, allowance_of(data, settings)
+        starts = Starts(data, settings.seed, given, allowance.deadline if with_mechanisms else -math.inf)
+        return cls(data, settings, starts, allowance, end)
+
+
+def allowance_of(data: MarketData, settings: Settings) -> Allowance:
+    """What the polish and a certificate leave of the time limit."""
+    limit = settings.time_limit * (1 - parameters.CERTIFICATE_SHARE if settings.certify else 1)
+    for_polish = min(limit * parameters.POLISH_SHARE, len(data.stated.item) * parameters.POLISH_SECONDS_PER_ENTRY)
+    return Allowance(time.monotonic() + limit - for_polish, settings.effort)
+
+
+class Found(NamedTuple):
+    """The end of one search for the fewest improvers."""
+
+    best: Incumbent
+    prover: Prover | None = None
+    interrupted: bool = False
+
+
+@dataclass(frozen=True)
+class Claims:
+    """In `wishes`, each `best` has its figure by now. `open_aims` names those whose figure is not proven the best."""
+
+    job: Job
+    wishes: tuple[Wish, ...]
+    open_aims: tuple[str, ...] = ()
+    interrupted: bool = False
+    bound: int = 0  # On improvers.
+    prover: Prover | None = None  # It holds a certificate of that bound, or of a part of it.
+    unruled: Found | None = None  # The search with no rule at all.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settled(Claims):
+    """`problem` poses the rules and the wishes, and `partner` keeps them."""
+
+    problem: Problem[Any]
+    partner: Array
+    pins_only: Found | None = None  # The search with pins and bans, and no other rule.
+    is_from_search: bool = False  # Otherwise the partner is one of the starts.
+
+    @property
+    def matching(self) -> Matching:
+        data = self.job.data
+        return Matching(data, data.with_pins(self.problem.domain.undrawn(self.partner)))
+
+    def wishing(self, wishes: tuple[Wish, ...], partner: Array) -> Self:
+        """Posed anew. `partner` keeps these wishes, and is as large as any must be."""
+        problem = pose(self.job.data, wishes, None, self.job.settings.seed)
+        return replace(self, wishes=wishes, problem=required(problem, partner), partner=partner)
+
+    def leaving_open(self, aim: str, is_open: bool) -> Self:
+        return replace(self, open_aims=(*self.open_aims, aim)) if is_open else self

@@ -1,0 +1,61 @@
+"""The methods of `solve` that do not search: a mechanism, or the paper's construction."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kstable.criteria.improvers import extend
+from kstable.market.errors import InputError
+from kstable.market.flat import Lottery
+from kstable.market.matching import Matching
+from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.place_all import PlaceAll
+from kstable.market.rules.rule import PairRule
+from kstable.market.rules.table import breaches
+from kstable.search.audited import audited, could_place
+from kstable.search.bounds.counting import first_choice_bound
+from kstable.search.heuristics.guarantees import Guarantee, guarantee
+from kstable.search.posing import pose_loosely
+from kstable.search.solution import Settings, Solution
+from kstable.search.stages.rules import keep_rules
+from kstable.search.stages.settled import Claims, Job
+from kstable.search.stages.table import settle_wishes
+
+
+def guaranteed(job: Job) -> Solution:
+    """The paper's construction. It is enlarged if that is asked, and refused if it breaks any other rule."""
+    data, settings = job.data, job.settings
+    only_size = tuple(wish for wish in settings.wishes if isinstance(wish, MaxSize))
+    plain = replace(data, rules=tuple(data.rules_of(PairRule))) if data.rules else data
+    problem = keep_rules(replace(job, data=plain, settings=settings._replace(wishes=only_size))).problem
+    if not problem.entries:
+        return as_it_is(Matching(data, data.with_pins(data.nobody_placed())), settings)
+    promise = guarantee(Lottery(data.flat, settings.seed, data.objects).market)
+    partner = problem.completed(promise.partner)
+    assert partner is not None
+    is_kept = np.array_equal(partner, extend(problem.domain.market, promise.partner))  # Enlarging it voids the promise.
+    partner = data.with_pins(problem.domain.undrawn(problem.polished(partner, is_free=False)))
+    return as_it_is(Matching(data, partner), settings, promise if is_kept else None)
+
+
+def as_it_is(matching: Matching, settings: Settings, promise: Guarantee | None = None) -> Solution:
+    """It is refused if it breaks a rule or a wish."""
+    data, wishes = matching.data, settings.wishes
+    job = Job.begun(data, settings, [matching.partner], with_mechanisms=False)
+    _refuse_breaches(matching, settings)
+    claims = Claims(job, wishes)
+    if MaxSize() in wishes:
+        claims = settled = settle_wishes(job)
+        largest = settled.matching.size if settled.problem.domain.is_largest else could_place(data)
+        if matching.size < largest:
+            raise InputError(
+                f"{settings.method} places {matching.size:,} where {largest:,} could be, so it does not fit --max-size."
+            )
+        _refuse_breaches(matching, settings._replace(wishes=claims.wishes))
+    bound = first_choice_bound(pose_loosely(data, wishes, 0).domain.market if PlaceAll() in wishes else data.flat)
+    return audited(matching, replace(claims, bound=bound, interrupted=False), promise)
+
+
+def _refuse_breaches(matching: Matching, settings: Settings) -> None:
+    for broken in breaches(matching, (*matching.data.rules, *settings.wishes))[:1]:
+        raise InputError(f"The method {settings.method} breaks a rule. {broken}")
