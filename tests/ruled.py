@@ -1,6 +1,7 @@
 """Rules and wishes by enumeration, from their definitions. Nothing here uses the package's algorithms."""
 
 from collections import Counter
+from fractions import Fraction
 from functools import cached_property
 from math import inf
 
@@ -105,6 +106,30 @@ class Ruled(Plain):
         if found and worst_rank == "best":
             least = min(map(self.worst_rank, found))
             found = [matching for matching in found if self.worst_rank(matching) == least]
+        return found
+
+    def listed_ranks(self, matching):
+        return [self.lists[agent][place] + 1 for agent, place in matching.items() if place in self.lists[agent]]
+
+    def within_budgets(self, found, published, changes=None, mean_rank=None):
+        """`published` may name agents and objects that are gone."""
+
+        def moved(matching):
+            return sum(agent in self.lists and matching.get(agent) != place for agent, place in published.items())
+
+        def mean(matching):
+            return Fraction(sum(ranks), len(ranks)) if (ranks := self.listed_ranks(matching)) else 0
+
+        if found and changes is not None:
+            most = min(map(moved, found)) if changes == "best" else changes
+            found = [matching for matching in found if moved(matching) <= most]
+        if found and mean_rank is not None:
+            most = mean_rank
+            if isinstance(mean_rank, str):
+                percent = 0 if mean_rank == "best" else int(mean_rank[1:-1])
+                ranks = self.listed_ranks(min(found, key=mean))
+                most = Fraction(sum(ranks) * (100 + percent) // 100, len(ranks) or 1)
+            found = [matching for matching in found if round(float(mean(matching)), 4) <= round(float(most), 4)]
         return found
 
 

@@ -12,10 +12,11 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
+from kstable.checker.budgets import Sum
 from kstable.checker.claims import LARGEST_MULTIPLIER, Array, numbers, require
 from kstable.checker.listings import Listings, find, keys
 from kstable.checker.pair_bound import pair_parts
-from kstable.checker.seat_bound import seat_parts
+from kstable.checker.seat_bound import priced_part, seat_parts
 
 DEEPEST_CASE = 200
 MOST_WORK = 100_000_000  # Over all leaves: the pairs of its part, and `LEAF_WORK`.
@@ -29,20 +30,25 @@ class _Case(Protocol):
         """Times the scale. None if some party has no option, so that the case cannot arise."""
 
 
-def certified_bound(rows: Listings, certificate: Any, holds_unreturned: bool) -> int:
-    """With `holds_unreturned`, an agent may also hold a listing that is not returned."""
+def certified_bound(rows: Listings, certificate: Any, holds_unreturned: bool, sums: Mapping[str, Sum]) -> int:
+    """With `holds_unreturned`, an agent may also hold a listing that is not returned. A priced part may use `sums`."""
     require(isinstance(certificate, dict), "The proof's bound is not a certificate.")
     claimed, scale, parts = (certificate.get(key) for key in ("value", "scale", "parts"))
     require(type(claimed) is int and claimed >= 0, "The certificate's value is not a count.")
     require(type(scale) is int and 1 <= scale <= LARGEST_MULTIPLIER, "The certificate's scale is out of range.")
     require(type(parts) is list and all(type(part) is dict for part in parts), "The certificate has no list of parts.")
     pairs = _pairs_of(rows, parts)
-    work = 0
+    is_priced, work = any("priced" in part for part in parts), 0
     for part, listed in zip(parts, pairs, strict=True):
-        work += _leaves(part.get("tree"), (MOST_WORK - work) // (len(listed) + LEAF_WORK)) * (len(listed) + LEAF_WORK)
-    cases: list[Any] = (
-        pair_parts(rows, pairs) if rows.market.both_ends_vote else seat_parts(rows, pairs, holds_unreturned)
-    )
+        each = (len(rows.agent) if is_priced else len(listed)) + LEAF_WORK
+        work += _leaves(part.get("tree"), (MOST_WORK - work) // each) * each
+    cases: list[Any]
+    if is_priced:
+        is_whole = not rows.market.both_ends_vote and not (holds_unreturned and (rows.is_holdable > rows.is_open).any())
+        require(len(parts) == 1 and is_whole, "A priced part of the certificate must stand for the whole market.")
+        cases = [priced_part(rows, pairs[0], sums)]
+    else:
+        cases = pair_parts(rows, pairs) if rows.market.both_ends_vote else seat_parts(rows, pairs, holds_unreturned)
     bounds = [_least(case, part["tree"], scale) for case, part in zip(cases, parts, strict=True)]
     total = sum(max(bound, 0) for bound in bounds)
     require(claimed <= total < math.inf, f"The certificate claims a bound of {claimed:,}, but gives {total:,}.")

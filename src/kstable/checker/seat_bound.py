@@ -14,6 +14,11 @@ Take a matching and its cover. Let before(i, j) be the sum of alpha[i, k] over t
 The true options add up to at most the cover's size: an agent outside the cover envies only covered objects, and no
 object or group is over its seats. An object has no more seats than its group, or than the part has pairs with it. A
 group whose objects then fit within its limit is left out.
+
+The only part may be priced. Then it holds every open pair, with no alpha on those that it does not list, and whoever
+holds j also pays price(i, j) = epsilon[j] + the sum of lambda * cost(i, j) over the limits of `budgets.py`.
+An agent in the cover pays that and delta[g] too, for what it holds. Each limit gives -lambda * limit, and each object
+-seats[j] * epsilon[j].
 """
 
 from collections.abc import Mapping
@@ -22,6 +27,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from kstable.checker.budgets import Sum
 from kstable.checker.claims import Array, multipliers, named_multipliers, require
 from kstable.checker.listings import Listings, keys
 from kstable.market.lists import UNPLACED
@@ -43,6 +49,8 @@ class SeatCase:
     objects: dict[str, int]
     groups: dict[str, int]
     may_be: dict[str, Array]  # For each kind of question, whether each object or group may answer no, and yes.
+    listed: int  # So many pairs stand in the file.
+    sums: Mapping[str, Sum] | None = None  # Of a part that is priced.
 
     def answered(self, question: Mapping[str, Any], answer: bool) -> Self:
         asks, about = str(question.get("asks")), question.get("about")
@@ -53,21 +61,34 @@ class SeatCase:
         return replace(self, may_be=self.may_be | {asks: narrower})
 
     def value(self, leaf: Mapping[str, Any], scale: int) -> int | None:
-        alpha = multipliers(leaf, "alpha", len(self.order))[self.order]
+        alpha = np.pad(multipliers(leaf, "alpha", self.listed), (0, len(self.order) - self.listed))[self.order]
         beta, gamma = (named_multipliers(leaf, name, self.objects, len(self.seats)) for name in ("beta", "gamma"))
         delta = named_multipliers(leaf, "delta", self.groups, len(self.limit))
         running = np.cumsum(np.append(0, alpha))
         before = running[self.tier] - running[self.first][self.agent]
-        seated = (
-            before
-            + np.append(delta, 0)[self.group[self.place]]
-            + np.minimum(gamma[self.place], alpha + beta[self.place])
-        )
+        price, limits = self._prices(leaf)
+        held = price + np.append(delta, 0)[self.group[self.place]]
+        seated = held + np.minimum(before + np.minimum(gamma[self.place], alpha + beta[self.place]), scale)
         agents = np.minimum(np.minimum.reduceat(seated, self.first), running[self.outside] - running[self.first])
         envy = np.zeros(len(self.seats), np.int64)
         np.add.at(envy, self.place, alpha)
         seats = self._seats_value(-self.seats * gamma, -self.seats * beta - envy, scale)
-        return None if seats is None else sum(np.minimum(agents, scale).tolist()) + seats - int(self.limit.dot(delta))
+        return (
+            None
+            if seats is None
+            else sum(np.minimum(agents, scale).tolist()) + seats - int(self.limit.dot(delta)) - limits
+        )
+
+    def _prices(self, leaf: Mapping[str, Any]) -> tuple[Array, int]:
+        """Of holding each pair, and of all limits together."""
+        if self.sums is None:
+            return np.zeros(len(self.place), np.int64), 0
+        epsilon = named_multipliers(leaf, "epsilon", self.objects, len(self.seats))
+        rates = named_multipliers(leaf, "lambda", {name: place for place, name in enumerate(self.sums)}, len(self.sums))
+        price, limits = epsilon[self.place], int(self.seats.dot(epsilon))
+        for rate, (cost, limit) in zip(rates.tolist(), self.sums.values(), strict=True):
+            price, limits = price + rate * cost, limits + rate * limit
+        return price, limits
 
     def _seats_value(self, uncovered: Array, covered: Array, scale: int) -> int | None:
         """`covered` leaves out the price of the seats."""
@@ -88,6 +109,13 @@ class SeatCase:
             np.where(may_be_singly, singly[:-1], whole[:-1]), np.where(may_be_whole, whole[:-1], singly[:-1])
         )
         return int(singly[-1]) + sum(groups.tolist())
+
+
+def priced_part(rows: Listings, pairs: Array, sums: Mapping[str, Sum]) -> SeatCase:
+    every = np.append(pairs, np.setdiff1d(np.flatnonzero(rows.is_open), pairs))
+    (case,) = seat_parts(rows, [every], holds_unreturned=False)
+    in_order = {name: Sum(cost[np.sort(every)], limit) for name, (cost, limit) in sums.items()}
+    return replace(case, listed=len(pairs), sums=in_order)
 
 
 def seat_parts(rows: Listings, parts: list[Array], holds_unreturned: bool) -> list[SeatCase]:
@@ -116,6 +144,7 @@ def _part(rows: Listings, pairs: Array, outside: Array, seats: Array, group: Arr
     groups, key = np.setdiff1d(group[objects], [-1]), keys(rows.agent[pairs], rows.rank[pairs])
     return SeatCase(
         order=order,
+        listed=len(pairs),
         first=first,
         outside=np.searchsorted(key, keys(agents, outside[agents])),
         agent=agent,

@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 
 from kstable.checker.bound import certified_bound
-from kstable.checker.claims import Array, FalseClaim, require, same
+from kstable.checker.budgets import limited_sums
+from kstable.checker.claims import Array, FalseClaim, numbers, require, same
 from kstable.checker.improvers import check_improvers, largest_size
 from kstable.checker.listings import Listings
 from kstable.market.data import MarketData
+from kstable.market.earlier import earlier
 from kstable.market.errors import InputError, quoted
 from kstable.market.matching import Matching, partners
+from kstable.market.rules.budget import Budget
+from kstable.market.rules.changes import Changes, changes
 from kstable.market.rules.figures import rule_figures
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.rule import Wish
@@ -76,13 +80,17 @@ def _verified(rows: Listings, proof: Mapping[str, Any]) -> Verified:
     wishes, floor = _check_rules(rows, proof, matching), proof.get("lower_bound", 0)
     promised = proof.get("guaranteed", improvers)
     require(type(promised) is int and promised >= improvers, "The matching does not keep its guarantee.")
-    certified = min(certified_bound(rows, proof["bound"], PlaceAll() in wishes), floor) if "bound" in proof else 0
+    certified = 0
+    if "bound" in proof:
+        sums = limited_sums(rows, wishes, matching) if not market.both_ends_vote else {}
+        certified = min(certified_bound(rows, proof["bound"], PlaceAll() in wishes, sums), floor)
     stated = proof.get("certified_bound", 0)
     require(type(stated) is int and stated <= certified, f"The proof certifies {certified:,}, not {quoted(stated)}.")
     uncertified = [f"the lower bound of {floor:,}"] if certified < floor else []
     uncertified += _uncertified_size(rows, proof, partner, matching)
     if "bound" in proof:
-        reason += f" Its certificate shows that no matching has fewer than {certified:,}."
+        within = " within its budget" * any(isinstance(wish, Budget) for wish in wishes)
+        reason += f" Its certificate shows that no matching{within} has fewer than {certified:,}."
     return Verified(Verdict(True, reason, not uncertified, certified), tuple(uncertified), matching, wishes)
 
 
@@ -115,12 +123,22 @@ def _check_rules(rows: Listings, proof: Mapping[str, Any], matching: Matching) -
         type(claimed) is dict and claimed.keys() <= {kind.name for kind in WISHES}, "The proof's wishes are not known."
     )
     require(type(proof.get("max_size", False)) is bool, "The matching is not of maximum size.")
-    start = _matching(market, rows.feasible(claimed["no_losers"], "start")) if "no_losers" in claimed else None
+    asked = claimed | {"max_size": proof.get("max_size"), "no_losers": "no_losers" in claimed}
+    start: Matching | None
     try:
-        asked = claimed | {"max_size": proof.get("max_size"), "no_losers": start is not None}
+        if Changes.name in claimed:
+            start, asked[Changes.name] = _earlier(rows, claimed[Changes.name])
+            same(proof, "changes", changes(start, matching))
+        else:
+            start = _matching(market, rows.feasible(claimed["no_losers"], "start")) if asked["no_losers"] else None
         wishes = wishes_of(market, asked, start)
     except InputError as error:
         raise FalseClaim(f"The proof's wishes do not fit: {error}") from None
+    budgets = [wish.among_those_like(matching, False) for wish in wishes if isinstance(wish, Budget)]
+    require(all(budget.limit is not None for budget in budgets), "A budget of the proof has no limit.")
+    require(
+        all(b.spent(matching) <= (b.limit or 0) for b in budgets), "The matching breaks a rule. It exceeds a budget."
+    )
     require(proof.get("max_size") or not any(wish.seeks_largest for wish in wishes), "Its wishes imply max_size.")
     for broken in breaches(matching, (*market.rules, *wishes))[:1]:
         raise FalseClaim(f"The matching breaks a rule. {broken}")
@@ -132,6 +150,16 @@ def _check_rules(rows: Listings, proof: Mapping[str, Any], matching: Matching) -
     if "wishes" in proof and PlaceAll() not in wishes:
         require(matching.size == proof["placed"], "The matching holds a pair that is neither acceptable nor pinned.")
     return wishes
+
+
+def _earlier(rows: Listings, claimed: Any) -> tuple[Matching, Any]:
+    """The start, which need not be a matching of this market, and how many may move."""
+    pairs: Any = claimed.get("start") if type(claimed) is dict else None
+    is_pairs = type(pairs) is list and all(type(pair) is list and [*map(type, pair)] == [str, str] for pair in pairs)
+    require(is_pairs and not rows.market.both_ends_vote, "The start is not a list of [agent, object].")
+    agents, places = [agent for agent, _ in pairs], [place for _, place in pairs]
+    place = np.array([rows.objects.get(name, -1) for name in places], np.int32)
+    return earlier(rows.market, numbers(agents, rows.agents, "start"), place, agents, places), claimed.get("most", "")
 
 
 def _uncertified_size(rows: Listings, proof: Mapping[str, Any], partner: Array, matching: Matching) -> list[str]:

@@ -14,6 +14,7 @@ from kstable.market.flat import Flat, SeatMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.market import Market, given_matching
 from kstable.market.matching import Matching, MatchingLike
+from kstable.market.rules.mean_rank import mean_rank, rank_profile
 from kstable.market.rules.rule import PairRule
 from kstable.market.rules.stable import blocking_pairs
 from kstable.market.rules.table import breaches
@@ -92,12 +93,3 @@ def free_gains(matching: Matching) -> Matching | None:
     if not isinstance(market, SeatMarket) or not keeps_pins_and_bans(matching):
         return None
     return Matching(matching.data, matching.data.with_pins(most_free_gains(market, partner, held)))
-
-
-def rank_profile(matching: Matching) -> tuple[int, ...]:
-    return tuple(np.bincount(matching.held[matching.held < UNPLACED]).tolist())
-
-
-def mean_rank(profile: tuple[int, ...]) -> float | None:
-    """Among the voters who have a partner from their list; a first choice counts 1."""
-    return round(sum(rank * count for rank, count in enumerate(profile, 1)) / sum(profile), 4) if profile else None

@@ -93,20 +93,25 @@ def as_matching(data: MarketData, given: MatchingLike) -> Matching:
     """Check a mapping, or pairs, against the market. A partner of None means unplaced."""
     if isinstance(given, Matching) and given.data is data:
         return given
+    agent, place = [], []
+    for name, partner in given_pairs(given):
+        agent.append(data.agents.number(name, "The matching", "agent"))
+        place.append(-1 if partner is None else data.objects.number(partner, "The matching", "partner"))
+    return Matching(data, partners(data, indices(agent), indices(place)))
+
+
+def given_pairs(given: MatchingLike) -> Iterator[tuple[Any, Any]]:
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
         raise InputError("A matching is a mapping from agent to partner, or pairs. For a file, use read_matching.")
-    agent, place = [], []
     for pair in given.items() if isinstance(given, Mapping) else given:
         if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
             raise InputError(f"The matching holds {quoted(pair)}, which is not a pair of agent and partner.")
-        agent.append(data.agents.number(pair[0], "The matching", "agent"))
-        place.append(-1 if pair[1] is None else data.objects.number(pair[1], "The matching", "partner"))
-    return Matching(data, partners(data, indices(agent), indices(place)))
+        yield pair[0], pair[1]
 
 
 def partners(data: MarketData, agent: Array, place: Array) -> Array:
     """The `partner` array of these rows, where a `place` of -1 is unplaced. Refuses what is not a matching."""
-    _refuse_twice(data, agent)
+    refuse_twice(data, agent)
     partner = data.nobody_placed()
     stated_single = agent[place < 0]
     agent, place = agent[place >= 0], place[place >= 0] + data.object_offset
@@ -119,12 +124,12 @@ def partners(data: MarketData, agent: Array, place: Array) -> Array:
             f"The matching pairs {data.voter_name(alone[0])} with itself. Leave the partner blank instead."
         )
     mirrored = partner[place] == agent
-    _refuse_twice(data, np.concatenate([agent, place[~mirrored], stated_single]))
+    refuse_twice(data, np.concatenate([agent, place[~mirrored], stated_single]))
     partner[place] = agent
     return partner
 
 
-def _refuse_twice(data: MarketData, voters: Array) -> None:
+def refuse_twice(data: MarketData, voters: Array) -> None:
     twice = np.flatnonzero(np.bincount(voters) > 1)
     if twice.size:
         more = f", and so are {counted(len(twice) - 1, 'other')}" if len(twice) > 1 else ""

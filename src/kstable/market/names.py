@@ -34,14 +34,19 @@ class Names:
     def index(self) -> dict[Hashable, int]:
         return dict(zip(self.values, range(len(self.values)), strict=True))
 
-    def number(self, name: Hashable, where: str, kind: str) -> int:
+    def find(self, name: Hashable) -> int:
+        """-1 if it is unknown."""
         try:
             return self.index[name]
         except (KeyError, TypeError):
-            if isinstance(name, Integral) and str(name) in self.index:  # Files hold every name as text.
-                return self.index[str(name)]
-            hint = suggestion(name, self.values)
-            raise InputError(f"{where} names {quoted(name)}, which is not a known {kind}.{hint}") from None
+            return self.index.get(str(name), -1) if isinstance(name, Integral) else -1  # Files hold every name as text.
+
+    def number(self, name: Hashable, where: str, kind: str) -> int:
+        if (found := self.find(name)) < 0:
+            raise InputError(
+                f"{where} names {quoted(name)}, which is not a known {kind}.{suggestion(name, self.values)}"
+            )
+        return found
 
     @cached_property
     def checksums(self) -> Array:

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
-from kstable.criteria.assess import mean_rank, rank_profile
 from kstable.criteria.audit import Audit, audit_fields
 from kstable.market.errors import Infeasible, Undecided
 from kstable.market.market import Market
 from kstable.market.matching import Matching
 from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.mean_rank import mean_rank, rank_profile
 from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.table import mechanisms_for
 from kstable.research.generate import generate

@@ -7,9 +7,12 @@ import numpy as np
 
 from kstable.criteria.audit import audit_fields
 from kstable.market.data import MarketData
+from kstable.market.earlier import moves
 from kstable.market.matching import Matching
+from kstable.market.rules.changes import Changes, changes
 from kstable.market.rules.figures import rule_figures
 from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.mean_rank import MeanRank
 from kstable.market.rules.table import breaches
 from kstable.market.rules.worst_rank import WorstRank
 from kstable.mechanisms.largest import maximum_size
@@ -32,14 +35,19 @@ def audited(matching: Matching, claims: Claims, promise: Guarantee | None = None
         fields["answer"] = "yes" if improvers < k and is_settled else "no" if bound >= k else "unknown"
     seconds_left = 0 if claims.interrupted else min(max(claims.job.end - time.monotonic(), 0), settings.effort)
     certifier, unruled = Certifier(matching, wishes, bound, settings.seed, seconds_left, claims.prover), claims.unruled
+    start, lists_moves = settings.start, any(isinstance(wish, Changes) for wish in wishes)
+    if start is not None and lists_moves:
+        fields["notes"] = (*start.notes, *fields["notes"])
     return Solution(
         **fields,
         **rule_figures(matching),
+        changes=None if start is None else changes(start, matching),
+        moves=tuple(moves(start, matching)) if start is not None and lists_moves else None,
         lower_bound=bound,
         optimal=bound == improvers and is_settled,
         method=settings.method,
         max_size=is_largest,
-        could_place=matching.size if is_largest and is_settled else could_place(data),
+        could_place=matching.size if is_largest and not _is_size_open(claims) else could_place(data),
         construction=None if promise is None else promise.construction,
         guaranteed=None if promise is None else promise.bound,
         without_rules=None if unruled is None else unruled.best.cost,
@@ -57,6 +65,15 @@ def could_place(data: MarketData) -> int:
     return int(np.count_nonzero(data.with_pins(maximum_size(data.flat)) >= 0))
 
 
+def _is_size_open(claims: Claims) -> bool:
+    return MaxSize.name in claims.open_aims or WorstRank.name in claims.open_aims
+
+
 def _open_question(matching: Matching, claims: Claims) -> str:
     or_rank = ", or as many with a better worst rank" * any(isinstance(wish, WorstRank) for wish in claims.wishes)
-    return f"It is open whether the rules allow more than {matching.size:,} to be placed on their lists{or_rank}."
+    allowed = {
+        f"more than {matching.size:,} to be placed on their lists{or_rank}": _is_size_open(claims),
+        "fewer changes": Changes.name in claims.open_aims,
+        "a better mean rank": MeanRank.name in claims.open_aims,
+    }
+    return f"It is open whether the rules allow {', or '.join(words for words, is_open in allowed.items() if is_open)}."

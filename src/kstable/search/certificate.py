@@ -3,7 +3,7 @@
 import json
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
 
@@ -14,14 +14,18 @@ from kstable.criteria.improvers import largest_with_cover
 from kstable.graph.arrays import Array, entries_of
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching, named_pairs
-from kstable.market.rules.rule import Wish
+from kstable.market.rules.budget import Budget
+from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.place_all import PlaceAll
+from kstable.market.rules.rule import PairRule, Wish
 from kstable.search import parameters
 from kstable.search.basis.domain import Domain
 from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio
 from kstable.search.bounds.branching import Case
 from kstable.search.bounds.prover import Prover, TruncationProver
-from kstable.search.posing import pose_loosely
-from kstable.search.problem import Multipliers, Question
+from kstable.search.first_step import required
+from kstable.search.posing import pose, pose_loosely
+from kstable.search.problem import Multipliers, Problem, Question
 
 
 @dataclass
@@ -45,14 +49,30 @@ class Certifier:
         return self._bound
 
     def _best_prover(self) -> TruncationProver | None:
-        allowance = Allowance(time.monotonic() + self.seconds)
-        prover = self.prover or Prover(pose_loosely(self.matching.data, self.wishes, self.seed))
-        prover.certify_up_to(self.goal)
-        certified = max((int(one.certified().sum()) for one in prover.provers), default=0)
-        if certified < self.goal and prover.problem.entries:
+        """Under a budget, a second certificate also prices that and the size. The higher of the two is taken."""
+        allowance, data, found = Allowance(time.monotonic() + self.seconds), self.matching.data, []
+        provers = [self.prover or Prover(pose_loosely(data, self.wishes, self.seed))]
+        if not provers[0].problem.rules and (priced := self._priced_problem()) is not None:
+            provers.insert(0, Prover(priced))
+        for prover in provers:
+            prover.certify_up_to(self.goal)
+            found += prover.provers
+        if max(map(_certified, found), default=0) < self.goal and (prover := provers[0]).problem.entries:
             partner = prover.problem.domain.drawn(self.matching.open_part())
-            Portfolio(Incumbent(partner, self.goal, certified), None, allowance).run([prover.prove])
-        return max(prover.provers, key=lambda one: one.certified().sum(), default=None)
+            start = Incumbent(partner, self.goal, max(map(_certified, prover.provers), default=0))
+            Portfolio(start, None, allowance).run([prover.prove])
+        return max((*found, *provers[0].provers), key=_certified, default=None)
+
+    def _priced_problem(self) -> Problem[Any] | None:
+        data, places_all = self.matching.data, PlaceAll() in self.wishes
+        budgets = [wish for wish in self.wishes if isinstance(wish, Budget)]
+        if not budgets or (
+            places_all and (data.model != "house" or any(len(b.charges_off_list(data)) for b in budgets))
+        ):
+            return None
+        wishes = (*(wish for wish in self.wishes if isinstance(wish, MaxSize)), *budgets)
+        problem = pose(replace(data, rules=tuple(data.rules_of(PairRule))), wishes, None, self.seed)
+        return required(problem, problem.domain.drawn(self.matching.open_part()))
 
     def size(self, could_place: int) -> dict[str, Any]:
         """A largest matching is written only where the proof's own is smaller."""
@@ -62,6 +82,10 @@ class Certifier:
         if self.matching.size < could_place:
             certificate["matching"] = named_pairs(Matching(data, data.with_pins(largest.moves)))
         return certificate
+
+
+def _certified(prover: TruncationProver) -> int:
+    return int(prover.certified().sum())
 
 
 def _parts(data: MarketData, prover: TruncationProver) -> Iterator[tuple[int, dict[str, Any]]]:
@@ -82,7 +106,7 @@ def _parts(data: MarketData, prover: TruncationProver) -> Iterator[tuple[int, di
         if tree is None and shared is not None and value > 0:
             tree = part.leaf(shared, voters, entries_of(whole.lists.start, voters)[1])
         if tree is not None:
-            document = {"lists": part.lists(), "tree": tree}
+            document = {"lists": part.lists(), "tree": tree} | ({"priced": True} if truncation.problem.rules else {})
             if (size := len(json.dumps(document))) <= room:
                 room -= size
                 yield value, document
@@ -145,12 +169,15 @@ class _Part:
         leaf: dict[str, Any] = {
             name: values[entries][self._written].tolist() for name, values in multipliers.by_entry.items()
         }
+        # Under a budget the part stands for the whole market, so it prices seats that it does not list.
+        objects = np.flatnonzero(self._domain.market.seats.capacity) if multipliers.by_wish else self._objects
         for name, values in multipliers.by_object.items():
-            leaf[name] = _named(data.objects.texts, values, self._objects)
+            leaf[name] = _named(data.objects.texts, values, objects)
         for name, values in multipliers.by_group.items():
-            leaf[name] = _named(data.groups.texts, values, np.unique(self._domain.market.seats.group[self._objects]))
+            leaf[name] = _named(data.groups.texts, values, np.unique(self._domain.market.seats.group[objects]))
         if multipliers.side is not None and data.model == "roommates":
             leaf["side"] = [data.agents.texts[voter] for voter in self._domain.voter[multipliers.side[voters]].tolist()]
+        leaf["lambda"] = dict(multipliers.by_wish)
         return {name: values for name, values in leaf.items() if values}
 
 

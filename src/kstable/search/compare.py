@@ -15,7 +15,7 @@ from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching, MatchingLike, as_matching
 from kstable.market.questions import Question
 from kstable.market.rules.max_size import MaxSize
-from kstable.market.rules.table import WishKeywords, breaches, takes_wishes, wishes_of
+from kstable.market.rules.table import WishKeywords, breaches, start_of, takes_wishes, wishes_of
 from kstable.market.settings import seconds, whole_number
 from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.table import mechanisms_for, run_mechanism
@@ -86,9 +86,9 @@ def compare(
     [('ours', 2), ('solve', 0)]
     """
     data = require_market(market)
-    given = None if start is None else as_matching(data, start)
+    given = start_of(data, start, wishes)
     asked = wishes_of(data, {"max_size": max_size, **wishes}, given)
-    settings = Settings(None, asked, "auto", seconds(time_limit), whole_number(seed, "seed"), progress)
+    settings = Settings(None, asked, "auto", seconds(time_limit), whole_number(seed, "seed"), progress, start=given)
     if matchings is None:
         matchings = {} if market.assigned is None else {"assigned": market.assigned}
     if not isinstance(matchings, Mapping) or isinstance(matchings, Matching):

@@ -117,4 +117,4 @@ def required(problem: Problem[Any], partner: Array) -> Problem[Any]:
     """The problem whose matchings are as large as this one, if size is asked for."""
     counted = np.zeros(len(partner), np.bool_)
     counted[problem.domain.voter] = problem.domain.size(partner)
-    return replace(problem, rules=tuple(rule.requiring(counted) for rule in problem.rules))
+    return replace(problem, rules=tuple(rule.requiring(counted) for rule in problem.rules)).within_limits()

@@ -29,22 +29,38 @@ from kstable.search.models.cover import (
     flow_work,
     has_slow_flows,
     matching_for_cover,
+    rank_costs,
 )
 from kstable.search.models.exact import CoverSearch
 from kstable.search.models.seats import seat_holdings, seat_programme
+from kstable.search.presolve.faces import Face, narrowed_to_face
 from kstable.search.presolve.kernel import coverable_objects, kernelised, trimmed, usable
 from kstable.search.presolve.shapes import seat_shape
 from kstable.search.presolve.truncation import labels, top_entries
 from kstable.search.problem import Problem
-from kstable.search.rules.table import are_kept, see_only_size
+from kstable.search.rules.table import are_kept, are_priced, has_budget, limits_of, see_only_size
 
 
 @dataclass(frozen=True)
 class SeatProblem(Problem[SeatMarket]):
+    faces: tuple[Face, ...] = ()
+
     def tightened(self) -> Self:
-        if see_only_size(self.rules):
+        if see_only_size(self.rules) or are_priced(self.rules):
             return self._on(usable(self.domain.market))
         return self if self.domain.bars_blocking else replace(self, domain=trimmed(self.domain))
+
+    def within_limits(self) -> Self:
+        domain, faces = self.domain, []
+        if not limits_of(domain, self.rules):
+            return self
+        for rule in self.rules:
+            if (limit := rule.as_limit(domain)) and (found := narrowed_to_face(domain, rule.rules[0].name, limit)):
+                domain = found[0]
+                faces.append(found[1])
+        for rule in (rule for rule in self.rules if rule.has_choices):  # They build on what is barred.
+            domain = rule.narrow(domain)
+        return replace(self, domain=domain if domain.bars_blocking else trimmed(domain), faces=tuple(faces))
 
     def _on(self, market: SeatMarket) -> Self:
         return replace(self, domain=replace(Domain.of(market, self.domain.voter), is_largest=self.domain.is_largest))
@@ -78,7 +94,11 @@ class SeatProblem(Problem[SeatMarket]):
                 return partner
             if has_slow_flows(domain):
                 return maximum_size(domain.market, partner)
-        return matching_for_cover(domain, self.rules, self._cover_of(partner), partner if near is None else near)
+        found = matching_for_cover(domain, self.rules, self._cover_of(partner), partner if near is None else near)
+        if near is None and has_budget(self.rules):  # Then `partner` keeps the rules, and the flow may do worse.
+            is_better = found is not None and self.improvement(found).improvers < self.improvement(partner).improvers
+            return found if is_better else partner
+        return found
 
     def search_locally(self, worker: Worker, listens: bool) -> None:
         domain, random = self.domain, np.random.default_rng([self.seed, worker.number])
@@ -106,6 +126,9 @@ class SeatProblem(Problem[SeatMarket]):
         if suits_costly_flows(domain.market) and (is_free or not is_plain):
             domain = domain if is_free else domain.at_least(domain.lists.rank_of(partner))
             better = matching_for_cover(domain, self.rules, self._cover_of(partner), partner, by_rank=True)
+            if better is not None and has_budget(self.rules):
+                costs = rank_costs(domain)
+                better = min(partner, better, key=lambda one: costs.total(domain.lists, one))
             partner = partner if better is None else better
         return pareto_optimal(domain.market, partner) if is_plain else partner
 
@@ -124,7 +147,7 @@ class SeatProblem(Problem[SeatMarket]):
 
     def components(self) -> Array:
         lists, seats = self.domain.lists, self.domain.market.seats
-        if self.domain.may_stray.any():
+        if self.domain.may_stray.any() or has_budget(self.rules):
             return np.zeros(lists.size, np.int64)
         objects = len(seats.capacity)
         pool = np.where(seats.grouped, seats.group + objects, np.arange(objects)) + lists.size
@@ -154,7 +177,7 @@ class SeatProblem(Problem[SeatMarket]):
 
     def relaxation(self, component: Array, is_for_certificate: bool) -> SeatRelaxation:
         posed = seat_programme(self.domain, self.rules, component, self._coverable, not is_for_certificate)
-        return SeatRelaxation(self, posed, self._coverable)
+        return SeatRelaxation(self, posed, self._coverable, self.faces)
 
     def suits_branching(self, component: Array) -> Array:
         """With few objects and many agents, or where rules make choices. The relaxation says little of cutoffs."""

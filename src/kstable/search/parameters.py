@@ -9,6 +9,7 @@ POLISH_SHARE = 0.1  # At most this much is kept back for the polish and the last
 POLISH_SECONDS_PER_ENTRY = 1e-6  # which take about so long.
 WITHOUT_RULES_SHARE = 0.25  # For each search without the rules, whose bound and cover also help the one with them.
 LARGEST_SHARE = 0.4  # For settling how many can be placed, once some matching is known. Improvers need the rest.
+BUDGET_SHARE = 0.4  # The same for the fewest changes, and for the least mean rank.
 CONFLICT_CHECK_SHARE = 0.2  # For one test of whether a rule belongs to a conflict. A rule in doubt stays in.
 CONFLICT_SECONDS = 2.0  # An explanation gets at least this, even if the proof of the conflict took all the time.
 CERTIFICATE_SHARE = 0.05  # Kept back when a proof is asked for, to certify the small components that CP-SAT settled.
@@ -45,6 +46,7 @@ QUICK_FLOW_AGENTS = 20_000
 QUICK_FLOWS_ENTRIES = 15_000_000  # The same over all the maximum flows of a start that needs one for each rank.
 SLOW_FLOW_SIDE = 20_000  # With more agents and more objects than this, one takes many seconds.
 LARGEST_FLOW_COST = 1 << 56  # Costs times nodes. Beyond it, OR-Tools would overflow.
+MOST_RATES = 30  # Tried for one budget. Newton's method seldom needs eight.
 
 # Truncations and presolve.
 LARGEST_TRUNCATION = 2_000_000  # Entries. A larger relaxation would not settle within minutes.
@@ -123,6 +125,7 @@ RUN_GROWTH = 1.5  # Short runs give early results, and long ones the best.
 FLOW_RUN_FACTOR = 4  # The annealer ignores the rules, so the search by flows gets so many times its work.
 FIRST_FLOW_MOVES = 100  # In the first run of the search by flows.
 FLOW_TEMPERATURE = 0.5  # For the search by flows, in improvers. Rules make plateaus that it must cross.
+BUDGETED_SETBACK = 0  # Under a budget, a cover that must cost more improvers than this is dropped after one flow.
 GROUP_FLIP_CHANCE = 0.3  # Of flipping an object's group in its place.
 COVER_FLIP_CHANCE = 0.5  # Under rules with choices of their own, the other moves change those.
 RULE_MOVES = 1.5  # How many sets of agents one move shifts, on average.

@@ -27,6 +27,7 @@ class Multipliers(NamedTuple):
     by_object: Mapping[str, Array] = {}
     by_group: Mapping[str, Array] = {}
     side: Array | None = None
+    by_wish: Mapping[str, int] = {}
 
 
 class Leaf(Protocol):
@@ -139,6 +140,10 @@ class Problem(ABC, Generic[F]):
     @abstractmethod
     def tightened(self) -> Self:
         """With the same matchings, and less to look at."""
+
+    def within_limits(self) -> Self:
+        """The same, once the size and the budgets are settled."""
+        return self
 
     @abstractmethod
     def tops(self, depth: int) -> Iterator[Self]:

@@ -6,6 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 from kstable.criteria.audit import Audit
+from kstable.formats.documents.json_files import BUDGET_VERSION
+from kstable.market.earlier import Move
+from kstable.market.matching import Matching
+from kstable.market.rules.budget import Budget
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.rule import Wish
 from kstable.search.basis.portfolio import Progress
@@ -23,6 +27,7 @@ class Settings(NamedTuple):
     progress: Progress | None = None
     effort: float = math.inf
     certify: bool = False
+    start: Matching | None = None
 
 
 @dataclass(frozen=True)
@@ -32,16 +37,19 @@ class Solution(Audit):
     `answer` says whether any of those is k-stable. `construction` and `guaranteed` name the polynomial-time
     construction and its bound, if `method` is "guarantee". `without_rules` is the best figure found with no rule or
     wish. `unsettled` says what is open, if it is not proven that the matching places as many as it should.
+    With a start, `changes` counts those whom it places who now hold something else. If that was limited,
+    `moves` lists them.
     """
 
     KEYS: ClassVar[tuple[str, ...]] = (
         *Audit.KEYS,
         *("lower_bound", "optimal", "method", "max_size", "could_place", "construction", "guaranteed"),
         *("off_list", "closed", "worst_rank", "without_rules", "unsettled", "certified_bound"),
+        *("total_rank", "mean_rank", "changes", "moves"),
     )
     OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = (
         *Audit.OPTIONAL_KEYS,
-        *("construction", "guaranteed", "without_rules", "unsettled", "certified_bound"),
+        *("construction", "guaranteed", "without_rules", "unsettled", "certified_bound", "changes", "moves"),
     )
 
     lower_bound: int
@@ -54,6 +62,10 @@ class Solution(Audit):
     off_list: int = field(repr=False)
     closed: tuple[Hashable, ...] = field(repr=False)
     worst_rank: int | None = field(repr=False)
+    total_rank: int = field(repr=False)
+    mean_rank: float | None = field(repr=False)
+    changes: int | None = field(repr=False)
+    moves: tuple[Move, ...] | None = field(repr=False)
     without_rules: int | None = field(repr=False)
     is_least_without_rules: bool = field(repr=False)
     unsettled: str | None = field(repr=False)
@@ -68,10 +80,17 @@ class Solution(Audit):
         """Whether anything but `max_size` was asked."""
         return super().has_rules or any(not isinstance(wish, MaxSize) for wish in self.wishes)
 
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return super().to_dict() | ({} if self.moves is None else {"moves": list(map(list, self.moves))})
+
     def proof(self) -> dict[str, Any]:
         """The contents of the proof file. The first call certifies the bound, in what is left of the time limit."""
         proof = super().proof() | {"closed": list(map(str, self.closed))}
-        proof.pop("without_rules", None)
+        for key in ("without_rules", "moves", *["changes"] * (self.moves is None)):
+            proof.pop(key, None)
+        if any(isinstance(wish, Budget) for wish in self.wishes):
+            proof["version"] = BUDGET_VERSION
         if self.has_rules:
             proof["wishes"] = {wish.name: wish.value for wish in self.wishes if not isinstance(wish, MaxSize)}
         return proof | {"size": self.certifier.size(self.could_place), "bound": self.certifier.bound()}

@@ -8,8 +8,8 @@ from kstable.graph.arrays import Array
 from kstable.graph.jit import hurrying
 from kstable.market.data import MarketData
 from kstable.market.market import Market, require_market
-from kstable.market.matching import MatchingLike, as_matching
-from kstable.market.rules.table import WishKeywords, takes_wishes, wishes_of
+from kstable.market.matching import MatchingLike
+from kstable.market.rules.table import WishKeywords, start_of, takes_wishes, wishes_of
 from kstable.market.settings import Threshold, one_of, seconds, threshold, whole_number
 from kstable.mechanisms.table import allocate, mechanisms_for
 from kstable.search.audited import audited
@@ -52,7 +52,7 @@ def solve(
     data = require_market(market)
     mechanisms = [known.name for known in mechanisms_for(data.model)]
     one_of(method, [*SEARCHES, *mechanisms], f"method for this {data.model} market")
-    given = market.assigned if start is None else as_matching(data, start)
+    given = start_of(data, market.assigned if start is None else start, wishes)
     settings = Settings(
         k=threshold(k, majority, data.voters),
         wishes=wishes_of(data, {"max_size": max_size, **wishes}, given),
@@ -62,6 +62,7 @@ def solve(
         seed=whole_number(seed, "seed"),
         progress=progress,
         certify=bool(certify),
+        start=given,
     )
     if method in mechanisms:
         return as_it_is(allocate(market, method, seed, start=given), settings)

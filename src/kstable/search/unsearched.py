@@ -8,6 +8,7 @@ from kstable.criteria.improvers import extend
 from kstable.market.errors import InputError
 from kstable.market.flat import Lottery
 from kstable.market.matching import Matching
+from kstable.market.rules.budget import Budget
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.rule import PairRule
@@ -44,10 +45,10 @@ def as_it_is(matching: Matching, settings: Settings, promise: Guarantee | None =
     job = Job.begun(data, settings, [matching.partner], with_mechanisms=False)
     _refuse_breaches(matching, settings)
     claims = Claims(job, wishes)
-    if MaxSize() in wishes:
+    if MaxSize() in wishes or any(isinstance(wish, Budget) for wish in wishes):
         claims = settled = settle_wishes(job)
         largest = settled.matching.size if settled.problem.domain.is_largest else could_place(data)
-        if matching.size < largest:
+        if MaxSize() in wishes and matching.size < largest:
             raise InputError(
                 f"{settings.method} places {matching.size:,} where {largest:,} could be, so it does not fit --max-size."
             )

@@ -18,7 +18,9 @@ from kstable.market.settings import one_of
 
 VERSION = 1
 RULES_VERSION = 2  # Of a market or a proof that holds rules or wishes.
+BUDGET_VERSION = 3  # Of a proof that holds a budget.
 READING_VERSION = 2
+_NEWEST = {"kstable-reading": READING_VERSION, "kstable-proof": BUDGET_VERSION}
 _MARKET_KEYS = ("format", "version", "model", "preferences", "other_side", "capacities", "groups", "ranked_by")
 _RULE_KEYS = ("minimums", "rules")
 
@@ -69,7 +71,7 @@ def require_format(given: Any, expected: str, name: str) -> None:
         raise InputError(f"{name}: a {expected} file holds one JSON object.")
     if (stated := given.get("format", expected)) != expected:
         raise InputError(f"{name}: this is a {quoted(stated)} file, where a {quoted(expected)} file is needed.")
-    version, newest = given.get("version", VERSION), READING_VERSION if expected == "kstable-reading" else RULES_VERSION
+    version, newest = given.get("version", VERSION), _NEWEST.get(expected, RULES_VERSION)
     if type(version) is int and version > newest:
         raise InputError(
             f"{name}: this is {expected} version {version}; this kstable reads up to version {newest}. Upgrade kstable."

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from kstable.market.data import MarketData
+from kstable.market.earlier import Earlier
 from kstable.market.errors import InputError
 from kstable.market.matching import Matching, named_pairs
 from kstable.market.rules.rule import Offer, Wish, voters_in_words
@@ -24,7 +25,7 @@ class NoLosers(Wish):
     def asked(cls, value: Any, start: Matching | None) -> Self:
         if start is None:
             raise InputError("--no-losers needs the matching that nobody may fall below. Give it with --start.")
-        return cls(start)
+        return cls(Matching(start.data, start.was) if isinstance(start, Earlier) else start)
 
     @property
     def value(self) -> list[list[str]]:

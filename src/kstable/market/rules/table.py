@@ -9,11 +9,14 @@ import numpy as np
 
 from kstable.graph.arrays import indices
 from kstable.market.data import MarketData
+from kstable.market.earlier import as_earlier
 from kstable.market.errors import InputError, quoted, some, suggestion
-from kstable.market.matching import Matching, partners
+from kstable.market.matching import Matching, MatchingLike, as_matching, partners
 from kstable.market.rules.apart import Apart
+from kstable.market.rules.changes import Changes
 from kstable.market.rules.forbid import Forbid
 from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.mean_rank import MeanRank
 from kstable.market.rules.minimum import Minimum, minimum_sizes, minimums_of
 from kstable.market.rules.must_run import MustRun
 from kstable.market.rules.no_losers import NoLosers
@@ -25,7 +28,7 @@ from kstable.market.rules.together import Together
 from kstable.market.rules.worst_rank import WorstRank
 
 ROW_RULES: tuple[type[RowRule], ...] = (Pin, Forbid, Together, Apart)
-WISHES: tuple[type[Wish], ...] = (MaxSize, PlaceAll, MustRun, WorstRank, Stable, NoLosers)
+WISHES: tuple[type[Wish], ...] = (MaxSize, PlaceAll, MustRun, WorstRank, Stable, NoLosers, MeanRank, Changes)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -38,6 +41,8 @@ class WishKeywords(TypedDict, total=False):
     worst_rank: int | str | None
     stable: bool
     no_losers: bool
+    mean_rank: float | str | None
+    changes: int | str | None
 
 
 def takes_wishes(function: _Function) -> _Function:
@@ -106,6 +111,16 @@ def rule_notes(data: MarketData) -> list[str]:
         return []
     never = np.flatnonzero(minimum_sizes(data, data.rules_of(Minimum)) > data.seats.capacity).tolist()
     return [f"The minimum is above the capacity for {some(data.objects.at(never))}, which cannot run."] if never else []
+
+
+def start_of(data: MarketData, given: MatchingLike | None, keywords: Mapping[str, Any]) -> Matching | None:
+    """With `changes`, it may be out of date."""
+    is_earlier = keywords.get(Changes.name) is not None and keywords[Changes.name] is not False
+    return (
+        None
+        if given is None
+        else (as_earlier if is_earlier and data.model in Changes.models else as_matching)(data, given)
+    )
 
 
 def wishes_of(data: MarketData, keywords: Mapping[str, Any], start: Matching | None) -> tuple[Wish, ...]:

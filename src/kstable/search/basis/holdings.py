@@ -10,8 +10,9 @@ from kstable.graph.arrays import Array, bucket, entries_of, filled, row_of_entry
 from kstable.graph.costs import cheapest_assignment
 from kstable.graph.flow import Seats
 from kstable.search import parameters
+from kstable.search.basis.costs import Aim
 from kstable.search.basis.domain import Domain
-from kstable.search.basis.programme import NONE, Builder, Term, values_of
+from kstable.search.basis.programme import NONE, Builder, Programme, Term, values_of
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Holdings:
     strays: Array = field(default_factory=lambda: filled(0, NONE))
     spill: Array = field(default_factory=lambda: filled(0, NONE))
     decisions: list[Array] = field(default_factory=list)  # The rules' own choices, which are worth branching on.
+    priced_rows: dict[str, Array] = field(default_factory=dict)  # Those that a certificate names, by rule.
 
     @cached_property
     def count(self) -> Array:
@@ -64,6 +66,13 @@ class Holdings:
         before = np.where(np.diff(tier_owner, prepend=-1) != 0, NONE, np.roll(running, 1))
         self.model.exactly(np.zeros(len(running)), Term(1, running), Term(-1, before), *self.holds(tier, -1))
         return np.asarray(running[tier])
+
+    def aiming(self, programme: Programme, aim: Aim) -> Programme:
+        """The finished programme, with this aim in place of its own."""
+        (entry, unplaced), cost = aim(self.domain), np.zeros_like(programme.cost)
+        for part in self.parts:
+            np.add.at(cost, part[part != NONE], (entry - unplaced[self.owner])[part != NONE])
+        return programme._replace(cost=cost, offset=np.array([self.count.dot(unplaced)]))
 
     def _held(self, values: Array) -> Array:
         return np.asarray(sum(values_of(part, values) for part in self.parts))

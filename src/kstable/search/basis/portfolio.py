@@ -157,7 +157,7 @@ class Worker:
 
     def offer(self, partner: Array, cost: int) -> None:
         if cost < self.own.cost:
-            self._publish(Incumbent(partner.copy(), cost))
+            self._publish(Incumbent(partner.copy(), cost, self.own.bound))
 
     def prove(self, bound: int) -> None:
         if bound > self.own.bound:

@@ -1,57 +1,29 @@
 """One voting side: the linear relaxation of `models/seats.py`. A case covers an object or a group, or does not."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from collections.abc import Iterator, Sequence
+from typing import Self
 
 import numpy as np
 
 from kstable.graph.arrays import Array, filled
 from kstable.market.flat import SeatMarket
-from kstable.market.lists import Lists
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Worker
 from kstable.search.basis.programme import NONE, values_of
-from kstable.search.bounds.halpern import packed, unpacked
 from kstable.search.bounds.linear import LinearRelaxation
+from kstable.search.bounds.seat_leaf import Layout, SeatLeaf
+from kstable.search.models.budgeted import Pricing
 from kstable.search.models.cover import flow_work, matching_for_cover
 from kstable.search.models.seats import SeatProgramme
-from kstable.search.problem import Multipliers, Problem, Question
-
-
-class _Layout(NamedTuple):
-    """Which multiplier belongs where. Agent `a` has the alphas of the `merged` list `leader[a]`."""
-
-    lists: Lists
-    merged: Lists
-    leader: Array
-    coverable: Array
-    ends: Array
-
-
-@dataclass(frozen=True)
-class _Leaf:
-    layout: _Layout
-    content: bytes
-
-    @property
-    def bytes(self) -> int:
-        return len(self.content)
-
-    def unpacked(self) -> Multipliers:
-        lists, merged, leader, coverable, ends = self.layout
-        alpha, beta, gamma, delta = np.split(unpacked(self.content), ends)
-        key = merged.owners().astype(np.int64) << 32 | merged.item
-        order = np.argsort(key)
-        alpha = alpha[order[np.searchsorted(key[order], lists.spread(leader).astype(np.int64) << 32 | lists.item)]]
-        # Presolve never covers some objects. With these multipliers, a checker finds that covering them gains nothing.
-        gamma = np.where(coverable, gamma, np.minimum(gamma, parameters.MULTIPLIER_SCALE))
-        alpha = np.where(coverable[lists.item], alpha, gamma[lists.item])
-        return Multipliers({"alpha": alpha}, {"beta": beta, "gamma": gamma}, {"delta": delta})
+from kstable.search.presolve.faces import Face
+from kstable.search.problem import Problem, Question
+from kstable.search.rules.table import are_priced
 
 
 class SeatRelaxation(LinearRelaxation):
-    def __init__(self, problem: Problem[SeatMarket], posed: SeatProgramme, coverable: Array) -> None:
+    def __init__(
+        self, problem: Problem[SeatMarket], posed: SeatProgramme, coverable: Array, faces: Sequence[Face]
+    ) -> None:
         programme, holdings = posed.programme, posed.holdings
         super().__init__(programme)
         self._problem, self._posed = problem, posed
@@ -64,10 +36,9 @@ class SeatRelaxation(LinearRelaxation):
         stake = np.where(programme.cost == 0, stake * parameters.RULE_CHOICE_WEIGHT, np.abs(programme.cost))
         self._weight = np.sqrt(rows * stake[self._choices])
         self._tried: set[bytes] = set()
-        self._layout = None
-        if posed.rows is not None and not problem.rules:
-            ends = np.cumsum([len(rows) for rows in posed.rows[:-1]])
-            self._layout = _Layout(problem.domain.lists, holdings.domain.lists, holdings.leader, coverable, ends)
+        self._pricing, self._layout = Pricing(), None
+        if posed.rows is not None and (not problem.rules or are_priced(problem.rules)):
+            self._layout = Layout(problem, posed, coverable, faces)
 
     def rounded(self, worker: Worker, is_root: bool) -> Iterator[Array]:
         problem, values = self._problem, self.primal.image
@@ -80,8 +51,9 @@ class SeatRelaxation(LinearRelaxation):
                 continue
             self._tried.add(key)
             near = self._posed.holdings.matching_near(values) if has_choices else filled(problem.domain.lists.size, -1)
-            partner = matching_for_cover(problem.domain, problem.rules, cover, near)
-            worker.spend(work)
+            self._pricing.flows = 0
+            partner = matching_for_cover(problem.domain, problem.rules, cover, near, pricing=self._pricing)
+            worker.spend(work * max(self._pricing.flows, 1))
             if partner is not None:
                 yield partner
 
@@ -91,11 +63,9 @@ class SeatRelaxation(LinearRelaxation):
         if not doubt.any():
             return None
         variable, objects = int(self._choices[np.argmax(doubt)]), len(self._problem.domain.most)
-        pool = int(np.argmax(self._posed.covers == variable))  # Only a tree without rules is ever written down.
+        pool = int(np.argmax(self._posed.covers == variable))  # A tree with rules' choices is never written down.
         question = Question("object covered", pool) if pool < objects else Question("group covered", pool - objects)
         return question, self.fixed(variable, 0), self.fixed(variable, 1)
 
-    def leaf(self) -> _Leaf | None:
-        if self._layout is None or self._posed.rows is None:
-            return None
-        return _Leaf(self._layout, packed(values_of(np.concatenate(self._posed.rows), self._whole_multipliers())))
+    def leaf(self) -> SeatLeaf | None:
+        return None if self._layout is None else self._layout.leaf(self._whole_multipliers())

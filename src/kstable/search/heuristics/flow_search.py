@@ -12,6 +12,7 @@ from kstable.graph.arrays import Array
 from kstable.market.flat import SeatMarket
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Worker
+from kstable.search.models.budgeted import Pricing
 from kstable.search.models.cover import cover_of, flow_work, matching_for_cover, needed_ranks
 from kstable.search.problem import Problem
 
@@ -22,6 +23,7 @@ def search_by_flows(
     domain, rules, until = problem.domain, problem.rules, worker.clock + work
     cover, cost = cover_of(domain.rivals, domain.lists.rank_of(partner)), problem.improvement(partner).improvers
     has_choices, move_work = any(rule.has_choices for rule in rules), flow_work(domain, rules)
+    pricing = Pricing()
     while worker.clock < until:
         worker.check()
         worker.spend(move_work)
@@ -29,7 +31,9 @@ def search_by_flows(
             continue
         flips = not has_choices or random.random() < parameters.COVER_FLIP_CHANCE
         trial = _flipped(domain.rivals, cover, random) if flips else cover
-        moved = matching_for_cover(domain, rules, trial, partner, None if flips else random)
+        pricing.flows, ceiling = 0, cost + parameters.BUDGETED_SETBACK
+        moved = matching_for_cover(domain, rules, trial, partner, None if flips else random, False, pricing, ceiling)
+        worker.spend(move_work * max(pricing.flows - 1, 0))
         if moved is None:
             continue
         found = problem.offer(worker, moved)

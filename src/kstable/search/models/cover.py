@@ -5,17 +5,22 @@ outside the cover, or lists nothing outside it. The optimum is the least, over a
 agents who cannot be made content.
 """
 
+import math
+from typing import Any
+
 import numpy as np
 
 from kstable.criteria.improvers import best_improvement
 from kstable.graph.arrays import Array
-from kstable.graph.costs import FORBIDDEN, cheapest_assignment
 from kstable.graph.flow import Seats, maximum_flow
 from kstable.market.flat import SeatMarket
 from kstable.market.lists import UNPLACED
+from kstable.market.rules.mean_rank import MeanRank
 from kstable.search import parameters
+from kstable.search.basis.costs import Costs, Limit
 from kstable.search.basis.domain import Domain
-from kstable.search.rules.table import Rules, are_kept, around
+from kstable.search.models.budgeted import Pricing, assigned, longest_chain
+from kstable.search.rules.table import Rules, are_kept, around, limits_of
 
 
 def covered_objects(seats: Seats, cover: Array) -> Array:
@@ -66,30 +71,60 @@ def matching_for_cover(
     near: Array,
     random: np.random.Generator | None = None,
     by_rank: bool = False,
+    pricing: Pricing | None = None,
+    ceiling: float = math.inf,
 ) -> Array | None:
-    """The matching that contents the most, among those that keep the rules in about the way that `near` does."""
+    """The matching that contents the most, among those that keep the rules in about the way that `near` does.
+
+    Under a budget, it may give up on a cover that cannot bring the improvers down to `ceiling`.
+    """
     if not rules and not by_rank:
         return content_matching(domain.market, cover)
-    partner = cheapest_matching(around(domain, rules, near, random), needed_ranks(domain.rivals, cover), by_rank)
+    narrow, needed = around(domain, rules, near, random), needed_ranks(domain.rivals, cover)
+    if not (limits := limits_of(domain, rules)):
+        partner = cheapest_matching(narrow, needed, by_rank)
+    elif by_rank:
+        as_content = Limit(costs := discontent(domain, needed), costs.total(domain.lists, near))
+        partner = (
+            Pricing().cheapest(narrow, rank_costs(domain), [*limits_of(domain, _but_rank(rules)), as_content]).partner
+        )
+    else:
+        seats = domain.market.seats
+        ceiling -= int(np.append(seats.capacity, seats.limit)[cover].sum())
+        partner = (pricing or Pricing()).cheapest(narrow, discontent(domain, needed), limits, ceiling).partner
     return partner if partner is not None and are_kept(domain, rules, partner) else None
+
+
+def _but_rank(rules: Rules) -> Rules:
+    return tuple(rule for rule in rules if not isinstance(rule.rules[0], MeanRank))
+
+
+def discontent(domain: Domain[SeatMarket], needed: Array) -> Costs:
+    """1 for each agent who does not hold the rank that it needs."""
+    return Costs(
+        (domain.lists.rank > domain.lists.spread(needed)).astype(np.int64), (needed < UNPLACED).astype(np.int64)
+    )
+
+
+def rank_costs(domain: Domain[Any], chain: int | None = None) -> Costs:
+    """The most placed, and then the least total rank. One place is worth the ranks of a `chain` of so many."""
+    lists = domain.lists
+    last_rank = int(lists.rank.max(initial=0, where=lists.rank < UNPLACED)) + 1
+    unplaced = 0 if domain.is_largest else (last_rank + 1) * (chain or longest_chain(domain))
+    return Costs(np.minimum(lists.rank, last_rank).astype(np.int64), np.full(lists.size, unplaced + last_rank))
 
 
 def cheapest_matching(domain: Domain[SeatMarket], needed: Array, by_rank: bool = False) -> Array | None:
     """In order: the most acceptable pairs if the domain asks for that; the most who hold the rank that they need; and
     `by_rank`, the most placed and the least total rank. None if the domain holds no matching.
     """
-    lists, agents, objects = domain.lists, domain.lists.size, len(domain.most)
-    longest_chain = min(agents, objects) + 2  # No exchange moves more agents, so each aim outweighs those after it.
+    lists, chain, nodes = domain.lists, longest_chain(domain), domain.lists.size + len(domain.most)
     last_rank = int(lists.rank.max(initial=0, where=lists.rank < UNPLACED)) + 1
-    by_rank &= (last_rank + 1) * longest_chain**3 * (agents + objects) <= parameters.LARGEST_FLOW_COST
-    second = (last_rank + 1) * longest_chain if by_rank else 1
-    first = second * longest_chain
-    discontent, unplaced = (second, first) if domain.is_largest else (first, second) if by_rank else (1, 0)
-    cost = np.where(lists.rank > lists.spread(needed), discontent, 0) + np.where(domain.acceptable, 0, unplaced)
+    by_rank &= (last_rank + 1) * chain**3 * nodes <= parameters.LARGEST_FLOW_COST
+    second = (last_rank + 1) * chain if by_rank else 1
+    first = second * chain
+    for_content, for_place = (second, first) if domain.is_largest else (first, second) if by_rank else (1, 0)
+    costs = discontent(domain, needed).mixed(for_content, Costs(~domain.acceptable, np.ones(lists.size)), for_place)
     if by_rank:
-        cost += np.minimum(lists.rank, last_rank)
-    unplaced_cost = unplaced + np.where(needed < UNPLACED, discontent, 0) + (last_rank if by_rank else 0)
-    unplaced_cost[domain.must_place & ~domain.may_stray] = FORBIDDEN
-    usable, seats = domain.holdable, domain.market.seats._replace(capacity=domain.most)
-    agent, place = lists.owners()[usable], lists.item[usable]
-    return cheapest_assignment(agent, place, cost[usable], unplaced_cost, seats, domain.least, domain.may_stray)
+        costs = costs.mixed(1, Costs(np.minimum(lists.rank, last_rank), np.full(lists.size, last_rank)), 1)
+    return assigned(domain, costs)

@@ -28,6 +28,8 @@ from kstable.search.basis.holdings import Holdings
 from kstable.search.basis.programme import NONE, Builder, Programme, Term
 from kstable.search.rules.table import Rules, see_only_size
 
+MOST, LEAST = "most", "least"  # The rows on each object's load.
+
 
 class SeatRows(NamedTuple):
     """The rows whose multipliers make a certificate: for each entry, object, object and group."""
@@ -182,8 +184,8 @@ def _add_holders(holdings: Holdings, rules: Rules, cost: Array | int = 0) -> Non
     placed = (*holdings.holds(owner), Term(1, holdings.strays))
     model.at_most(count, *placed, where=~domain.must_place)
     model.exactly(count, *placed, where=domain.must_place)
-    model.at_most(domain.most, *holdings.loads(objects))
-    model.at_least(domain.least, *holdings.loads(objects), where=domain.least > 0)
+    holdings.priced_rows[MOST] = model.at_most(domain.most, *holdings.loads(objects))
+    holdings.priced_rows[LEAST] = model.at_least(domain.least, *holdings.loads(objects), where=domain.least > 0)
     for rule in rules:
         rule.pose(holdings)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.market.rules.max_size import MaxSize
+from kstable.search.basis.costs import Costs, Limit
 from kstable.search.basis.domain import Domain
 from kstable.search.basis.holdings import Holdings
 from kstable.search.basis.programme import NONE
@@ -18,6 +19,7 @@ class KeepSize(SearchRule[MaxSize]):
     """`counted` marks the voters of one largest matching, once it is found. Each component must place as many."""
 
     sees_only_size: ClassVar[bool] = True
+    is_priced: ClassVar[bool] = True
     counted: Array | None = None
 
     def narrow(self, domain: Domain[Any]) -> Domain[Any]:
@@ -32,7 +34,12 @@ class KeepSize(SearchRule[MaxSize]):
         """For each component: the sum of holds over its acceptable entries >= its counted voters."""
         if self.counted is not None:
             row = np.where(holdings.domain.acceptable, holdings.component[holdings.owner], NONE)
-            holdings.model.at_least(holdings.by_component(self.counted[holdings.members]), *holdings.holds(row))
+            least = holdings.by_component(self.counted[holdings.members])
+            holdings.priced_rows[MaxSize.name] = holdings.model.at_least(least, *holdings.holds(row))
+
+    def as_limit(self, domain: Domain[Any]) -> Limit | None:
+        costs = Costs(-domain.acceptable.astype(np.int64), np.zeros(domain.lists.size, np.int64))
+        return None if self.counted is None else Limit(costs, -int(self.counted[domain.voter].sum()))
 
     def is_kept(self, domain: Domain[Any], partner: Array) -> bool:
         return self.counted is None or bool(domain.size(partner).sum() >= self.counted[domain.voter].sum())

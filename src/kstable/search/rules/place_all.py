@@ -13,6 +13,7 @@ from kstable.graph.arrays import filled, indices, offsets
 from kstable.market.errors import InputError
 from kstable.market.flat import SeatMarket
 from kstable.market.lists import UNPLACED, Lists
+from kstable.market.rules.budget import Budget
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.stable import Stable
 from kstable.search.basis.domain import Domain
@@ -26,6 +27,8 @@ class KeepAllPlaced(SearchRule[PlaceAll]):
         data, objects = self.data, len(domain.most)
         is_named = np.full(data.voters, Stable() in self.beside)  # Who blocks depends on each holder's priority.
         is_named[[agent for rule in self.beside for agent in rule.named_agents]] = True
+        for budget in (rule for rule in self.beside if isinstance(rule, Budget)):
+            is_named[budget.charges_off_list(data)] = True
         named = np.flatnonzero(is_named[domain.voter])
         if len(named) * objects > _MOST_ENTRIES:
             raise InputError(f"With these rules, --place-all takes up to {_MOST_ENTRIES:,} agents times objects.")

@@ -8,6 +8,7 @@ import numpy as np
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
 from kstable.market.rules.rule import Rule
+from kstable.search.basis.costs import Limit
 from kstable.search.basis.domain import Domain
 from kstable.search.basis.holdings import Holdings
 
@@ -20,6 +21,7 @@ class SearchRule(Generic[R]):
     binds: ClassVar[bool] = True  # False if `data.flat` keeps it already.
     sees_only_size: ClassVar[bool] = False  # Then seats may be merged, and unused ones dropped.
     tells_agents_apart: ClassVar[bool] = False  # Then agents with equal lists are not merged.
+    is_priced: ClassVar[bool] = False  # A certificate can put a multiplier on it.
     has_choices: ClassVar[bool] = False  # `narrow` leaves matchings that break it, so `pose` and `around` are needed.
 
     def __init__(self, data: MarketData, rules: Sequence[R], beside: Sequence[Rule]) -> None:
@@ -38,6 +40,10 @@ class SearchRule(Generic[R]):
         It holds `partner` if that keeps the rule. With `random`, it makes one of the rule's choices anew.
         """
         return domain
+
+    def as_limit(self, domain: Domain[Any]) -> Limit | None:
+        """Where the rule is a limit on a sum of costs."""
+        return None
 
     def requiring(self, counted: Array) -> Self:
         """For the second step. `counted` marks the user's voters whom the first step put in acceptable pairs."""

@@ -8,8 +8,10 @@ import numpy as np
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
 from kstable.market.rules.rule import Rule
+from kstable.search.basis.costs import Limit
 from kstable.search.basis.domain import Domain
 from kstable.search.rules.apart import KeepApart
+from kstable.search.rules.budget import KeepBudget, KeepChanges
 from kstable.search.rules.forbid import KeepBans
 from kstable.search.rules.max_size import KeepSize
 from kstable.search.rules.minimum import KeepMinimums
@@ -35,6 +37,8 @@ SEARCH_RULES: dict[str, type[SearchRule[Any]]] = {
     "stable": KeepStable,
     "apart": KeepApart,
     "together": KeepTogether,
+    "changes": KeepChanges,
+    "mean_rank": KeepBudget,
 }
 Rules = tuple[SearchRule[Any], ...]
 
@@ -62,6 +66,20 @@ def around(domain: Domain[Any], rules: Rules, partner: Array, random: np.random.
 
 def are_kept(domain: Domain[Any], rules: Rules, partner: Array) -> bool:
     return all(rule.is_kept(domain, partner) for rule in rules)
+
+
+def limits_of(domain: Domain[Any], rules: Rules) -> list[Limit]:
+    """The budgets. A flow keeps the size by itself."""
+    return [limit for rule in rules if isinstance(rule, KeepBudget) and (limit := rule.as_limit(domain)) is not None]
+
+
+def has_budget(rules: Rules) -> bool:
+    return any(isinstance(rule, KeepBudget) for rule in rules)
+
+
+def are_priced(rules: Rules) -> bool:
+    """Whether there is a budget, and a certificate can speak of every rule."""
+    return has_budget(rules) and all(rule.is_priced for rule in rules)
 
 
 def see_only_size(rules: Rules) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 
 from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array
+from kstable.market.rules.changes import Changes
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.rule import PairRule
 from kstable.search import parameters
@@ -19,7 +20,7 @@ from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Prog
 from kstable.search.bounds.prover import Prover
 from kstable.search.posing import pose, pose_loosely
 from kstable.search.problem import Problem
-from kstable.search.rules.table import see_only_size
+from kstable.search.rules.table import are_priced, see_only_size
 from kstable.search.solution import Settings
 from kstable.search.stages.settled import Found, Settled
 from kstable.search.starts import Starts
@@ -27,7 +28,7 @@ from kstable.search.starts import Starts
 
 def with_pins_only(settled: Settled) -> Settled:
     """Without the rules that only narrow the matchings. That gives a bound, a cover to try, and a certificate."""
-    if see_only_size(settled.problem.rules) or settled.interrupted:
+    if see_only_size(settled.problem.rules) or not _looks_aside(settled):
         return settled
     job = settled.job
     found = _on_the_side(pose_loosely(job.data, settled.wishes, job.settings.seed), job.starts, settled)
@@ -37,7 +38,7 @@ def with_pins_only(settled: Settled) -> Settled:
 def without_any_rule(settled: Settled) -> Settled:
     """What the rules cost, pins and bans included. A run whose work is limited does without."""
     job, data = settled.job, settled.job.data
-    if settled.interrupted or job.settings.effort < math.inf or (settled.pins_only is None and not data.rules):
+    if not _looks_aside(settled) or job.settings.effort < math.inf or (settled.pins_only is None and not data.rules):
         return settled
     holds_unreturned = data.model != "house" and PlaceAll() in settled.wishes
     if settled.pins_only is not None and not data.rules_of(PairRule) and not holds_unreturned:
@@ -57,10 +58,15 @@ def fewest_improvers(settled: Settled) -> Settled:
         settled,
         partner=found.best.partner,
         bound=found.best.bound,
-        prover=settled.prover if problem.rules else found.prover,
+        prover=found.prover if not problem.rules or are_priced(problem.rules) else settled.prover,
         interrupted=found.interrupted,
         is_from_search=found.best.cost < best.cost,
     )
+
+
+def _looks_aside(settled: Settled) -> bool:
+    """A late change is a small job, and must not wait for a search of the whole market."""
+    return not settled.interrupted and not any(isinstance(wish, Changes) for wish in settled.wishes)
 
 
 def _on_the_side(problem: Problem[Any], starts: Starts, settled: Settled) -> Found:
