@@ -2,7 +2,7 @@ import os
 import platform
 import sys
 
-from benchmarks import audits, kernels, others, page, release, searches, strategy
+from benchmarks import audits, kernels, others, page, release, searches, strategy, tradeoffs
 from benchmarks.measure import WORK
 
 TABLES = {
@@ -21,6 +21,9 @@ TABLES = {
     "first-run": searches.first_run,
     "certificates": searches.certificates,
     "rules": searches.rules,
+    "budgets": tradeoffs.budgets,
+    "tradeoff": tradeoffs.curves,
+    "late-change": tradeoffs.late_change,
     "ties": strategy.ties,
     "truthful": strategy.truthful,
     "worst": strategy.worst_cases,

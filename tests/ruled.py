@@ -111,6 +111,11 @@ class Ruled(Plain):
     def listed_ranks(self, matching):
         return [self.lists[agent][place] + 1 for agent, place in matching.items() if place in self.lists[agent]]
 
+    def standing(self, matching):
+        """The order in which `solve` breaks ties: the most placed, and then the least total rank."""
+        ranks = [rank + 1 for rank in self.ranks(matching) if rank != inf]
+        return self.improvers(matching), -len(ranks), sum(ranks)
+
     def within_budgets(self, found, published, changes=None, mean_rank=None):
         """`published` may name agents and objects that are gone."""
 

@@ -59,7 +59,7 @@ def test_a_pages_examples_and_links(page, run):
 
 
 @pytest.mark.parametrize(
-    "name", ["Market", "audit", "solve", "compare", "classify", "generate", "inspect", "manipulate"]
+    "name", ["Market", "audit", "solve", "compare", "classify", "generate", "inspect", "manipulate", "tradeoff"]
 )
 def test_docstring_examples(name):
     outcome = doctest.testmod(import_module(getattr(kstable, name).__module__))

@@ -26,6 +26,7 @@ def surface():
             kstable.reduce(kstable.generate_sets(1), "house"),
         ),
         kstable.inspect([["Student", "Choice 1"], ["a", "x"]]),
+        *((curve := kstable.tradeoff(market)), curve.points[0], kstable.solve(market, start={}, changes=0)),
         kstable.manipulate(market, "boston"),
         kstable.simulate(agents=2, instances=1, workers=1),
     ]

@@ -28,6 +28,8 @@ def solves_rightly(random, model, **settings):
     assert dict(best.matching) in allowed, case
     assert (best.improvers, best.lower_bound, best.optimal) == (optimum, optimum, True), case
     assert ruled.improvers(dict(best.matching)) == optimum
+    if not (model == "admissions" and "place_all" in wishes):  # There, any number may hold something listed.
+        assert ruled.standing(dict(best.matching)) == min(map(ruled.standing, allowed)), case
     return ruled, market, best
 
 

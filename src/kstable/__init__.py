@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from kstable.search.check import check
     from kstable.search.compare import compare
     from kstable.search.solve import solve
+    from kstable.search.tradeoff import tradeoff
 
 _HOMES = {
     "Infeasible": "market.errors",
@@ -49,6 +50,7 @@ _HOMES = {
     "reduce": "research.reduce",
     "simulate": "research.simulate",
     "solve": "search.solve",
+    "tradeoff": "search.tradeoff",
     "write": "formats.write",
     "write_report": "report.page",
 }
@@ -74,6 +76,7 @@ __all__ = [
     "reduce",
     "simulate",
     "solve",
+    "tradeoff",
     "write",
     "write_report",
 ]

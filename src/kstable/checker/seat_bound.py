@@ -16,8 +16,8 @@ object or group is over its seats. An object has no more seats than its group, o
 group whose objects then fit within its limit is left out.
 
 The only part may be priced. Then it holds every open pair, with no alpha on those that it does not list, and whoever
-holds j also pays price(i, j) = epsilon[j] + the sum of lambda * cost(i, j) over the limits of `budgets.py`.
-An agent in the cover pays that and delta[g] too, for what it holds. Each limit gives -lambda * limit, and each object
+holds j also pays price(i, j) = epsilon[j] + the sum of rate * cost(i, j) over the limits of `budgets.py`.
+An agent in the cover pays that and delta[g] too, for what it holds. Each limit gives -rate * limit, and each object
 -seats[j] * epsilon[j].
 """
 
@@ -84,7 +84,7 @@ class SeatCase:
         if self.sums is None:
             return np.zeros(len(self.place), np.int64), 0
         epsilon = named_multipliers(leaf, "epsilon", self.objects, len(self.seats))
-        rates = named_multipliers(leaf, "lambda", {name: place for place, name in enumerate(self.sums)}, len(self.sums))
+        rates = named_multipliers(leaf, "rates", {name: place for place, name in enumerate(self.sums)}, len(self.sums))
         price, limits = epsilon[self.place], int(self.seats.dot(epsilon))
         for rate, (cost, limit) in zip(rates.tolist(), self.sums.values(), strict=True):
             price, limits = price + rate * cost, limits + rate * limit

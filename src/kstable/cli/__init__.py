@@ -26,6 +26,7 @@ from kstable.cli import (
     serve,
     simulate,
     solve,
+    tradeoff,
 )
 from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, STATUS, assumed, note, refuse
 from kstable.market.errors import Infeasible, InputError, Undecided
@@ -49,6 +50,7 @@ program = _InOrder(
             check,
             solve,
             compare,
+            tradeoff,
             manipulate,
             convert,
             classify,

@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from kstable.cli import options
-from kstable.cli.console import STATUS, note, progress, show
+from kstable.cli.console import STATUS, note, notes, progress, show
 from kstable.cli.outputs import Outputs
 
 SEARCH_PROGRESS = "best so far {:,}, lower bound {:,}"
@@ -38,7 +38,8 @@ def command(
 
     settings = {name: flags.pop(name) for name in ("k", "majority", "method", "time_limit", "seed", "effort")}
     settings |= options.take_wishes(flags)
-    given = options.read_market(market, flags, start)
+    given = options.read_market(market, flags | {"outdated": settings["changes"] is not None}, start)
+    notes(given.assigned.notes if given.assigned is not None else ())
     outputs = Outputs(given.data.origins, output, proof, report, anonymous, words)
     with progress(SEARCH_PROGRESS) as update:
         best = solve(given, progress=update, certify=proof is not None, **settings)

@@ -57,13 +57,14 @@ def read(
     keep: str | None = None,
     skip: str | int | Iterable[str | int] | None = None,
     no_assume: bool = False,
+    outdated: bool = False,
 ) -> Market:
     """Read a market. Each source is a path, `-`, an open file, a data frame, an array, rows or a dictionary.
 
     The keywords are the command line's flags. A matching given as `matching`, or as the column `assigned`, becomes
     `market.assigned`. `market.notes` says how everything was understood. Where another reading is plausible but one is
     the usual, that one is taken and `market.assumptions` says so. Where none leads, or with `no_assume`, the
-    `InputError` has `questions`.
+    `InputError` has `questions`. An `outdated` matching is read as in `read_matching`.
     """
     return run(_request(**locals())).certain_market()
 
@@ -86,8 +87,12 @@ def read_matching(
     encoding: str | None = None,
     reading: Any = None,
     no_assume: bool = False,
+    outdated: bool = False,
 ) -> Matching:
-    """Read a matching, and check it against the market. A blank partner is unplaced."""
+    """Read a matching, and check it against the market. A blank partner is unplaced.
+
+    An `outdated` one is a start for `changes`: it may name agents and objects that are gone, and exceed the seats.
+    """
     data = require_market(market)
     stated = read_instructions(reading).overridden(
         instructions_of({"matching": {"sheet": sheet}, "encoding": encoding})
@@ -102,7 +107,7 @@ def read_matching(
     finally:
         if questions := opened.questions or files.questions + files.assumptions * no_assume:
             raise Unclear(*questions) from None
-    found = matching_of(data, pairs, agents, objects)
+    found = matching_of(data, pairs, agents, objects, outdated)
     found.notes, found.origins = (*opened.notes, *found.notes), opened.origins
     found.assumptions = tuple(files.assumptions)
     return found
@@ -118,7 +123,7 @@ def _request(source: Any, reading: Any = None, other_layout: str | None = None, 
     settings = {name: keywords.pop(name, None) for name in _SETTINGS}
     for file in [file for file, part in sources.items() if stands_for_file(file, part)]:
         settings[file] = sources.pop(file)
-    no_assume = bool(keywords.pop("no_assume", False))
+    no_assume, outdated = (bool(keywords.pop(name, False)) for name in ("no_assume", "outdated"))
     keywords["transpose"] = keywords.get("transpose") or None
     minimum, minimums = keywords.pop("minimum", None), keywords.pop("minimums", None)
     if minimum is not None and minimums is not None:
@@ -134,4 +139,4 @@ def _request(source: Any, reading: Any = None, other_layout: str | None = None, 
     instructions = read_instructions(reading).overridden(flags)
     if flags.about("preferences").assigned is not None and "matching" in sources:
         raise InputError("Give a matching file or --assigned, not both.")
-    return Request(sources, instructions, flags.about("preferences"), minimums, no_assume)
+    return Request(sources, instructions, flags.about("preferences"), minimums, no_assume, outdated)

@@ -70,11 +70,11 @@ def matching_bytes(matching: Matching, path: PathLike) -> bytes:
 
 
 @_whole_characters()
-def comparison_bytes(matchings: Sequence[tuple[str, Matching]], path: PathLike) -> bytes:
-    """A workbook also gives each matching a sheet of its own, which reads back as `book.xlsx#NAME`."""
+def comparison_bytes(matchings: Sequence[tuple[str, Matching]], path: PathLike, figures: Rows | None = None) -> bytes:
+    """A workbook also holds the `figures`, and a sheet for each matching, which reads back as `book.xlsx#NAME`."""
     if suffix_of(path, MATCHING_SUFFIXES) == ".json":
         return json_bytes({name: named_pairs(matching) for name, matching in matchings})
-    sheets = {"side by side": side_by_side(matchings)}
+    sheets = {"side by side": side_by_side(matchings)} | ({"figures": figures} if figures else {})
     for number, (name, matching) in enumerate(matchings, 1):
         title = re.sub(r"[^\w .-]", "_", name)[:_SHEET_NAME_LETTERS].strip()
         is_taken = not title or title.casefold() in {"history", *map(str.casefold, sheets)}

@@ -7,32 +7,35 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from kstable.criteria.audit import Audit
-from kstable.formats.containers.output import PAGE_SUFFIXES, PathLike, save, suffix_of
+from kstable.formats.containers.output import PAGE_SUFFIXES, PLOT_SUFFIXES, PathLike, save, suffix_of
 from kstable.market.data import Origin
 from kstable.market.errors import InputError, counted
 from kstable.market.questions import Question
-from kstable.report import pictures, trade, words
+from kstable.report import curve, pictures, trade, words
 from kstable.report.gains import freely_improved, gains_by_one_more_seat
-from kstable.report.plot import plot_bytes
+from kstable.report.plot import curve_bytes, plot_bytes
 from kstable.research.simulate import Sweep
 from kstable.search.bounds.counting import first_choice_bound
 from kstable.search.compare import Comparison, compare_with
 from kstable.search.heuristics.polish import suits_costly_flows
 from kstable.search.solution import Solution
 from kstable.search.solve import SEARCHES
+from kstable.search.tradeoff import Tradeoff
 from kstable.version import __version__
 
 _SHOWN_RULES = 3
 
 
 def write_report(
-    result: Audit | Comparison | Sweep,
+    result: Audit | Comparison | Tradeoff | Sweep,
     path: PathLike,
     *,
     anonymous: bool = False,
     words: str | tuple[str, str] | None = None,
 ) -> None:
-    """Write the page for an audit, a solution or a comparison; for a sweep, its plot (.png, .svg or .pdf).
+    """Write the page for an audit, a solution, a comparison or a trade-off.
+
+    For a sweep or a trade-off, a .png, .svg or .pdf gets its plot.
 
     `anonymous` leaves out every agent's name. `words` are the plurals for the agents and the objects, such as
     "students,projects"; by default they come from the files' headings.
@@ -40,13 +43,18 @@ def write_report(
     if isinstance(result, Sweep):
         save({path: plot_bytes(result, path)}).warn()
         return
-    if not isinstance(result, Audit | Comparison):
-        raise InputError(f"Expected the result of audit, solve, compare or simulate, not a {type(result).__name__}.")
+    if isinstance(result, Tradeoff) and suffix_of(path, (*PAGE_SUFFIXES, *PLOT_SUFFIXES)) in PLOT_SUFFIXES:
+        save({path: curve_bytes(result, path)}).warn()
+        return
+    if not isinstance(result, Audit | Comparison | Tradeoff):
+        raise InputError(
+            f"Expected the result of audit, solve, compare, tradeoff or simulate, not a {type(result).__name__}."
+        )
     suffix_of(path, PAGE_SUFFIXES)
     save({path: page_bytes(result, anonymous, words)}, [origin.path for origin in _origins(result)]).warn()
 
 
-def page_bytes(result: Audit | Comparison, anonymous: bool, nouns: Any = None) -> bytes:
+def page_bytes(result: Audit | Comparison | Tradeoff, anonymous: bool, nouns: Any = None) -> bytes:
     """A solution is shown beside the mechanisms, where they are quick, so that its cost can be seen."""
     if isinstance(result, Solution) and result.method in SEARCHES and suits_costly_flows(result.matching.data.flat):
         result = compare_with(result, {})
@@ -58,11 +66,13 @@ def page_bytes(result: Audit | Comparison, anonymous: bool, nouns: Any = None) -
         lstrip_blocks=True,
     )
     environment.filters |= {"n": "{:,}".format, "label": pictures.label}
+    if isinstance(result, Tradeoff):
+        return environment.get_template("curve.html").render(_curve_content(result, anonymous, nouns)).encode()
     return environment.get_template("page.html").render(_content(result, anonymous, nouns)).encode()
 
 
-def _origins(result: Audit | Comparison) -> list[Origin]:
-    rows = result.rows if isinstance(result, Comparison) else [result]
+def _origins(result: Audit | Comparison | Tradeoff) -> list[Origin]:
+    rows = [result] if isinstance(result, Audit) else result.rows
     return list(dict.fromkeys(origin for row in rows for origin in (*row.matching.data.origins, *row.matching.origins)))
 
 
@@ -71,6 +81,33 @@ def _assumed(assumptions: tuple[Question, ...], anonymous: bool) -> list[str]:
         count = counted(len(assumptions), "assumption")
         return [f"The files were read under {count}, left out here since that quotes them. See kstable inspect."]
     return [assumption.as_assumed for assumption in assumptions]
+
+
+def _shown_origins(result: Audit | Comparison | Tradeoff, anonymous: bool) -> list[Origin]:
+    return [
+        origin._replace(name=f"file {number}{Path(origin.name).suffix}") if anonymous else origin
+        for number, origin in enumerate(_origins(result), 1)
+    ]
+
+
+def _curve_content(result: Tradeoff, anonymous: bool, given_nouns: Any) -> dict[str, Any]:
+    first = result.points[0]
+    people = words.nouns_of(first.matching.data, given_nouns).agents
+    return {
+        "warnings": curve.warnings(result),
+        "assumed": _assumed(result.assumptions, anonymous),
+        "headline": curve.headline(result, people),
+        "standings": curve.standings(result),
+        "steps": curve.steps(result),
+        "proof_status": curve.proof_status(result),
+        "columns": curve.columns(result),
+        "picture": curve.picture(result),
+        "rows": [(pictures.label(row.name), pictures.rank_bands(row)) for row in result.rows],
+        "origins": _shown_origins(result, anonymous),
+        **{"people": people, "placed": first.placed, "voters": first.voters, "seed": result.seed},
+        **{"width": curve.WIDTH, "height": curve.HEIGHT, "across": curve.ACROSS, "down": curve.DOWN},
+        **{"bands": pictures.RANK_BANDS, "caution": words.CAUTION, "version": __version__},
+    }
 
 
 def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any) -> dict[str, Any]:
@@ -129,10 +166,8 @@ def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any) -> d
         "moves": drawn,
         "depth": 1 + max((lot.rank or 0 for move in drawn for lot in (move.now, move.then)), default=0),
         "agents": None if anonymous else pictures.agent_table(subject),
-        "origins": [
-            origin._replace(name=f"file {number}{Path(origin.name).suffix}") if anonymous else origin
-            for number, origin in enumerate(_origins(result), 1)
-        ],
+        "origins": _shown_origins(result, anonymous),
+        "changed": words.changed(best, names_agents=not anonymous) if best else [],
         "version": __version__,
     }
 

@@ -1,13 +1,15 @@
-"""The plot of a sweep: a panel for each measure, with 95% confidence intervals."""
+"""Plots: a sweep with a panel for each measure and 95% confidence intervals, and the trade-off."""
 
 import io
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
 from kstable.formats.containers.output import PLOT_SUFFIXES, PathLike, suffix_of
+from kstable.report import curve
 
 if TYPE_CHECKING:
     from kstable.research.simulate import Sweep
+    from kstable.search.tradeoff import Tradeoff
 
 _LABELS = {
     "improver_share": "Share who could all do better at once",
@@ -20,6 +22,43 @@ _LABELS = {
 }
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "osD^vPX<>"
+_STYLE: Any = {
+    "text.parse_math": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "svg.hashsalt": "kstable",
+}
+
+
+def curve_bytes(result: "Tradeoff", path: PathLike) -> bytes:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import MaxNLocator
+
+    points, stream = result.points, io.BytesIO()
+    with rc_context(_STYLE):
+        figure = Figure(figsize=(7.5, 4.6), layout="constrained")
+        axes, ranks = figure.subplots(), [point.mean_rank or 1 for point in points]
+        counts, gaps = [point.improvers for point in points], [point.improvers - point.lower_bound for point in points]
+        axes.errorbar(
+            ranks, counts, [gaps, [0] * len(gaps)] if any(gaps) else None, color=_COLOURS[2], marker="o", capsize=3
+        )
+        yours = [row for row in result.matchings if row.mean_rank and curve.is_near(row, result)]
+        names = [*map(str, range(1, len(points) + 1)), *(curve.caption(row, result) for row in yours)]
+        for name, row in zip(names, (*points, *yours), strict=True):
+            axes.annotate(name, (row.mean_rank or 1, row.improvers), (6, 6), textcoords="offset points")
+        axes.plot([row.mean_rank or 1 for row in yours], [row.improvers for row in yours], "s", color=_COLOURS[0])
+        far = [curve.caption(row, result) for row in result.matchings if row.mean_rank and row not in yours]
+        axes.text(0.98, 0.97, "\n".join(far), transform=axes.transAxes, ha="right", va="top", color=_COLOURS[0])
+        axes.set(
+            xlabel=curve.ACROSS + "\nA line below a point ends at its proven bound." * any(gaps), ylabel=curve.DOWN
+        )
+        axes.set_title(f"What fewer improvers cost, with {points[0].placed:,} of {points[0].voters:,} placed")
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.margins(0.12)
+        axes.grid(alpha=0.25)
+        figure.savefig(stream, format=suffix_of(path, PLOT_SUFFIXES)[1:], dpi=110)
+    return stream.getvalue()
 
 
 def plot_bytes(sweep: "Sweep", path: PathLike) -> bytes:
@@ -27,9 +66,7 @@ def plot_bytes(sweep: "Sweep", path: PathLike) -> bytes:
     from matplotlib.figure import Figure
 
     lines, stream = sweep.summary(), io.BytesIO()
-    with rc_context(
-        {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False, "svg.hashsalt": "kstable"}
-    ):
+    with rc_context(_STYLE):
         has_trade = {"improver_share", "gainer_share"} <= set(sweep.measures)
         count = len(sweep.measures) + has_trade
         figure = Figure(figsize=(2.8 + 3.8 * count, 4.4), layout="constrained")
@@ -77,8 +114,8 @@ def _panel(axes: Any, lines: list[dict[str, Any]], varied: tuple[str, ...]) -> N
     for line in (line for line in lines if line["value"] is not None):
         rest = [line["market"]] if line.get("market") else [f"{name} {line[name]}" for name in varied[1:]]
         series[", ".join([line["mechanism"], *rest])].append(line)
-    for number, (label, points) in enumerate(series.items()):
-        style = {"label": label, "color": _COLOURS[number % len(_COLOURS)]}
+    for number, (name, points) in enumerate(series.items()):
+        style = {"label": name, "color": _COLOURS[number % len(_COLOURS)]}
         if points[0].get("market") and varied:
             axes.axhline(points[0]["value"], linestyle="--", **style)
             continue

@@ -20,7 +20,9 @@ def summary(comparison: Comparison, nouns: words.Nouns) -> dict[str, Any]:
         "details": [
             *(["You stopped the search, so this is the best so far."] if best.interrupted else []),
             words.standing(best),
-            words.placement(best, best.could_place),
+            words.placement(best),
+            *words.changed(best),
+            *[f"Up to {best.could_place:,} could be placed."] * (best.could_place > best.placed),
             *(f"Your present one has {row.improvers:,} who could all do better at once." for row in yours),
             *words.price(best),
             *filter(None, [words.certificate(best)]),

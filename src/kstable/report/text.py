@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from kstable.research.simulate import Sweep
     from kstable.search.compare import Comparison
     from kstable.search.solution import Solution
+    from kstable.search.tradeoff import Tradeoff
 
+_SHOWN_MOVES = 50
 _SHOWN_RULES, _SHOWN_RULES_OF_A_ROW = 20, 2
 
 
@@ -93,13 +95,17 @@ def solve_text(best: "Solution") -> str:
     lines += [f"In the matching found, {words.finding(best)}", words.standing(best)]
     if best.unsettled:
         lines[-1] = paragraph(lines[-1])
-    lines.append(paragraph(words.stability(best), words.placement(best, best.could_place)))
+    lines.append(paragraph(words.stability(best), words.placement(best)))
     if price := words.price(best):
         lines += ["", paragraph(*price, words.ceiling(best))]
     if certificate := words.certificate(best):
         lines.append(paragraph(certificate))
     if best.construction:
         lines.append(f"Construction {best.construction}. It promises at most {best.guaranteed:,}.")
+    if changed := words.changed(best, most=_SHOWN_MOVES):
+        lines += ["", "\n  ".join(map(printable, changed))]
+    if advice := words.advice(best):
+        lines += ["", *map(paragraph, advice)]
     return "\n".join(lines)
 
 
@@ -129,6 +135,20 @@ def comparison_text(comparison: "Comparison") -> str:
             *notes,
         ]
     )
+
+
+def tradeoff_text(result: "Tradeoff") -> str:
+    from kstable.report import curve
+
+    columns = curve.columns(result)
+    parts = [
+        *map(paragraph, curve.warnings(result)),
+        paragraph(curve.headline(result, words.people(result.points[0].model))),
+        table(list(columns), list(zip(*columns.values(), strict=True))),
+        "\n".join(map(paragraph, curve.steps(result))),
+        "\n".join(map(paragraph, [*curve.standings(result), curve.proof_status(result)])),
+    ]
+    return "\n\n".join(filter(None, parts))
 
 
 def manipulation_text(found: "Manipulation") -> str:

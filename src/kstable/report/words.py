@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from kstable.criteria.audit import Audit
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, ordinal, quoted, some
+from kstable.market.rules.budget import Budget
+from kstable.market.rules.mean_rank import MeanRank
 from kstable.market.rules.rule import PairRule
 from kstable.report.escaping import printable
 
@@ -33,6 +35,7 @@ MECHANISMS = {
 }
 
 _NAMED = 10
+_MUCH_RANK = 0.02  # Above the least mean rank.
 BELOW_RULES = "A matching that breaks a rule or a wish can have fewer."
 BELOW_BOUND = "A matching that holds unacceptable pairs can have fewer, since the bound is for acceptable pairs only."
 
@@ -130,12 +133,39 @@ def standing(best: "Solution") -> str:
     return " ".join(filter(None, ["It is not proven optimal.", best.unsettled, bound]))
 
 
-def placement(result: Audit, could_place: int | None = None) -> str:
-    sentence = f"It places {result.placed:,} of {result.voters:,}."
-    if could_place is not None and could_place > result.placed:
-        could = "could be placed, if your rules allow" if result.has_rules else "could be placed"
-        sentence += f" Up to {could_place:,} {could}; --max-size looks only among such matchings."
-    return sentence
+def placement(result: Audit) -> str:
+    return f"It places {result.placed:,} of {result.voters:,}."
+
+
+def advice(best: "Solution") -> list[str]:
+    """What the fewest improvers cost in places or in rank, and the flag that would limit it."""
+    from kstable.search.cheapest import least_mean_rank
+
+    if best.could_place > best.placed:
+        could = "could be placed, if your rules allow" if best.has_rules else "could be placed"
+        said = [f"It leaves out {best.could_place - best.placed:,} who {could}. --max-size places as many as possible."]
+    else:
+        said = []
+    least = least_mean_rank(best.matching.data, best.wishes) if best.method in ("auto", "local", "exact") else None
+    if least and best.mean_rank and best.mean_rank >= least * (1 + _MUCH_RANK):
+        said.append(
+            f"Its mean rank is {best.mean_rank:.2f}, and {least:.2f} is possible. --mean-rank best or --mean-rank +1% "
+            "limits that, and kstable tradeoff shows what each step costs."
+        )
+    return said
+
+
+def changed(best: "Solution", names_agents: bool = True, most: int | None = None) -> list[str]:
+    """A sentence, and then a line for each who moves."""
+    if not best.moves:
+        return [] if best.moves is None else ["Nobody has to move."]
+    lines = [
+        f"{agent}: from {was} to {'no place' if to is None else to}"
+        for agent, was, to in best.moves[:most]
+        if names_agents
+    ]
+    more = [f"And {len(best.moves) - len(lines):,} more; --json lists them all."] * (0 < len(lines) < len(best.moves))
+    return [f"{len(best.moves):,} must move{':' if lines else '.'}", *lines, *more]
 
 
 def price(best: "Solution", names_agents: bool = True) -> list[str]:
@@ -153,6 +183,8 @@ def price(best: "Solution", names_agents: bool = True) -> list[str]:
         where = "Placed off their lists" if data.model == "house" else "In a pair that one end did not list"
         who = some(data.agents.at(agents), _NAMED) if names_agents else f"{len(agents):,}"
         said.append(f"{where}: {who}.")
+    if any(isinstance(wish, MeanRank) for wish in best.wishes):
+        said.append(f"The mean rank is {best.mean_rank}, and the total rank {best.total_rank:,}.")
     if best.worst_rank is not None:
         said.append(f"The worst listed choice that anyone holds is their {ordinal(best.worst_rank - 1)}.")
     return said
@@ -173,11 +205,11 @@ def certificate(best: "Solution") -> str:
         return ""
     if best.certified_bound == best.lower_bound:
         return f"The proof certifies the bound of {best.lower_bound:,}, so anyone can check it without a search."
-    why = (
-        "A certificate leaves out the wishes, and all rules but pins and bans."
-        if best.wishes or best.has_rules
-        else "More time may raise that."
-    )
+    why = "More time may raise that."
+    if any(isinstance(wish, Budget) for wish in best.wishes):
+        why = "A certificate leaves out all rules but pins, bans, the size and budgets, and may need more time."
+    elif best.wishes or best.has_rules:
+        why = "A certificate leaves out the wishes, and all rules but pins and bans."
     return f"The proof certifies a bound of only {best.certified_bound:,}, not {best.lower_bound:,}. {why}"
 
 

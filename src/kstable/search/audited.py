@@ -52,7 +52,7 @@ def audited(matching: Matching, claims: Claims, promise: Guarantee | None = None
         guaranteed=None if promise is None else promise.bound,
         without_rules=None if unruled is None else unruled.best.cost,
         is_least_without_rules=unruled is not None and unruled.best.settles(None),
-        unsettled=None if is_settled else _open_question(matching, claims),
+        unsettled=None if is_settled else open_question(matching, claims),
         certified_bound=certifier.bound()["value"] if settings.certify else None,
         seed=settings.seed,
         interrupted=claims.interrupted,
@@ -69,7 +69,7 @@ def _is_size_open(claims: Claims) -> bool:
     return MaxSize.name in claims.open_aims or WorstRank.name in claims.open_aims
 
 
-def _open_question(matching: Matching, claims: Claims) -> str:
+def open_question(matching: Matching, claims: Claims) -> str:
     or_rank = ", or as many with a better worst rank" * any(isinstance(wish, WorstRank) for wish in claims.wishes)
     allowed = {
         f"more than {matching.size:,} to be placed on their lists{or_rank}": _is_size_open(claims),

@@ -177,7 +177,7 @@ class _Part:
             leaf[name] = _named(data.groups.texts, values, np.unique(self._domain.market.seats.group[objects]))
         if multipliers.side is not None and data.model == "roommates":
             leaf["side"] = [data.agents.texts[voter] for voter in self._domain.voter[multipliers.side[voters]].tolist()]
-        leaf["lambda"] = dict(multipliers.by_wish)
+        leaf["rates"] = dict(multipliers.by_wish)
         return {name: values for name, values in leaf.items() if values}
 
 

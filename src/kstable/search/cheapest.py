@@ -11,11 +11,20 @@ from typing import Any
 import numpy as np
 
 from kstable.graph.arrays import Array, filled
+from kstable.market.data import MarketData
+from kstable.market.matching import Matching
+from kstable.market.rules.budget import Budget
+from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.mean_rank import mean_rank, rank_profile
+from kstable.market.rules.rule import Wish
 from kstable.search import parameters
 from kstable.search.basis.costs import Aim, Costs
 from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker
+from kstable.search.heuristics.polish import suits_costly_flows
 from kstable.search.models.budgeted import Pricing
+from kstable.search.models.cover import rank_costs
 from kstable.search.models.cpsat import Task, minimise
+from kstable.search.posing import pose
 from kstable.search.problem import Problem
 from kstable.search.rules.table import are_kept, around, limits_of
 
@@ -41,6 +50,21 @@ def cheapest(
         return best, False
     portfolio = Portfolio(best, k, allowance)
     return portfolio.run([partial(_search, problem, aim)]), portfolio.interrupted
+
+
+def least_mean_rank(data: MarketData, wishes: tuple[Wish, ...]) -> float | None:
+    """Among the largest matchings that keep the rules, if one quick flow finds it."""
+    if data.both_ends_vote or not suits_costly_flows(data.flat) or any(isinstance(wish, Budget) for wish in wishes):
+        return None
+    problem = pose(data, (MaxSize(), *(wish for wish in wishes if wish != MaxSize())))
+    if not _is_whole(problem):
+        return None
+    partner = Pricing().cheapest(problem.domain, rank_costs(problem.domain), []).partner
+    return (
+        None
+        if partner is None
+        else mean_rank(rank_profile(Matching(data, data.with_pins(problem.domain.undrawn(partner)))))
+    )
 
 
 def _is_whole(problem: Problem[Any]) -> bool:

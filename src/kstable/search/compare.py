@@ -89,17 +89,22 @@ def compare(
     given = start_of(data, start, wishes)
     asked = wishes_of(data, {"max_size": max_size, **wishes}, given)
     settings = Settings(None, asked, "auto", seconds(time_limit), whole_number(seed, "seed"), progress, start=given)
-    if matchings is None:
-        matchings = {} if market.assigned is None else {"assigned": market.assigned}
-    if not isinstance(matchings, Mapping) or isinstance(matchings, Matching):
-        raise InputError('Give the matchings by name, as in {"ours": matching}.')
-    named = [(str(name), as_matching(data, matching)) for name, matching in matchings.items()]
+    named = named_matchings(market, matchings)
     if given is not None and not any(np.array_equal(given.partner, own.partner) for _, own in named):
         named.append(("start", given))
     owned = given if given is not None else named[0][1] if named else None
     made, skipped = _mechanisms(data, settings.seed, owned)
     best = search(data, settings, [matching.partner for _, matching in (*named, *made)], with_mechanisms=False)
     return _table(best, named, made, skipped)
+
+
+def named_matchings(market: Market, matchings: Mapping[str, MatchingLike] | None) -> _Named:
+    """By default, the one that was read with the market."""
+    if matchings is None:
+        matchings = {} if market.assigned is None else {"assigned": market.assigned}
+    if not isinstance(matchings, Mapping) or isinstance(matchings, Matching):
+        raise InputError('Give the matchings by name, as in {"ours": matching}.')
+    return [(str(name), as_matching(market.data, matching)) for name, matching in matchings.items()]
 
 
 def compare_with(best: Solution, matchings: Mapping[str, Matching]) -> Comparison:

@@ -13,19 +13,21 @@ from kstable.market.flat import SeatMarket, keep
 from kstable.market.lists import UNPLACED
 from kstable.mechanisms.largest import maximum_size
 from kstable.search import parameters
+from kstable.search.basis.costs import Aim
 from kstable.search.basis.domain import Domain
 from kstable.search.basis.holdings import Holdings
 from kstable.search.basis.portfolio import Worker
 from kstable.search.bounds.counting import first_choice_bound, shared_lists_bound
 from kstable.search.bounds.seat_relaxation import SeatRelaxation
 from kstable.search.heuristics.anneal_seats import SeatAnnealer
-from kstable.search.heuristics.flow_search import search_by_flows
+from kstable.search.heuristics.flow_search import search_by_flows, search_ties_by_flows
 from kstable.search.heuristics.local import annealing_runs
 from kstable.search.heuristics.polish import pareto_optimal, suits_costly_flows
 from kstable.search.models.cover import (
     cheapest_matching,
     content_matching,
     cover_of,
+    coverable_objects,
     flow_work,
     has_slow_flows,
     matching_for_cover,
@@ -34,7 +36,7 @@ from kstable.search.models.cover import (
 from kstable.search.models.exact import CoverSearch
 from kstable.search.models.seats import seat_holdings, seat_programme
 from kstable.search.presolve.faces import Face, narrowed_to_face
-from kstable.search.presolve.kernel import coverable_objects, kernelised, trimmed, usable
+from kstable.search.presolve.kernel import kernelised, trimmed, usable
 from kstable.search.presolve.shapes import seat_shape
 from kstable.search.presolve.truncation import labels, top_entries
 from kstable.search.problem import Problem
@@ -131,6 +133,10 @@ class SeatProblem(Problem[SeatMarket]):
                 better = min(partner, better, key=lambda one: costs.total(domain.lists, one))
             partner = partner if better is None else better
         return pareto_optimal(domain.market, partner) if is_plain else partner
+
+    def break_ties_locally(self, improvers: int, aim: Aim, worker: Worker) -> None:
+        if suits_costly_flows(self.domain.market):
+            search_ties_by_flows(self, improvers, aim, worker)
 
     def tops(self, depth: int) -> Iterator[Self]:
         yield self._on(keep(self.domain.market, top_entries(self.domain.lists, depth)))

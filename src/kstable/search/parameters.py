@@ -12,7 +12,15 @@ LARGEST_SHARE = 0.4  # For settling how many can be placed, once some matching i
 BUDGET_SHARE = 0.4  # The same for the fewest changes, and for the least mean rank.
 CONFLICT_CHECK_SHARE = 0.2  # For one test of whether a rule belongs to a conflict. A rule in doubt stays in.
 CONFLICT_SECONDS = 2.0  # An explanation gets at least this, even if the proof of the conflict took all the time.
+TIE_SHARE = 0.1  # As work, for breaking ties once the improvers are settled,
+MOST_TIE_EFFORT = 10.0  # and never more than this.
+LOCAL_TIE_SHARE = 0.25  # Of that, for flipping objects.
 CERTIFICATE_SHARE = 0.05  # Kept back when a proof is asked for, to certify the small components that CP-SAT settled.
+
+# The trade-off.
+LAST_POINT_SHARE = 0.3  # For the fewest improvers at any rank. The other points start from its cover.
+GAP_SPLIT = 0.4  # Where a gap in total rank is tried. The curve is steepest at its low end.
+LEAST_CURVE_SECONDS = 1.0  # With less left, another round of searches would prove nothing.
 
 # Workers.
 EXTRA_WORKERS_JOIN = 5.0  # Workers beyond two wait this long, so that quick results are the same on every machine.
@@ -61,6 +69,8 @@ PAIR_SHAPE_ENTRIES = 100  # Their canonical form takes cubic time.
 # The prover.
 SMALL = 2_500  # Up to this many entries, CP-SAT is tried before anything is compiled.
 LARGEST_EXACT = 40_000  # Entries of a component for CP-SAT, which only loads and stalls on more.
+LARGEST_EXACT_TIES = 4_000  # The same for breaking ties, which must stay quick.
+SMALLEST_LOCAL_TIES = 600  # Up to this size, CP-SAT breaks them alone.
 LARGEST_FIRST_STEP = 500_000  # The same for a first matching, whose model is much plainer.
 FIRST_TRIES = 10  # Flows for a first matching, before each turn of CP-SAT; they grow as its work does.
 NEAR_BEST_CHANCE = 0.5  # That such a flow begins from the best matching, and not from one that ignores the rules.

@@ -12,6 +12,7 @@ from kstable.criteria.improvers import Improvement, best_improvement
 from kstable.graph.arrays import Array
 from kstable.market.flat import F
 from kstable.search import parameters
+from kstable.search.basis.costs import Aim
 from kstable.search.basis.domain import Domain
 from kstable.search.basis.holdings import Holdings
 from kstable.search.basis.portfolio import Worker
@@ -72,6 +73,9 @@ class Relaxation(Protocol):
 class ExactSearch(Protocol):
     def attempt(self, task: Task, known: Array, worker: Worker) -> Attempt: ...
 
+    def best_tie(self, improvers: int, aim: Aim, task: Task, known: Array, worker: Worker) -> Attempt:
+        """The cheapest in `aim`, among the matchings with at most so many improvers."""
+
 
 @dataclass(frozen=True)
 class Problem(ABC, Generic[F]):
@@ -90,6 +94,10 @@ class Problem(ABC, Generic[F]):
     def entries(self) -> int:
         return len(self.domain.lists.item)
 
+    @property
+    def audit_work(self) -> float:
+        return parameters.AUDIT_WORK + self.entries * parameters.AUDIT_WORK_PER_ENTRY
+
     def improvement(self, partner: Array) -> Improvement:
         return best_improvement(self.domain.rivals, self.domain.lists.rank_of(partner))
 
@@ -101,7 +109,7 @@ class Problem(ABC, Generic[F]):
     def offer(self, worker: Worker, partner: Array) -> Improvement:
         """Audit a matching that keeps the rules, and offer it to the portfolio."""
         found = self.improvement(partner)
-        worker.spend(parameters.AUDIT_WORK + self.entries * parameters.AUDIT_WORK_PER_ENTRY)
+        worker.spend(self.audit_work)
         worker.offer(partner, found.improvers)
         return found
 
@@ -110,7 +118,7 @@ class Problem(ABC, Generic[F]):
     @property
     def mending_work(self) -> float:
         """Of `mended` or `completed` under rules."""
-        return parameters.AUDIT_WORK + self.entries * parameters.AUDIT_WORK_PER_ENTRY
+        return self.audit_work
 
     @abstractmethod
     def loosest(self) -> Array | None:
@@ -134,6 +142,10 @@ class Problem(ABC, Generic[F]):
     @abstractmethod
     def polished(self, partner: Array, is_free: bool) -> Array:
         """Fit for use, with no more improvers. Unless it `is_free`, nobody does worse than in `partner`."""
+
+    def break_ties_locally(self, improvers: int, aim: Aim, worker: Worker) -> None:
+        """Offer matchings near the worker's own, with at most so many improvers, at their cost in `aim`."""
+        return
 
     # Smaller problems.
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from kstable.formats.cells.packed import words_at
-from kstable.formats.cells.spelling import UNKNOWN, Known
+from kstable.formats.cells.spelling import AMBIGUOUS, UNKNOWN, Known
 from kstable.formats.detect.allocation import is_unplaced
 from kstable.formats.documents.json_matchings import json_pairs
 from kstable.formats.layouts.rankings import Pairs
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
+from kstable.market.earlier import earlier
 from kstable.market.errors import InputError, quoted
 from kstable.market.matching import Matching, partners
 
@@ -30,12 +31,28 @@ def placed_only(pairs: Pairs, objects: Known) -> Pairs:
     return replace(pairs, partners=places, partner=number[pairs.partner], notes=(*pairs.notes, note))
 
 
-def matching_of(data: MarketData, pairs: Pairs, agents: Known, objects: Known) -> Matching:
+def matching_of(data: MarketData, pairs: Pairs, agents: Known, objects: Known, outdated: bool = False) -> Matching:
+    if outdated and not data.both_ends_vote:
+        return _earlier(data, placed_only(pairs, objects), agents, objects)
     agent, place, notes = _numbers(data, pairs, agents, objects)
     try:
         return Matching(data, partners(data, agent, place), notes)
     except InputError as error:
         raise InputError(f"{pairs.source}: {error}") from None
+
+
+def _earlier(data: MarketData, pairs: Pairs, agents: Known, objects: Known) -> Matching:
+    (agent, respelled), (place, more) = agents.match(pairs.agents), objects.match(pairs.partners)
+    for names, found in ((pairs.agents, agent), (pairs.partners, place)):
+        for name in np.flatnonzero(found == AMBIGUOUS)[:1].tolist():
+            raise InputError(f"{pairs.source}: {quoted(names[name])} fits more than one name. Spell it exactly.")
+    named = words_at(pairs.agents, pairs.agent), np.array([*pairs.partners, None], object)[pairs.partner].tolist()
+    try:
+        start = earlier(data, agent[pairs.agent], np.append(place, -1)[pairs.partner], *named)
+    except InputError as error:
+        raise InputError(f"{pairs.source}: {error}") from None
+    start.notes = (*pairs.notes, *respelled, *more, *start.notes)
+    return start
 
 
 def _numbers(data: MarketData, pairs: Pairs, agents: Known, objects: Known) -> tuple[Array, Array, tuple[str, ...]]:

@@ -44,6 +44,7 @@ class Request:
     flags: Statement = field(default_factory=Statement)
     minimums: Any = None
     no_assume: bool = False
+    outdated: bool = False
 
     def setting(self, name: str) -> Any:
         return None if name in self.sources else self.instructions.settings.get(name)
@@ -292,9 +293,9 @@ def _doubted(joined: _Joined, request: Request, opened: Opened, files: Files) ->
     market.data = data = replace(data, nouns=nouns, assumptions=tuple(files.assumptions))
     try:
         with blaming("matching"):
-            market.assigned = matching_of(data, pairs, agents, objects)
+            market.assigned = matching_of(data, pairs, agents, objects, request.outdated)
     except InputError as error:
-        if not files.questions and "roster" not in opened.contents:
+        if not (files.questions or "roster" in opened.contents or request.outdated):
             files.questions += doubt_strangers(error, pairs, agents, objects, data.model)
         raise
     files.questions += [] if files.questions else doubt_matching(market.assigned, files.understood)

@@ -38,6 +38,17 @@ class Programme(NamedTuple):
     exact: Array
     is_void: bool
 
+    def costing_at_most(self, ceiling: int) -> "Programme":
+        """With one more row: cost·x + the offsets <= ceiling."""
+        priced = np.flatnonzero(self.cost)
+        return self._replace(
+            start=np.append(self.start, self.start[-1] + len(priced)),
+            variable=np.append(self.variable, priced),
+            coefficient=np.append(self.coefficient, self.cost[priced]),
+            limit=np.append(self.limit, ceiling - self.offset.sum()),
+            exact=np.append(self.exact, False),
+        )
+
 
 class Builder:
     def __init__(self) -> None:

@@ -13,8 +13,8 @@ from kstable.graph.arrays import Array, bucket, filled, indices
 from kstable.graph.jit import Kernel, helper
 from kstable.market.flat import SeatMarket
 from kstable.search import parameters
-from kstable.search.models.cover import content_matching, cover_of
-from kstable.search.presolve.kernel import coverable_objects, kernelised
+from kstable.search.models.cover import content_matching, cover_of, coverable_objects
+from kstable.search.presolve.kernel import kernelised
 
 _COST, _STEPS, _TOUCHED, _MOVE, _SEARCH, _RANDOM = range(6)
 _SATISFIED = -1

@@ -11,6 +11,7 @@ import numpy as np
 from kstable.graph.arrays import Array
 from kstable.market.flat import SeatMarket
 from kstable.search import parameters
+from kstable.search.basis.costs import Aim
 from kstable.search.basis.portfolio import Worker
 from kstable.search.models.budgeted import Pricing
 from kstable.search.models.cover import cover_of, flow_work, matching_for_cover, needed_ranks
@@ -42,6 +43,39 @@ def search_by_flows(
             is_cheaper = found.improvers < cost
             cover = np.append(found.object_price, found.group_price) if is_cheaper else trial
             partner, cost = moved, found.improvers
+
+
+def search_ties_by_flows(problem: Problem[SeatMarket], improvers: int, aim: Aim, worker: Worker) -> None:
+    """Flip each object that lists reach, and keep what costs less, until none does."""
+    domain, rules, pricing = problem.domain, problem.rules, Pricing()
+    lists, costs, work = domain.lists, aim(domain), flow_work(domain, rules, by_rank=True)
+    least = Pricing().cheapest(domain, costs, [])
+    if least.partner is not None and domain.size(least.partner).sum() <= domain.size(worker.own.partner).sum():
+        worker.prove(int(max(least.bound, 0)))
+    cover, before = cover_of(domain.rivals, lists.rank_of(worker.own.partner)), math.inf
+    until = worker.portfolio.effort * parameters.LOCAL_TIE_SHARE
+    while problem.entries > parameters.SMALLEST_LOCAL_TIES and worker.own.cost < before:
+        before = worker.own.cost
+        reached = lists.item[lists.rank <= lists.spread(needed_ranks(domain.rivals, cover))]
+        for pool in (None, *np.unique(reached).tolist()):
+            worker.check()
+            if worker.clock >= until:
+                return
+            trial = cover.copy()
+            trial[slice(0) if pool is None else pool] ^= True
+            worker.spend(flow_work(domain, rules) + problem.audit_work)
+            moved = matching_for_cover(domain, rules, trial, worker.own.partner, None, False, pricing, improvers)
+            if moved is None or problem.improvement(moved).improvers > improvers:
+                continue
+            worker.spend(work)
+            moved = matching_for_cover(domain, rules, trial, moved, by_rank=True)
+            if (
+                moved is not None
+                and costs.total(lists, moved) < worker.own.cost
+                and problem.improvement(moved).improvers <= improvers
+            ):
+                cover = trial
+                worker.offer(moved, costs.total(lists, moved))
 
 
 def _flipped(market: SeatMarket, cover: Array, random: np.random.Generator) -> Array:

@@ -28,6 +28,15 @@ def covered_objects(seats: Seats, cover: Array) -> Array:
     return np.logical_or(cover[:objects], cover[objects:][seats.group])
 
 
+def coverable_objects(market: SeatMarket, has_rules: bool) -> Array:
+    """Uncovering an object outside the groups saves its seats, and upsets at most those who list it less those who fit.
+
+    So one that at most twice its capacity list need never be covered. Rules may keep them all out of it.
+    """
+    seats, listers = market.seats, np.bincount(market.lists.item, minlength=len(market.seats.capacity))
+    return np.logical_or(seats.grouped, listers > (1 if has_rules else 2) * seats.capacity)
+
+
 def cover_of(market: SeatMarket, held: Array) -> Array:
     """The cover that the audit finds, where the agents hold these ranks."""
     found = best_improvement(market, held)
@@ -51,10 +60,10 @@ def has_slow_flows(domain: Domain[SeatMarket]) -> bool:
     return min(domain.lists.size, len(domain.most)) > parameters.SLOW_FLOW_SIDE
 
 
-def flow_work(domain: Domain[SeatMarket], rules: Rules) -> float:
+def flow_work(domain: Domain[SeatMarket], rules: Rules, by_rank: bool = False) -> float:
     """What one `matching_for_cover` costs."""
     entries = len(domain.lists.item)
-    if not rules:
+    if not rules and not by_rank:
         return entries * parameters.MAXIMUM_FLOW_WORK_PER_ENTRY
     per_entry = parameters.CHEAPEST_FLOW_WORK_PER_ENTRY
     if has_slow_flows(domain):
@@ -106,12 +115,12 @@ def discontent(domain: Domain[SeatMarket], needed: Array) -> Costs:
     )
 
 
-def rank_costs(domain: Domain[Any], chain: int | None = None) -> Costs:
-    """The most placed, and then the least total rank. One place is worth the ranks of a `chain` of so many."""
-    lists = domain.lists
+def rank_costs(domain: Domain[Any], like: Domain[Any] | None = None) -> Costs:
+    """The most placed, and then the least total rank. The weights are those of `like`, of which this is a part."""
+    lists = (like or domain).lists
     last_rank = int(lists.rank.max(initial=0, where=lists.rank < UNPLACED)) + 1
-    unplaced = 0 if domain.is_largest else (last_rank + 1) * (chain or longest_chain(domain))
-    return Costs(np.minimum(lists.rank, last_rank).astype(np.int64), np.full(lists.size, unplaced + last_rank))
+    unplaced = last_rank * (1 if domain.is_largest else lists.size + 1)
+    return Costs(np.minimum(domain.lists.rank, last_rank).astype(np.int64), np.full(domain.lists.size, unplaced))
 
 
 def cheapest_matching(domain: Domain[SeatMarket], needed: Array, by_rank: bool = False) -> Array | None:

@@ -4,17 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kstable.criteria.improvers import best_improvement
-from kstable.graph.arrays import Array
+from kstable.criteria.improvers import best_improvement, count_improvers
+from kstable.graph.arrays import Array, filled
 from kstable.market.flat import PairMarket, SeatMarket
+from kstable.search.basis.costs import Aim
 from kstable.search.basis.domain import Domain
 from kstable.search.basis.portfolio import Worker
 from kstable.search.basis.programme import NONE, values_of
-from kstable.search.models.cover import cover_of, covered_objects, matching_for_cover
+from kstable.search.models.cover import cover_of, coverable_objects, covered_objects, matching_for_cover
 from kstable.search.models.cpsat import Task, minimise
 from kstable.search.models.pairs import bipartition, pair_programme
 from kstable.search.models.seats import seat_programme
 from kstable.search.rules.table import Rules, see_only_size
+
+_NO_HINTS = filled(0, 0), filled(0, 0)
 
 
 class Attempt(NamedTuple):
@@ -46,6 +49,14 @@ class CoverSearch:
             outcome.bound, matching_for_cover(domain, rules, values_of(posed.covers, outcome.values) > 0, known)
         )
 
+    def best_tie(self, improvers: int, aim: Aim, task: Task, known: Array, worker: Worker) -> Attempt:
+        domain = self._domain
+        coverable = coverable_objects(domain.rivals, has_rules=True)  # Every matching counts, not only some best one.
+        posed = seat_programme(domain, self._rules, np.zeros(len(known), np.int64), coverable, False, has_holders=True)
+        programme = posed.holdings.aiming(posed.programme.costing_at_most(improvers), aim)
+        outcome = minimise(programme, task, _NO_HINTS, worker)
+        return Attempt(outcome.bound, None if outcome.values is None else posed.holdings.matching(outcome.values))
+
 
 class PartnerSearch:
     """It gains one bipartition at a time: that of a deviation which none so far allowed."""
@@ -68,6 +79,20 @@ class PartnerSearch:
         mate = holdings.matching(outcome.values)
         self._allow_deviation_from(mate)
         return Attempt(outcome.bound, mate, goes_on=True)
+
+    def best_tie(self, improvers: int, aim: Aim, task: Task, known: Array, worker: Worker) -> Attempt:
+        market = self._domain.market
+        if not self._sides:
+            self._allow_deviation_from(known)
+        programme, holdings = pair_programme(self._domain, self._rules, self._sides, improvers)
+        outcome = minimise(holdings.aiming(programme.costing_at_most(improvers), aim), task, _NO_HINTS, worker)
+        if outcome.values is None:
+            return Attempt(outcome.bound, None)
+        mate = holdings.matching(outcome.values)
+        if count_improvers(market, mate) <= improvers:
+            return Attempt(outcome.bound, mate)
+        self._allow_deviation_from(mate)
+        return Attempt(outcome.bound, None, goes_on=True)
 
     def _allow_deviation_from(self, mate: Array) -> None:
         market = self._domain.market

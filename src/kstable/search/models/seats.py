@@ -63,9 +63,14 @@ class _Variables:
 
 
 def seat_programme(
-    domain: Domain[SeatMarket], rules: Rules, component: Array, coverable: Array, may_merge_objects: bool = True
+    domain: Domain[SeatMarket],
+    rules: Rules,
+    component: Array,
+    coverable: Array,
+    may_merge_objects: bool = True,
+    has_holders: bool = False,
 ) -> SeatProgramme:
-    """`component` labels the agents."""
+    """`component` labels the agents. Without rules, it says only who is content, unless it `has_holders`."""
     objects, leader = np.arange(len(domain.most)), np.arange(len(domain.most))
     if may_merge_objects and see_only_size(rules) and domain.lists.has_ties():
         domain, leader = _merged_objects(domain, coverable)
@@ -74,7 +79,7 @@ def seat_programme(
     _walk_down_lists(var)
     alpha, beta, gamma = _pass_only_covered(var), _limit_covered_seats(var), _limit_uncovered_seats(var)
     _cover_whole_groups(var)
-    if rules:
+    if rules or has_holders:
         _add_holders(holdings, rules)
     delta = _limit_groups(holdings)
     offset = holdings.by_component(domain.lists.lengths > 0)

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from kstable.graph.arrays import Array, filled, totals
+from kstable.graph.arrays import filled, totals
 from kstable.graph.flow import Seats
 from kstable.market.flat import SeatMarket, keep
 from kstable.market.lists import UNPLACED
 from kstable.search import parameters
 from kstable.search.basis.domain import Domain
+from kstable.search.models.cover import coverable_objects
 
 
 def usable(market: SeatMarket) -> SeatMarket:
@@ -20,15 +21,6 @@ def usable(market: SeatMarket) -> SeatMarket:
     binds = totals(seats.group, capacity, len(seats.limit)) > seats.limit
     group = np.where(binds[seats.group], seats.group, filled(1, len(seats.limit) - 1))
     return keep(SeatMarket(lists, Seats(capacity, group, seats.limit)), capacity[lists.item] > 0)
-
-
-def coverable_objects(market: SeatMarket, has_rules: bool) -> Array:
-    """Uncovering an object outside the groups saves its seats, and upsets at most those who list it less those who fit.
-
-    So one that at most twice its capacity list need never be covered. Rules may keep them all out of it.
-    """
-    seats, listers = market.seats, np.bincount(market.lists.item, minlength=len(market.seats.capacity))
-    return np.logical_or(seats.grouped, listers > (1 if has_rules else 2) * seats.capacity)
 
 
 def kernelised(market: SeatMarket) -> SeatMarket:

@@ -1,11 +1,48 @@
-"""The last stage: among the matchings with as few improvers, one that is fit for use."""
+"""The last stage: among the matchings with as few improvers, the most placed and then the least total rank."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
+from kstable.search import parameters
+from kstable.search.basis.costs import Aim
+from kstable.search.basis.portfolio import Incumbent, Portfolio, Worker
+from kstable.search.models.cover import rank_costs
+from kstable.search.models.cpsat import Task
+from kstable.search.problem import Problem
 from kstable.search.stages.settled import Settled
 
 
 def break_ties(settled: Settled) -> Settled:
-    # In admissions, a mechanism's matching that the search did not beat keeps its regard for priorities.
-    is_free = settled.job.data.model == "house" or settled.is_from_search
-    return replace(settled, partner=settled.problem.polished(settled.partner, is_free))
+    """The cover that was found is always polished. Others are tried for a small share of the time."""
+    job, problem = settled.job, settled.problem
+    # In admissions, a mechanism's matching keeps its regard for priorities, unless another is strictly better.
+    partner = problem.polished(settled.partner, is_free=job.data.model == "house" or settled.is_from_search)
+    if settled.interrupted or job.settings.k is not None or not problem.entries or not job.allowance.seconds:
+        return replace(settled, partner=partner)
+    aim, lists = partial(rank_costs, like=problem.domain), problem.domain.lists
+    improvers, progress = problem.improvement(partner).improvers, job.settings.progress
+    effort = min(parameters.TIE_SHARE * min(job.settings.time_limit, job.settings.effort), parameters.MOST_TIE_EFFORT)
+
+    def search(worker: Worker) -> None:
+        problem.break_ties_locally(improvers, aim, worker)
+        if problem.entries <= parameters.LARGEST_EXACT_TIES and job.settings.method != "local":
+            _search_exactly(problem, improvers, aim, worker)
+
+    start = Incumbent(partner, aim(problem.domain).total(lists, partner))
+    steady = progress and (lambda *_: progress(improvers, settled.bound))
+    portfolio = Portfolio(start, None, job.allowance._replace(effort=effort), steady)
+    if (best := portfolio.run([search])).cost < start.cost:
+        partner = problem.polished(best.partner, is_free=False)
+    return replace(settled, partner=partner, interrupted=portfolio.interrupted)
+
+
+def _search_exactly(problem: Problem[Any], improvers: int, aim: Aim, worker: Worker) -> None:
+    exact, costs, goes_on = problem.exact_search(), aim(problem.domain), True
+    while goes_on:
+        worker.check()
+        best = worker.own
+        task = Task(best.bound, best.cost - 1, worker.portfolio.effort - worker.clock, any_will_do=False)
+        _, partner, goes_on = exact.best_tie(improvers, aim, task, best.partner, worker)
+        if partner is not None:
+            worker.offer(partner, costs.total(problem.domain.lists, partner))

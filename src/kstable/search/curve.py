@@ -1,0 +1,123 @@
+"""The search for the trade-off: many searches for the fewest improvers, each under a limit on the total rank.
+
+They share what they find. Every matching is a start for the next search, and a bound under one limit holds under all
+lower ones.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from kstable.graph.arrays import Array
+from kstable.market.errors import InputError
+from kstable.market.matching import Matching
+from kstable.market.rules.mean_rank import MeanRank, rank_profile, total_rank
+from kstable.market.rules.place_all import PlaceAll
+from kstable.search import parameters
+from kstable.search.stages.budgets import least_cost
+from kstable.search.stages.improvers import fewest_improvers, with_pins_only
+from kstable.search.stages.settled import Settled
+from kstable.search.stages.ties import break_ties
+from kstable.search.starts import Starts
+
+
+class Corner(NamedTuple):
+    total: int
+    improvers: int
+    partner: Array
+    matching: Matching
+
+
+class Curve:
+    """`corners` stand by rising total rank, and none is beaten by another. `settled` asks for the largest matchings."""
+
+    def __init__(self, settled: Settled, most: int, tell: Callable[[Corner], None]) -> None:
+        self._whole, self._most, self._tell = settled, most, tell
+        self._budget = MeanRank().among_those_like(settled.matching, PlaceAll() in settled.wishes)
+        if self._budget.depends_on_limit and settled.matching.size:
+            raise InputError(
+                "With --place-all, some applicants may hold a choice that did not accept them, so total ranks cannot "
+                "be compared. Leave out --place-all, or use solve with --mean-rank."
+            )
+        self._others = tuple(wish for wish in settled.wishes if not isinstance(wish, MeanRank))
+        self._bounds: dict[float, int] = {}  # By the limit that was tried.
+        self.corners: list[Corner] = []
+        self.interrupted, self.is_least_proven = settled.interrupted, False
+
+    def bound_at(self, total: float) -> int:
+        return max((bound for limit, bound in self._bounds.items() if limit >= total), default=0)
+
+    def trace(self) -> None:
+        """The ends, then the points between them, and then what is not proven yet."""
+        least, self.is_least_proven = least_cost(self._whole.wishing(self._others, self._whole.partner), self._budget)
+        self._take(least)
+        self._search(self.corners[0].total, 1 / (self._most + 2))
+        self._search(math.inf, parameters.LAST_POINT_SHARE)
+        while not self.interrupted and self._whole.job.allowance.seconds:
+            if len(self.corners) < self._most and (limit := self._widest_gap()) is not None:
+                self._search(limit, 1 / (self._most - len(self.corners) + 1))
+            elif not self._tighten():
+                return
+
+    def _widest_gap(self) -> int | None:
+        """A limit within the largest rectangle between two corners, as far as no search has looked there."""
+        gaps = []
+        for left, right in pairwise(self.corners):
+            low = int(max([left.total, *(limit for limit in self._bounds if limit < right.total)]))
+            if (untried := right.total - low - 1) > 0 and left.improvers - right.improvers > 1:
+                gaps.append(
+                    (untried * (left.improvers - right.improvers), low + 1 + int(untried * parameters.GAP_SPLIT))
+                )
+        return max(gaps)[1] if gaps else None
+
+    def _tighten(self) -> bool:
+        """For each corner: fewer improvers at its total, and as few at a lower one. False if there is no more to do."""
+        tasks: list[tuple[float, int | None]] = []
+        for place, (total, improvers, *_) in enumerate(self.corners):
+            limit = math.inf if place == len(self.corners) - 1 else total
+            tasks += [(limit, None)] * (self.bound_at(limit) < improvers)
+            tasks += [(total - 1, improvers + 1)] * (place > 0 and self.bound_at(total - 1) <= improvers)
+        tasks.sort(key=lambda task: task[1] is not None)
+        for done, (limit, k) in enumerate(tasks):
+            self._search(limit, 1 / (len(tasks) - done), k)
+        return bool(tasks) and self._whole.job.allowance.seconds > parameters.LEAST_CURVE_SECONDS
+
+    def _search(self, limit: float, share: float, k: int | None = None) -> None:
+        job, known = self._whole.job, [corner for corner in self.corners if corner.total <= limit][-1]
+        if self.interrupted:
+            return
+        settled = replace(self._whole, partner=known.partner)
+        if limit < math.inf:
+            budget = replace(self._budget, mean=Fraction(int(limit), self._budget.listed or 1))
+            settled = settled.wishing((*self._others, budget), known.partner)
+        starts = Starts(job.data, job.settings.seed, [corner.matching.partner for corner in self.corners], -math.inf)
+        own = replace(job, settings=job.settings._replace(k=k), allowance=job.allowance.share(share))
+        own = replace(own, starts=starts) if limit < math.inf else own
+        settled = replace(settled, job=own, bound=self.bound_at(limit))
+        if limit == math.inf and limit not in self._bounds:
+            settled = with_pins_only(settled)
+        for_ties = job.allowance.share(share * (1 + parameters.TIE_SHARE))
+        settled = break_ties(replace(fewest_improvers(settled), job=replace(own, allowance=for_ties)))
+        self._bounds[limit], self.interrupted = settled.bound, settled.interrupted
+        self._take(settled, k)
+
+    def _take(self, settled: Settled, k: int | None = None) -> None:
+        """With `k`, only if it has fewer improvers than that."""
+        matching, improvers = settled.matching, settled.problem.improvement(settled.partner).improvers
+        new = Corner(total_rank(rank_profile(matching)), improvers, settled.partner, matching)
+        is_beaten = any(old.total <= new.total and old.improvers <= new.improvers for old in self.corners)
+        if is_beaten or (k is not None and improvers >= k):
+            return
+        kept = [old for old in self.corners if old.total < new.total or old.improvers < new.improvers]
+        self.corners = sorted([*kept, new], key=lambda corner: corner.total)
+        if len(self.corners) > self._most:
+            del self.corners[min(range(1, len(self.corners) - 1), key=self._worth)]
+        self._tell(new)
+
+    def _worth(self, place: int) -> int:
+        """The area that this corner alone beats."""
+        left, own, right = self.corners[place - 1 : place + 2]
+        return (left.improvers - own.improvers) * (right.total - own.total)

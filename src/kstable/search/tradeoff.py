@@ -1,0 +1,180 @@
+"""`tradeoff`: what fewer improvers cost in rank."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Unpack
+
+import numpy as np
+
+from kstable.criteria.audit import Audit, audit_fields
+from kstable.criteria.result import html_table
+from kstable.graph.jit import hurrying
+from kstable.market.errors import InputError
+from kstable.market.market import Market, require_market
+from kstable.market.matching import Matching, MatchingLike, named_pairs
+from kstable.market.questions import Question
+from kstable.market.rules.mean_rank import MeanRank, mean_rank, rank_profile, total_rank
+from kstable.market.rules.rule import WITH_SEATS, Wish
+from kstable.market.rules.table import WishKeywords, breaches, start_of, takes_wishes, wishes_of
+from kstable.market.rules.worst_rank import worst_rank
+from kstable.market.settings import seconds, whole_number
+from kstable.search.audited import open_question
+from kstable.search.compare import named_matchings
+from kstable.search.curve import Corner, Curve
+from kstable.search.solution import Settings
+from kstable.search.stages.settled import Job
+from kstable.search.stages.table import settle_wishes
+
+
+@dataclass(frozen=True)
+class Ranked(Audit):
+    """An audit, with what the matching gives in rank."""
+
+    KEYS: ClassVar[tuple[str, ...]] = ("name", *Audit.KEYS, "total_rank", "mean_rank", "worst_rank", "first_choices")
+
+    name: str
+    total_rank: int
+    mean_rank: float | None
+    worst_rank: int | None
+    first_choices: int
+
+    def _claims(self) -> dict[str, Any]:
+        """A proof covers the audit alone."""
+        return {key: value for key, value in self.to_dict().items() if key in Audit.KEYS}
+
+
+@dataclass(frozen=True)
+class Point(Ranked):
+    """No largest matching that keeps the rules has fewer improvers than `lower_bound`, at this total rank or less."""
+
+    KEYS: ClassVar[tuple[str, ...]] = (*Ranked.KEYS, "lower_bound", "optimal")
+
+    lower_bound: int
+    optimal: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return super().to_dict() | {"matching": named_pairs(self.matching)}
+
+
+@dataclass(frozen=True)
+class Tradeoff:
+    """`points` run from the least total rank to the fewest improvers. `matchings` are the user's own.
+
+    `lower_bound` holds at any total rank. `unsettled` says what is open of the size, or of the least total rank.
+    """
+
+    points: tuple[Point, ...]
+    matchings: tuple[Ranked, ...]
+    lower_bound: int
+    unsettled: str | None
+    seed: int = field(repr=False)
+    interrupted: bool = field(repr=False)
+    wishes: tuple[Wish, ...] = field(repr=False, compare=False)
+
+    def __iter__(self) -> Iterator[Point]:
+        return iter(self.points)
+
+    @property
+    def rows(self) -> tuple[Ranked, ...]:
+        return (*self.points, *self.matchings)
+
+    @property
+    def assumptions(self) -> tuple[Question, ...]:
+        """Under which the market and the matchings were read."""
+        return tuple(dict.fromkeys(assumption for row in self.rows for assumption in row.assumptions))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return {
+            "points": [point.to_dict() for point in self.points],
+            "matchings": [row.to_dict() for row in self.matchings],
+            "lower_bound": self.lower_bound,
+            **({"unsettled": self.unsettled} if self.unsettled else {}),
+            "assumptions": [assumption.to_dict() for assumption in self.assumptions],
+        }
+
+    def _repr_html_(self) -> str:
+        return html_table([{key: getattr(row, key, None) for key in _SHOWN} for row in self.rows])
+
+
+_SHOWN = ("name", "improvers", "lower_bound", "placed", "first_choices", "mean_rank", "total_rank", "worst_rank")
+
+
+@takes_wishes
+def tradeoff(
+    market: Market,
+    matchings: Mapping[str, MatchingLike] | None = None,
+    points: int = 7,
+    time_limit: float = 30,
+    seed: int = 0,
+    *,
+    start: MatchingLike | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    found: Callable[[Ranked], None] | None = None,
+    max_size: bool = True,
+    **wishes: Unpack[WishKeywords],
+) -> Tradeoff:
+    """Find up to so many largest matchings, from the least total rank to the fewest improvers. None beats another.
+
+    The named `matchings` are shown beside them. `found` is called with each matching that is better than all before
+    it, and `progress` as in `solve`, for the search at hand. Ctrl-C returns the points so far. The matchings are always
+    the largest, whatever `max_size` says.
+
+    >>> lists = {"a": ["x", "y", "z"], "b": ["x", "y", "z"], "c": ["y", "z", "x"]}
+    >>> [(point.improvers, point.total_rank) for point in tradeoff(Market.house(lists))]
+    [(2, 5)]
+    """
+    data, most = require_market(market), whole_number(points, "number of points", least=1)
+    if data.model not in WITH_SEATS:
+        raise InputError(f"tradeoff does not suit a {data.model} market. It is for: {', '.join(WITH_SEATS)}.")
+    named = named_matchings(market, matchings)
+    given = start_of(data, market.assigned if start is None else start, wishes)
+    asked = wishes_of(data, {"max_size": True, **wishes}, given)
+    settings = Settings(None, asked, "auto", seconds(time_limit), whole_number(seed, "seed"), progress, start=given)
+    starts = [matching.partner for matching in (*(own for _, own in named), given) if matching is not None]
+    job = Job.begun(data, settings, starts)
+
+    def tell(corner: Corner) -> None:
+        if found is not None:
+            found(Ranked(**_ranked("found", corner.matching)))
+
+    with hurrying(job.allowance.deadline):
+        settled = settle_wishes(job)
+        curve = Curve(settled, max(most, 2), tell)
+        try:
+            curve.trace()
+        except KeyboardInterrupt:
+            curve.interrupted = True
+            if not curve.corners:
+                raise
+    made = []
+    for number, corner in enumerate(curve.corners[-most:], 1):
+        fields, bound = _ranked(f"point {number}", corner.matching), curve.bound_at(corner.total)
+        if bound > fields["improvers"] and not settled.open_aims:
+            raise RuntimeError("A bound contradicts the audit")
+        for broken in breaches(corner.matching, (*data.rules, *settled.wishes))[:1]:
+            raise RuntimeError(f"The search broke a rule. {broken}")
+        is_optimal = bound == fields["improvers"] and not settled.open_aims
+        made.append(Point(**fields, lower_bound=min(bound, fields["improvers"]), optimal=is_optimal))
+    claims = settled.leaving_open(MeanRank.name, not curve.is_least_proven)
+    return Tradeoff(
+        points=tuple(made),
+        matchings=tuple(Ranked(**_ranked(name, matching)) for name, matching in named),
+        lower_bound=min(curve.bound_at(np.inf), made[-1].improvers),
+        unsettled=open_question(settled.matching, claims) if claims.open_aims else None,
+        seed=settings.seed,
+        interrupted=curve.interrupted,
+        wishes=settled.wishes,
+    )
+
+
+def _ranked(name: str, matching: Matching) -> dict[str, Any]:
+    profile = rank_profile(matching)
+    return audit_fields(matching, None) | {
+        "name": name,
+        "total_rank": total_rank(profile),
+        "mean_rank": mean_rank(profile),
+        "worst_rank": worst_rank(matching),
+        "first_choices": sum(profile[:1]),
+    }
