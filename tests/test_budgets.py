@@ -16,13 +16,15 @@ SEAT_MODELS = ["house", "admissions"]
 
 
 def crowded(random, model):
-    """Without rules, and with more rivalry than the usual random market has."""
+    """With more rivalry than the usual random market has."""
     places, agents = [f"o{n}" for n in range(random.randint(3, 5))], [f"a{n}" for n in range(random.randint(4, 6))]
     weights = [1 / (place + 1) for place in range(len(places))]
     lists = {agent: [*dict.fromkeys(random.choices(places, weights, k=5))] for agent in agents}
     spec = {"model": model, "preferences": lists, "capacities": {place: random.choice([1, 1, 2]) for place in places}}
     if model == "admissions":
         spec["other_side"] = {place: random.sample(agents, len(agents) - random.randint(0, 1)) for place in places}
+    if random.random() < 0.3:
+        spec["rules"] = [("forbid", agent, places[0]) for agent in random.sample(agents, 2)]
     if random.random() < 0.3:
         spec["groups"] = {"g": {"capacity": 2, "members": random.sample(places, 2)}}
     return Ruled(spec)
@@ -91,7 +93,7 @@ def test_the_tradeoff_is_the_whole_frontier(model):
 
 
 def a_class(seed):
-    return kstable.generate("house", 60, 15, culture="plackett-luce", seats=4, length=8, seed=seed)
+    return kstable.generate("house", 60, objects=15, culture="plackett-luce", seats=4, length=8, seed=seed)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -165,7 +167,8 @@ def test_a_start_of_another_market_is_refused():
 
 
 def test_plain_solve_says_what_it_costs(run):
-    kstable.write(a_class(3), "class.json")
-    assert "--mean-rank best" in run("solve", "class.json", "--max-size")[1].splitlines()[-2]
-    kstable.write(kstable.generate("house", 50, 50, culture="plackett-luce", length=4, seed=1), "tight.json")
+    kstable.write(kstable.generate("house", 20, objects=20, culture="correlated", seed=1), "class.json")
+    assert "--mean-rank best" in run("solve", "class.json", "--max-size")[1].split("\n\n")[-1]
+    assert "--mean-rank" not in run("solve", "class.json", "--mean-rank", "+50%")[1]
+    kstable.write(kstable.generate("house", 50, objects=50, culture="plackett-luce", length=4, seed=1), "tight.json")
     assert "--max-size" in run("solve", "tight.json")[1].split("\n\n")[-1]

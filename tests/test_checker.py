@@ -77,5 +77,5 @@ def test_a_bound_that_cannot_be_confirmed_in_time_is_said_to_be_so():
 
 
 def test_a_newer_proof_is_refused_by_name():
-    with pytest.raises(kstable.InputError, match="kstable-proof version 3"):
-        kstable.check(HOUSE, PROOF | {"version": 3})
+    with pytest.raises(kstable.InputError, match="kstable-proof version 99"):
+        kstable.check(HOUSE, PROOF | {"version": 99})

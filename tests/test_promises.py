@@ -67,3 +67,8 @@ def test_version_one_files_open_whole(model):
     for suffix in ("json", "csv"):
         matching = kstable.read_matching(market, FIXTURES / f"{model}-matching-1.{suffix}")
         assert kstable.audit(market, matching).proof()["matching"] == proof["matching"]
+
+
+def test_a_proof_with_budgets_of_version_three_holds():
+    market = kstable.read(FIXTURES / "budget-market-1.json")
+    assert kstable.check(market, FIXTURES / "budget-proof-3.json", strict=True).bound_confirmed

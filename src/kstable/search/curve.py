@@ -37,7 +37,7 @@ class Curve:
     def __init__(self, settled: Settled, most: int, tell: Callable[[Corner], None]) -> None:
         self._whole, self._most, self._tell = settled, most, tell
         self._budget = MeanRank().among_those_like(settled.matching, PlaceAll() in settled.wishes)
-        if self._budget.depends_on_limit and settled.matching.size:
+        if PlaceAll() in settled.wishes and len(self._budget.charges_off_list(settled.job.data)):
             raise InputError(
                 "With --place-all, some applicants may hold a choice that did not accept them, so total ranks cannot "
                 "be compared. Leave out --place-all, or use solve with --mean-rank."

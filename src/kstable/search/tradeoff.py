@@ -123,7 +123,7 @@ def tradeoff(
 
     >>> lists = {"a": ["x", "y", "z"], "b": ["x", "y", "z"], "c": ["y", "z", "x"]}
     >>> [(point.improvers, point.total_rank) for point in tradeoff(Market.house(lists))]
-    [(2, 5)]
+    [(1, 5)]
     """
     data, most = require_market(market), whole_number(points, "number of points", least=1)
     if data.model not in WITH_SEATS:

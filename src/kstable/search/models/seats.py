@@ -26,7 +26,7 @@ from kstable.market.lists import UNPLACED
 from kstable.search.basis.domain import Domain
 from kstable.search.basis.holdings import Holdings
 from kstable.search.basis.programme import NONE, Builder, Programme, Term
-from kstable.search.rules.table import Rules, see_only_size
+from kstable.search.rules.table import Rules, has_budget, see_only_size
 
 MOST, LEAST = "most", "least"  # The rows on each object's load.
 
@@ -74,7 +74,7 @@ def seat_programme(
     objects, leader = np.arange(len(domain.most)), np.arange(len(domain.most))
     if may_merge_objects and see_only_size(rules) and domain.lists.has_ties():
         domain, leader = _merged_objects(domain, coverable)
-    holdings = _merged_agents(domain, rules, component)
+    holdings = _merged_agents(domain, rules, component, has_holders or has_budget(rules))
     var = _variables(holdings, coverable)
     _walk_down_lists(var)
     alpha, beta, gamma = _pass_only_covered(var), _limit_covered_seats(var), _limit_uncovered_seats(var)
@@ -91,7 +91,7 @@ def seat_programme(
 
 def seat_holdings(domain: Domain[SeatMarket], rules: Rules) -> Holdings:
     """The matchings alone. Each acceptable pair gains 1, if the largest is sought."""
-    holdings = _merged_agents(domain, rules, np.zeros(domain.lists.size, np.int64))
+    holdings = _merged_agents(domain, rules, np.zeros(domain.lists.size, np.int64), has_budget(rules))
     _add_holders(holdings, rules, np.where(holdings.domain.acceptable & domain.is_largest, -1, 0))
     _limit_groups(holdings)
     return holdings
@@ -208,11 +208,13 @@ def _merged_objects(domain: Domain[SeatMarket], coverable: Array) -> tuple[Domai
     ), leader
 
 
-def _merged_agents(domain: Domain[SeatMarket], rules: Rules, component: Array) -> Holdings:
+def _merged_agents(domain: Domain[SeatMarket], rules: Rules, component: Array, counts_ranks: bool) -> Holdings:
     """One agent for each distinct list, with what the domain says of it."""
     lists, alike = domain.lists, np.arange(domain.lists.size)
     if not any(rule.tells_agents_apart for rule in rules):
         marked = lists.item << 3 | domain.acceptable << 2 | domain.enviable << 1 | domain.holdable
         alike = interchangeable(SeatMarket(lists._replace(item=marked), domain.market.seats)).astype(np.int64)
+    if counts_ranks:  # Lists in one order differ in rank where pairs were taken out of them.
+        alike = alike * lists.size + row_classes(lists.start, lists.rank)
     _, first, leader = np.unique(alike << 2 | domain.must_place << 1 | domain.may_stray, True, True)
     return Holdings(Builder(), domain.take(first), domain.voter, leader, component[first])

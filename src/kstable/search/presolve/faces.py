@@ -30,6 +30,8 @@ def narrowed_to_face(domain: Domain[SeatMarket], name: str, limit: Limit) -> tup
     if partner is None or costs.total(lists, partner) != limit.most:
         return None
     objects, price = len(domain.most), _prices(domain, costs, partner)
+    if price is None:
+        return None
     nowhere = np.where(domain.may_stray, price[-1], price[-2]) + costs.unplaced
     listed = costs.entry + price[lists.item]
     paid = Costs(listed, nowhere).by_voter(lists, partner)
@@ -42,10 +44,11 @@ def narrowed_to_face(domain: Domain[SeatMarket], name: str, limit: Limit) -> tup
     return replace(domain, least=least, most=most), Face(name, object_price, group_price)
 
 
-def _prices(domain: Domain[SeatMarket], costs: Costs, partner: Array) -> Array:
+def _prices(domain: Domain[SeatMarket], costs: Costs, partner: Array) -> Array | None:
     """Of a seat in each object and group, of no seat, and of a stray's: so that no single move saves anything.
 
-    That is price[to] + cost of the move >= price[from], by the method of Bellman and Ford.
+    That is price[to] + cost of the move >= price[from], by the method of Bellman and Ford. There are none if a stray
+    landed on its own list, where it costs more than the flow reckoned.
     """
     lists, seats, objects = domain.lists, domain.market.seats, len(domain.most)
     groups, each = objects + np.arange(len(seats.limit)), np.arange(objects)
@@ -73,6 +76,8 @@ def _prices(domain: Domain[SeatMarket], costs: Costs, partner: Array) -> Array:
         np.concatenate([np.broadcast_to(move[part], move[3].shape)[move[3]] for move in moves]) for part in range(3)
     )
     price = np.zeros(anywhere + 1, np.int64)
-    while (rising := np.flatnonzero(price[tail] - cost > price[head])).size:
+    for _ in range(len(price) + 1):
+        if not (rising := np.flatnonzero(price[tail] - cost > price[head])).size:
+            return price
         np.maximum.at(price, head[rising], price[tail[rising]] - cost[rising])
-    return price
+    return None
