@@ -21,8 +21,8 @@ class Listings:
 
     def __init__(self, market: MarketData) -> None:
         self.market, self.roommates = market, market.model == "roommates"
-        self.agents, self.groups = _index(market.agents), _index(market.groups)
-        self.objects = self.agents if self.roommates else _index(market.objects)
+        self.agents, self.groups = index_of(market.agents), index_of(market.groups)
+        self.objects = self.agents if self.roommates else index_of(market.objects)
         self.agent, self.place, self.rank = _rows(market.preferences)
         self.back = market.preferences if self.roommates else market.other_side
         self.back_rank = np.zeros_like(self.rank)
@@ -101,7 +101,7 @@ def find(known: Array, wanted: Array) -> Array:
     return found
 
 
-def _index(names: Names) -> dict[str, int]:
+def index_of(names: Names) -> dict[str, int]:
     return dict(zip(names.texts, range(len(names)), strict=True))
 
 

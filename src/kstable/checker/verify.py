@@ -11,6 +11,7 @@ from kstable.checker.budgets import limited_sums
 from kstable.checker.claims import Array, FalseClaim, numbers, require, same
 from kstable.checker.improvers import check_improvers, largest_size
 from kstable.checker.listings import Listings
+from kstable.checker.places import Bundles, check_improved_places, timetable_of
 from kstable.market.data import MarketData
 from kstable.market.earlier import earlier
 from kstable.market.errors import InputError, quoted
@@ -56,45 +57,55 @@ class Verified:
 
 def verify(market: MarketData, proof: Mapping[str, Any]) -> Verified:
     try:
-        return _verified(Listings(market), proof)
+        require(proof.get("model") == market.model, f"The proof is not for a {market.model} market.")
+        return _verified(Bundles(market) if market.has_several_places else Listings(market), proof)
     except FalseClaim as claim:
         return Verified(Verdict(False, str(claim)))
 
 
-def _verified(rows: Listings, proof: Mapping[str, Any]) -> Verified:
+def _verified(rows: Listings | Bundles, proof: Mapping[str, Any]) -> Verified:
     market = rows.market
-    require(proof.get("model") == market.model, f"The proof is not for a {market.model} market.")
-    partner = rows.feasible(proof.get("matching"), "matching")
-    improvers = check_improvers(rows, proof, partner)
-    _check_figures(proof, market.voters, rows.voters_in(np.count_nonzero(partner >= 0)), improvers)
-    reason, matching = (
-        f"Exactly {improvers:,} of {market.voters:,} could all do better at once.",
-        _matching(market, partner),
-    )
+    if isinstance(rows, Bundles):
+        improvers, matching = check_improved_places(rows, proof), timetable_of(market, proof)
+        placed, places = len(proof["matching"]), " places"
+        same(proof, "agents", len(market.agents))
+        same(proof, "agents_placed", len({agent for agent, _ in proof["matching"]}))
+    else:
+        partner = rows.feasible(proof.get("matching"), "matching")
+        matching, improvers = _matching(market, partner, proof), check_improvers(rows, proof, partner)
+        placed, places = rows.voters_in(np.count_nonzero(partner >= 0)), ""
+    _check_figures(proof, market.voters, placed, improvers)
+    reason = f"Exactly {improvers:,} of {market.voters:,}{places} could all do better at once."
     if market.rules or "broken_rules" in proof:
         stated, broken = proof.get("broken_rules"), breaches(matching, market.rules)
         is_same = type(stated) is list and len(stated) == len(broken)
         require(is_same, f"The matching breaks {len(broken):,} of the market's rules, which the proof does not say.")
     if not any(key in proof for key in (*_SEARCH_KEYS, "wishes", "bound")):
         return Verified(Verdict(True, reason))
+    is_timed = market.times is None or matching.sitting is not None
+    require(is_timed, "The proof has no timetable, so it does not show that the matching keeps the times.")
     wishes, floor = _check_rules(rows, proof, matching), proof.get("lower_bound", 0)
     promised = proof.get("guaranteed", improvers)
     require(type(promised) is int and promised >= improvers, "The matching does not keep its guarantee.")
     certified = 0
     if "bound" in proof:
+        require(isinstance(rows, Listings), "With several places, a bound has no certificate.")
+        assert isinstance(rows, Listings)
         sums = limited_sums(rows, wishes, matching) if not market.both_ends_vote else {}
         certified = min(certified_bound(rows, proof["bound"], PlaceAll() in wishes, sums), floor)
     stated = proof.get("certified_bound", 0)
     require(type(stated) is int and stated <= certified, f"The proof certifies {certified:,}, not {quoted(stated)}.")
     uncertified = [f"the lower bound of {floor:,}"] if certified < floor else []
-    uncertified += _uncertified_size(rows, proof, partner, matching)
+    uncertified += _uncertified_size(rows, proof, matching)
     if "bound" in proof:
         within = " within its budget" * any(isinstance(wish, Budget) for wish in wishes)
         reason += f" Its certificate shows that no matching{within} has fewer than {certified:,}."
     return Verified(Verdict(True, reason, not uncertified, certified), tuple(uncertified), matching, wishes)
 
 
-def _matching(market: MarketData, partner: Array) -> Matching:
+def _matching(market: MarketData, partner: Array, proof: Mapping[str, Any] | None = None) -> Matching:
+    if proof is not None and "timetable" in proof:
+        return timetable_of(market, proof)
     is_pairs = market.model == "marriage"
     return Matching(market, partners(market, np.arange(len(partner)), partner) if is_pairs else partner)
 
@@ -116,7 +127,7 @@ def _check_figures(proof: Mapping[str, Any], voters: int, placed: int, improvers
         same(proof, "answer", "yes" if improvers < k and is_settled else "no" if floor >= k else "unknown")
 
 
-def _check_rules(rows: Listings, proof: Mapping[str, Any], matching: Matching) -> tuple[Wish, ...]:
+def _check_rules(rows: Listings | Bundles, proof: Mapping[str, Any], matching: Matching) -> tuple[Wish, ...]:
     """The wishes claimed, once the matching is shown to keep them and the market's rules."""
     market, claimed = rows.market, proof.get("wishes", {})
     require(
@@ -124,13 +135,13 @@ def _check_rules(rows: Listings, proof: Mapping[str, Any], matching: Matching) -
     )
     require(type(proof.get("max_size", False)) is bool, "The matching is not of maximum size.")
     asked = claimed | {"max_size": proof.get("max_size"), "no_losers": "no_losers" in claimed}
-    start: Matching | None
+    start: Matching | None = None
     try:
         if Changes.name in claimed:
             start, asked[Changes.name] = _earlier(rows, claimed[Changes.name])
             same(proof, "changes", changes(start, matching))
-        else:
-            start = _matching(market, rows.feasible(claimed["no_losers"], "start")) if asked["no_losers"] else None
+        elif asked["no_losers"] and isinstance(rows, Listings):
+            start = _matching(market, rows.feasible(claimed["no_losers"], "start"))
         wishes = wishes_of(market, asked, start)
     except InputError as error:
         raise FalseClaim(f"The proof's wishes do not fit: {error}") from None
@@ -152,7 +163,7 @@ def _check_rules(rows: Listings, proof: Mapping[str, Any], matching: Matching) -
     return wishes
 
 
-def _earlier(rows: Listings, claimed: Any) -> tuple[Matching, Any]:
+def _earlier(rows: Listings | Bundles, claimed: Any) -> tuple[Matching, Any]:
     """The start, which need not be a matching of this market, and how many may move."""
     pairs: Any = claimed.get("start") if type(claimed) is dict else None
     is_pairs = type(pairs) is list and all(type(pair) is list and [*map(type, pair)] == [str, str] for pair in pairs)
@@ -162,7 +173,7 @@ def _earlier(rows: Listings, claimed: Any) -> tuple[Matching, Any]:
     return earlier(rows.market, numbers(agents, rows.agents, "start"), place, agents, places), claimed.get("most", "")
 
 
-def _uncertified_size(rows: Listings, proof: Mapping[str, Any], partner: Array, matching: Matching) -> list[str]:
+def _uncertified_size(rows: Listings | Bundles, proof: Mapping[str, Any], matching: Matching) -> list[str]:
     if "could_place" not in proof and not proof.get("max_size"):
         return []
     stated = proof.get("could_place", matching.size)
@@ -172,8 +183,11 @@ def _uncertified_size(rows: Listings, proof: Mapping[str, Any], partner: Array, 
     )
     if "unsettled" not in proof:
         require(not proof.get("max_size") or matching.size == stated, "The matching is not of maximum size.")
-    if "size" in proof:
-        reached, most = largest_size(rows, proof["size"], partner)
+    if isinstance(rows, Bundles):
+        if stated == matching.size == rows.market.voters:
+            return []
+    elif "size" in proof:
+        reached, most = largest_size(rows, proof["size"], rows.feasible(proof["matching"], "matching"))
         require(stated <= most, f"The proof has could_place {stated:,}, but it is at most {most:,}.")
         if reached == stated == most:
             return []

@@ -10,19 +10,47 @@ from kstable.report.escaping import printable
 @click.option(
     "-o", "--output", default="kstable-demo", show_default=True, metavar="DIR", help="Where to put the files."
 )
-def command(output: str) -> None:
+@click.option("--workshops", is_flag=True, help="A workshop day, with several places each and times that clash.")
+def command(output: str, workshops: bool) -> None:
     """Audit and improve a made-up class, and leave templates."""
+    (_workshop_day if workshops else _project_round)(output)
+
+
+def _workshop_day(output: str) -> None:
+    from kstable.formats.read import read
+    from kstable.formats.write import write
+    from kstable.market.questions import shell_line
+    from kstable.report.page import write_report
+    from kstable.report.text import comparison_text
+    from kstable.research.demo import workshop_files, write_demo
+    from kstable.search.compare import compare
+
+    folder = Path(output)
+    wishes, sittings = write_demo(folder, workshop_files(), ("timetable.xlsx", "workshops.html"))
+    market = read(wishes, capacities=sittings, places="How many?", times="Period")
+    notes(market.notes)
+    table = compare(market, time_limit=10)
+    write(table.best.matching, folder / "timetable.xlsx")
+    write_report(table, folder / "workshops.html")
+    print(f"== A made-up workshop day, beside the usual mechanisms ==\n\n{comparison_text(table)}\n")
+    print("Copy the CSV files as templates for your own day. To repeat it:")
+    print(printable(f"  cd {shell_line([output])}"))
+    print(f"  kstable solve {wishes.name} --capacities {sittings.name} --places 'How many?' --times Period -o day.xlsx")
+    print("\n" + printable(f"The lists and the report: {folder / 'timetable.xlsx'}, {folder / 'workshops.html'}"))
+
+
+def _project_round(output: str) -> None:
     from kstable.criteria.audit import audit
     from kstable.formats.read import read
     from kstable.formats.write import write
     from kstable.market.questions import shell_line
     from kstable.report.page import write_report
     from kstable.report.text import audit_text, comparison_text, solve_text
-    from kstable.research.demo import write_demo
+    from kstable.research.demo import demo_files, write_demo
     from kstable.search.compare import compare
 
     folder = Path(output)
-    choices, projects, supervisors, first_come = write_demo(folder)
+    choices, projects, supervisors, first_come = write_demo(folder, demo_files(), ("best.csv", "report.html"))
     market = read(choices, capacities=projects, groups=supervisors, matching=first_come)
     notes(market.notes)
     before = audit(market)

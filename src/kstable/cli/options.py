@@ -86,6 +86,16 @@ reading = together(
     click.option("--ignore", metavar="COLUMN", multiple=True, help="A column to leave out."),
     click.option("--skip", metavar="ROWS", multiple=True, help="Rows to leave out, such as 2,40:42."),
     click.option("--keep", metavar="first|last", help="Which of an agent's repeated rows counts, from the top."),
+    click.option("--places", metavar="N|COLUMN", help="Each agent holds up to this many different objects."),
+    click.option(
+        "--times", metavar="COLUMN", help="Of the capacities. Each row is then a sitting, and none may clash."
+    ),
+    click.option(
+        "--quota",
+        metavar="COLUMN=VALUE:LEAST..MOST",
+        multiple=True,
+        help="Every object that runs holds so many of the agents with that value.",
+    ),
     click.option("--no-assume", is_flag=True, help="Ask, where the usual reading would be assumed."),
     click.option("--sheet", metavar="NAME|N", help="The market's sheet. Any file can be given as BOOK.xlsx#NAME."),
     click.option("--header", metavar="ROW|none", help="The row that holds the market's headings."),

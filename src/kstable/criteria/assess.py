@@ -26,21 +26,29 @@ class Assessment(Audit):
 
     `dominated_by` is a matching in which someone does better and nobody worse, or None if there is none.
     `free_gains` is the most who can do better in such a matching, with one voting side and if pins and bans are kept.
+    With several places, neither these nor the unpopularity margin are defined.
     """
 
     KEYS: ClassVar[tuple[str, ...]] = (
         *("name", *Audit.KEYS, "blocking_pairs", "pareto_optimal", "unpopularity_margin", "mean_rank"),
-        "free_gains",
+        *("free_gains", "with_none", "with_some", "with_all", "with_first_choice"),
     )
+    OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = (*Audit.OPTIONAL_KEYS, *KEYS[-4:])
 
     name: str
     blocking_pairs: int | None
-    pareto_optimal: bool
-    unpopularity_margin: int
+    pareto_optimal: bool | None
+    unpopularity_margin: int | None
     mean_rank: float | None
     free_gains: int | None
     rank_profile: tuple[int, ...] = field(repr=False)
     dominated_by: Matching | None = field(repr=False, hash=False)
+
+    # With several places: how many agents have none, some or all of their places, and how many a first choice.
+    with_none: int | None = field(default=None, repr=False, kw_only=True)
+    with_some: int | None = field(default=None, repr=False, kw_only=True)
+    with_all: int | None = field(default=None, repr=False, kw_only=True)
+    with_first_choice: int | None = field(default=None, repr=False, kw_only=True)
 
     def _claims(self) -> dict[str, Any]:
         """A proof covers the audit alone."""
@@ -59,6 +67,12 @@ def assess(market: Market, matching: MatchingLike | None = None, name: str = "ma
 
 def assessment_fields(matching: Matching) -> dict[str, Any]:
     data, profile = matching.data, rank_profile(matching)
+    if data.has_several_places:
+        undefined = dict.fromkeys(
+            ("blocking_pairs", "pareto_optimal", "unpopularity_margin", "free_gains", "dominated_by")
+        )
+        ranks = {"mean_rank": mean_rank(profile), "rank_profile": profile}
+        return audit_fields(matching, None) | undefined | ranks | evenness(matching)
     keeps_pins = keeps_pins_and_bans(matching)
     rivals = _rivals(matching) if keeps_pins else (data.acceptable, matching.partner, matching.held)
     witness = dominating(*rivals)
@@ -77,6 +91,17 @@ def assessment_fields(matching: Matching) -> dict[str, Any]:
     }
 
 
+def evenness(matching: Matching) -> dict[str, int]:
+    agent, places = matching.numbered()[0], np.diff(matching.data.first_place)
+    count = np.bincount(agent, minlength=len(places))
+    return {
+        "with_none": int(np.count_nonzero((count == 0) & (places > 0))),
+        "with_some": int(np.count_nonzero((count > 0) & (count < places))),
+        "with_all": int(np.count_nonzero(count == places)),
+        "with_first_choice": len(np.unique(agent[matching.held[matching.placed_voters] == 0])),
+    }
+
+
 def keeps_pins_and_bans(matching: Matching) -> bool:
     return all(rule.breach(matching) is None for rule in matching.data.rules_of(PairRule))
 
@@ -89,6 +114,8 @@ def _rivals(matching: Matching) -> tuple[Flat, Array, Array]:
 
 def free_gains(matching: Matching) -> Matching | None:
     """A deviation in which the most do better and nobody worse. None if both ends vote, or a pin or ban is broken."""
+    if matching.data.has_several_places:
+        return None
     market, partner, held = _rivals(matching)
     if not isinstance(market, SeatMarket) or not keeps_pins_and_bans(matching):
         return None

@@ -9,13 +9,16 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from kstable.criteria.improvers import Improvement, best_improvement, whole_deviation
+from kstable.criteria.places import best_improvement_of_places, wanted_by, whole_deviation_of_places
 from kstable.criteria.result import Result
+from kstable.formats.documents.json_files import version_for
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
 from kstable.market.errors import counted, quoted
 from kstable.market.flat import PairMarket
+from kstable.market.lists import UNPLACED
 from kstable.market.market import Market, given_matching
-from kstable.market.matching import Matching, MatchingLike, named_pairs
+from kstable.market.matching import Matching, MatchingLike, named_pairs, named_timetable
 from kstable.market.plausibility import warning
 from kstable.market.questions import Question
 from kstable.market.rules.table import breaches
@@ -37,7 +40,7 @@ class Audit(Result):
 
     KEYS: ClassVar[tuple[str, ...]] = (
         *("warning", "model", "voters", "placed", "improvers", "smallest_k", "majority_stable", "k", "answer"),
-        "broken_rules",
+        *("broken_rules", "agents", "agents_placed"),
     )
 
     model: str
@@ -63,10 +66,26 @@ class Audit(Result):
         """Under which the market and the matching were read."""
         return (*self.matching.data.assumptions, *self.matching.assumptions)
 
+    @property
+    def agents(self) -> int | None:
+        """With several places, `voters` and `placed` count places. This and `agents_placed` then count people."""
+        return len(self.matching.data.agents) if self.matching.data.has_several_places else None
+
+    @property
+    def agents_placed(self) -> int | None:
+        return len(self.matching) if self.matching.data.has_several_places else None
+
+    @property
+    def timetable(self) -> list[tuple[Hashable, Hashable, int]] | None:
+        """Each pair with its sitting, where times are known."""
+        return self.matching.timetable
+
     @cached_property
     def deviation(self) -> Matching:
         """A matching in which `improvers` voters do better, and the others stay where they can."""
         data, kept = self.matching.data, self.matching.partner.copy()
+        if data.has_several_places:
+            return whole_deviation_of_places(self.matching, self.improvement.moves)
         kept[self.matching.unacceptable] = -1
         kept = self.matching.open_part() if data.rules else kept
         return Matching(data, data.with_pins(whole_deviation(data.flat, self.improvement.moves, kept)))
@@ -101,9 +120,10 @@ class Audit(Result):
         """The contents of the proof file, which `kstable.check` takes."""
         return {
             "format": "kstable-proof",
-            "version": 2 if self.has_rules else 1,
+            "version": version_for(self.matching.data, self.has_rules),
             **self._claims(),
             "matching": named_pairs(self.matching),
+            **named_timetable(self.matching),
             "deviation": named_pairs(self.deviation),
             "cover": named_cover(self.matching.data, self.improvement, as_text=True),
         }
@@ -116,7 +136,12 @@ class Audit(Result):
         data, found, lists = self.matching.data, self.improvement, self.matching.data.flat.lists
         if isinstance(data.flat, PairMarket):
             return []
-        wanted, seats = lists.keep(lists.rank < lists.spread(self.matching.held)), data.flat.seats
+        wanted, seats = (
+            wanted_by(self.matching)
+            if data.has_several_places
+            else lists.keep(lists.rank < lists.spread(self.matching.held)),
+            data.flat.seats,
+        )
         demand = np.bincount(wanted.item, minlength=len(seats.capacity))
         in_group = wanted._replace(item=seats.group[wanted.item])
         if found.group_price.any():
@@ -153,8 +178,12 @@ def audit(
 
 def audit_fields(matching: Matching, k: int | None) -> dict[str, Any]:
     data = matching.data
-    found = best_improvement(data.flat, matching.held)
-    if data.rules:  # Every deviation holds the pins, so a misplaced voter who prefers its pin gains in all of them.
+    if data.has_several_places:
+        found = best_improvement_of_places(matching)
+    else:
+        found = best_improvement(data.flat, matching.held)
+    if data.rules and not data.has_several_places:
+        # Every deviation holds the pins, so a misplaced voter who prefers its pin gains in all of them.
         gains = int(np.count_nonzero(data.stated.rank_of(data.pinned) < matching.held))
         found = found._replace(improvers=found.improvers + gains)
     return {
@@ -168,7 +197,7 @@ def audit_fields(matching: Matching, k: int | None) -> dict[str, Any]:
         "answer": None if k is None else "yes" if found.improvers < k else "no",
         "broken_rules": tuple(breaches(matching, data.rules)),
         "matching": matching,
-        "notes": (*matching.notes, *_unacceptable_note(matching)),
+        "notes": (*matching.notes, *_unacceptable_note(matching), *_untimed_note(matching)),
         "improvement": found,
     }
 
@@ -178,17 +207,32 @@ def _unacceptable_note(matching: Matching) -> list[str]:
     if not len(voters):
         return []
     count = len(voters) // (2 if data.both_ends_vote else 1)
+    agent = data.voter_name(data.agent_of(voters)[0])
     partner = quoted(data.objects[matching.partner[voters[0]] - data.object_offset])
     return [
-        f"The matching holds {counted(count, 'unacceptable pair')}, such as {data.voter_name(voters[0])} with "
+        f"The matching holds {counted(count, 'unacceptable pair')}, such as {agent} with "
         f"{partner}. The seat is taken, and a voter who did not list its partner ranks it with being unplaced."
     ]
+
+
+def _untimed_note(matching: Matching) -> list[str]:
+    is_untimed = matching.data.times is not None and matching.sitting is None
+    return ["The matching gives no times, so it was audited without them. Clashes were not looked for."] * is_untimed
 
 
 def named_cover(data: MarketData, found: Improvement, as_text: bool) -> dict[str, Any]:
     agents, objects, groups = (
         side.texts if as_text else side.values for side in (data.agents, data.objects, data.groups)
     )
+    if data.has_several_places:
+        finite = np.flatnonzero(found.voter_price < UNPLACED)
+        return {
+            "objects": _prices(objects, found.object_price),
+            "groups": _prices(groups, found.group_price),
+            "thresholds": dict(
+                zip(map(agents.__getitem__, finite.tolist()), (found.voter_price[finite] + 1).tolist(), strict=True)
+            ),
+        }
     return {
         "agents": _prices(agents, found.voter_price[: len(agents)]),
         "objects": _prices(objects, found.voter_price[len(agents) :] if data.both_ends_vote else found.object_price),

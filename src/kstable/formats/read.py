@@ -5,7 +5,7 @@ from inspect import signature
 from typing import Any
 
 from kstable.formats.cells.spelling import Known
-from kstable.formats.detect.statement import LIST_LAYOUTS
+from kstable.formats.detect.statement import LIST_LAYOUTS, several
 from kstable.formats.documents.loading import open_files
 from kstable.formats.documents.readings import instructions_of, is_count, read_instructions, stands_for_file
 from kstable.formats.join.files import Files
@@ -21,7 +21,7 @@ from kstable.market.settings import one_of
 Column = str | int
 
 _FILES = ("other_side", "capacities", "groups", "roster", "rules", "matching")
-_SETTINGS = ("model", "ranked_by", "encoding")
+_SETTINGS = ("model", "ranked_by", "encoding", "places", "quota")
 
 
 def read(
@@ -58,6 +58,9 @@ def read(
     skip: str | int | Iterable[str | int] | None = None,
     no_assume: bool = False,
     outdated: bool = False,
+    places: Column | None = None,
+    times: Column | None = None,
+    quota: str | Iterable[str] = (),
 ) -> Market:
     """Read a market. Each source is a path, `-`, an open file, a data frame, an array, rows or a dictionary.
 
@@ -103,7 +106,7 @@ def read_matching(
     )
     files = Files(opened.contents, stated)
     try:
-        pairs = files.matching(agents, objects, data.seats.capacity, data.model == "roommates")
+        pairs = files.matching(agents, objects, data.seats.capacity, data.model == "roommates", data)
     finally:
         if questions := opened.questions or files.questions + files.assumptions * no_assume:
             raise Unclear(*questions) from None
@@ -121,6 +124,7 @@ def _request(source: Any, reading: Any = None, other_layout: str | None = None, 
         file: part for file in _FILES if (part := keywords.pop(file, None)) is not None
     }
     settings = {name: keywords.pop(name, None) for name in _SETTINGS}
+    settings["quota"], times = list(several(settings["quota"] or ())) or None, keywords.pop("times", None)
     for file in [file for file, part in sources.items() if stands_for_file(file, part)]:
         settings[file] = sources.pop(file)
     no_assume, outdated = (bool(keywords.pop(name, False)) for name in ("no_assume", "outdated"))
@@ -132,9 +136,11 @@ def _request(source: Any, reading: Any = None, other_layout: str | None = None, 
         raise InputError(f"--minimum is {quoted(minimum)}; it must be a number, or a column of the --capacities sheet.")
     files = {"preferences": keywords, "other_side": {"layout": other_layout}}
     if is_count(minimum):
-        settings["minimum"] = minimum
-    elif minimum is not None:
-        files["capacities"] = {"minimum": minimum}
+        settings["minimum"], minimum = minimum, None
+    if times is not None and "capacities" not in sources:
+        raise InputError("--times names a column of the --capacities sheet, and there is no such sheet.")
+    if (minimum, times) != (None, None):
+        files["capacities"] = {"minimum": minimum, "times": times}
     flags = instructions_of(settings | files)
     instructions = read_instructions(reading).overridden(flags)
     if flags.about("preferences").assigned is not None and "matching" in sources:

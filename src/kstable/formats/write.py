@@ -13,16 +13,22 @@ import numpy as np
 from kstable.formats.cells.spelling import Known
 from kstable.formats.containers.delimited import escaped
 from kstable.formats.containers.output import MATCHING_SUFFIXES, PathLike, save, suffix_of
-from kstable.formats.documents.json_files import VERSION, collector_paused, json_bytes, market_version
+from kstable.formats.documents.json_files import (
+    TIMETABLE_VERSION,
+    VERSION,
+    collector_paused,
+    json_bytes,
+    market_version,
+)
 from kstable.formats.documents.json_lists import encoded_lists
-from kstable.formats.documents.market_sheets import Rows, market_sheets, matching_rows, side_by_side
+from kstable.formats.documents.market_sheets import Rows, market_sheets, matching_rows, matching_sheets, side_by_side
 from kstable.formats.documents.preflib import ORDER_SUFFIXES, preflib_text, repeated_orders
 from kstable.formats.read import read, read_matching
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists
 from kstable.market.market import Market, market_dictionary
-from kstable.market.matching import Matching, named_pairs
+from kstable.market.matching import Matching, named_pairs, named_timetable
 
 MARKET_SUFFIXES = (*MATCHING_SUFFIXES, *ORDER_SUFFIXES)
 _SHEET_ROWS, _CELL_LETTERS = 1 << 20, 32_767
@@ -55,14 +61,18 @@ def _whole_characters() -> Iterator[None]:
 def matching_bytes(matching: Matching, path: PathLike) -> bytes:
     suffix, data = suffix_of(path, MATCHING_SUFFIXES), matching.data
     with collector_paused():
+        if suffix == ".json" and (data.has_several_places or matching.sitting is not None):
+            document = {"format": "kstable-matching", "version": TIMETABLE_VERSION, "matching": named_pairs(matching)}
+            return json_bytes(document | named_timetable(matching))
         if suffix == ".json":
             ranks = {agent: rank for agent, _, rank in matching_rows(matching)[1:] if rank}
             return json_bytes(
                 {"format": "kstable-matching", "version": VERSION, "matching": named_pairs(matching), "ranks": ranks}
             )
-        content = _sheet_bytes({"matching": matching_rows(matching)}, path)
+        content = _sheet_bytes(matching_sheets(matching) if suffix == ".xlsx" else {"": matching_rows(matching)}, path)
     try:
-        if np.array_equal(read_matching(Market(data), _as_file(content, path)).partner, matching.partner):
+        copy = read_matching(Market(data), _as_file(content, path))
+        if len(copy.placed_voters) == len(matching.placed_voters) and copy.holds(*matching.numbered()).all():
             return content
     except InputError:
         pass
@@ -133,6 +143,7 @@ def _losses(data: MarketData, suffix: str) -> list[str]:
     losses = {
         "the other side's lists": data.other_side is not None,
         "the capacities": (data.seats.capacity != 1).any(),
+        "the places": data.has_several_places,
         "the rules": bool(data.rules),
         "the groups": len(data.groups) > 0,
         "the roommates' names": data.model == "roommates" and suffix in ORDER_SUFFIXES,
@@ -168,6 +179,7 @@ def _same_market(data: MarketData, copy: MarketData, named: bool) -> bool:
     )
     return (
         same_seats
+        and np.array_equal(data.first_place, copy.first_place)
         and len(data.rules) == len(copy.rules)
         and np.array_equal(data.seats.limit, copy.seats.limit)
         and len(data.flat.lists.item) == len(copy.flat.lists.item)

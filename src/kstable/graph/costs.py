@@ -1,6 +1,6 @@
 """Assignments that weigh their edges, on OR-Tools' network flows."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +8,14 @@ from kstable.graph.arrays import Array, filled, indices, totals
 from kstable.graph.flow import Seats
 
 FORBIDDEN = -1
+
+
+class Shares(NamedTuple):
+    """Each agent is of one `kind`. Each object takes from `least` to `most` of each kind, in a row for each."""
+
+    kind: Array
+    least: Array
+    most: Array
 
 
 def cheapest_assignment(
@@ -18,6 +26,7 @@ def cheapest_assignment(
     seats: Seats,
     least: Array | None = None,
     strays: Array | None = None,
+    shares: Shares | None = None,
 ) -> Array | None:
     """Each agent's object, or -1, at least total cost. None if the agents `FORBIDDEN` to go unplaced cannot all fit.
 
@@ -42,12 +51,23 @@ def cheapest_assignment(
         arcs = indices(tail), indices(head), room.astype(np.int64), cost.astype(np.int64)
         return np.asarray(network.add_arcs_with_capacity_and_unit_cost(*arcs))
 
-    listed = add(agent, place + agents, 1, cost)
+    supply = np.concatenate(
+        [np.ones(agents, np.int64), -least, np.zeros(len(seats.limit), np.int64), [least.sum() - agents, 0]]
+    )
+    if shares is None:
+        listed = add(agent, place + agents, 1, cost)
+    elif (shares.most < shares.least).any():
+        return None
+    else:  # A node for each share stands before its object.
+        share = hub + 1 + np.arange(shares.least.size).reshape(shares.least.shape)
+        listed = add(agent, share[shares.kind[agent], place], 1, cost)
+        add(share.ravel(), np.tile(np.arange(objects) + agents, len(share)), (shares.most - shares.least).ravel(), 0)
+        supply[agents : agents + objects] += shares.least.sum(axis=0)
+        supply = np.append(supply, -shares.least.ravel())
     add(optional, np.where(strays[optional], hub, sink), 1, unplaced_cost[optional])
     add(seat_tail, seat_head, room, 0)
     spilled = add(hub, anywhere + agents, agents, 0)
-    supply = np.concatenate([np.ones(agents, np.int64), -least, [least.sum() - agents]])
-    network.set_nodes_supplies(indices(np.append(np.arange(agents + objects), sink)), supply)
+    network.set_nodes_supplies(indices(np.arange(len(supply))), supply)
     status = network.solve()
     if status == network.INFEASIBLE:
         return None

@@ -8,14 +8,15 @@ from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from kstable.graph.arrays import Array, filled, gather, opposite_entries, totals
+from kstable.graph.arrays import Array, filled, gather, offsets, opposite_entries, row_of_entry, totals
 from kstable.graph.flow import Seats
-from kstable.market.errors import counted, quoted
+from kstable.market.errors import InputError, counted, quoted
 from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse, keep
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.names import Names
 from kstable.market.questions import Question
 from kstable.market.rules.rule import PairRule, Rule
+from kstable.market.rules.times import Times
 
 MODELS = ("house", "admissions", "marriage", "roommates")
 MAX_CAPACITY = 10**9
@@ -50,6 +51,7 @@ class MarketData:
     rules: tuple[Rule, ...] = ()
     nouns: tuple[str | None, str | None] = (None, None)  # The headings' words for the agents and the objects.
     assumptions: tuple[Question, ...] = ()  # Under which the files were read.
+    places: Array | None = None  # For each agent, unless all have one. Each place is a voter.
 
     def rules_of(self, kind: Callable[..., R]) -> list[R]:
         return [cast("R", rule) for rule in self.rules if isinstance(rule, cast("type", kind))]
@@ -65,7 +67,47 @@ class MarketData:
 
     @property
     def voters(self) -> int:
-        return len(self.agents) + (len(self.objects) if self.model == "marriage" else 0)
+        return self.first_side + (len(self.objects) if self.model == "marriage" else 0)
+
+    @property
+    def has_several_places(self) -> bool:
+        return self.places is not None
+
+    @property
+    def first_side(self) -> int:
+        """How many of the voters are agents, or their places."""
+        return len(self.agents) if self.places is None else int(self.first_place[-1])
+
+    @cached_property
+    def first_place(self) -> Array:
+        """Agent `a` has the voters from `first_place[a]` up to the next agent's."""
+        return offsets(np.ones(len(self.agents), np.int64) if self.places is None else self.places)
+
+    @cached_property
+    def _owners(self) -> Array:
+        return row_of_entry(self.first_place)
+
+    def agent_of(self, voter: Array) -> Array:
+        return voter if self.places is None else self._owners[voter]
+
+    @cached_property
+    def times(self) -> Times | None:
+        return next(iter(self.rules_of(Times)), None)
+
+    def rank_of(self, partner: Array) -> Array:
+        """Each voter's rank of its partner."""
+        if self.places is None:
+            return self.stated.rank_of(partner)
+        voter, held = np.flatnonzero(partner >= 0), filled(len(partner), UNPLACED)
+        entry = self.stated.entry_of(self.agent_of(voter), partner[voter], len(self.objects))
+        held[voter[entry >= 0]] = self.stated.rank[entry[entry >= 0]]
+        return held
+
+    def with_one_place(self, what: str) -> "MarketData":
+        """For all that is defined only there."""
+        if self.has_several_places:
+            raise InputError(f"{what} is not supported where agents have several places.")
+        return self
 
     @cached_property
     def stated(self) -> Lists:
@@ -110,13 +152,17 @@ class MarketData:
     def pinned(self) -> Array:
         """The partner that each voter is pinned to, or -1."""
         pinned, (voter, partner) = self.nobody_placed(), self.ruled_pairs("pin")
+        if self.places is not None:  # An agent's pins stand at its first places.
+            order = np.argsort(voter, kind="stable")
+            voter, partner = voter[order], partner[order]
+            voter = self.first_place[voter] + np.arange(len(voter)) - np.searchsorted(voter, voter)
         pinned[voter] = partner
         return pinned
 
     @cached_property
     def pinned_load(self) -> Array:
         """How many seats of each object the pins take."""
-        pinned = self.pinned[: len(self.agents)]
+        pinned = self.pinned[: self.first_side]
         return np.bincount(pinned[pinned >= 0] - self.object_offset, minlength=len(self.objects))
 
     def with_pins(self, partner: Array) -> Array:
@@ -126,6 +172,9 @@ class MarketData:
         """Which of these pairs the pins and bans leave to be decided."""
         banned, banned_partner = self.ruled_pairs("forbid")
         is_open = ~np.isin(voter.astype(np.int64) << 32 | partner, banned << 32 | banned_partner)
+        if self.places is not None:
+            agent, place = self.ruled_pairs("pin")
+            return is_open & ~np.isin(voter.astype(np.int64) << 32 | partner, agent << 32 | place)
         is_open &= self.pinned[voter] < 0
         return is_open & (self.pinned[partner] < 0) if self.both_ends_vote else is_open
 

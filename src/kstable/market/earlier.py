@@ -1,6 +1,7 @@
 """A matching from before the market changed."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from kstable.graph.arrays import Array, indices
 from kstable.graph.greedy import fill_seats
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, some
-from kstable.market.matching import Matching, MatchingLike, given_pairs, refuse_twice
+from kstable.market.matching import Matching, MatchingLike, given_rows, refuse_twice
 
 _SOME_LEAVERS, _MOST_LEAVERS = 10, 0.5  # With more than this number and this share, it is some other market's.
 
@@ -22,41 +23,60 @@ class Move(NamedTuple):
     to: Hashable | None
 
 
+class Published(NamedTuple):
+    """The pairs of a start, whether or not the seats hold them all. `gone` names the objects that the market lost."""
+
+    agent: Array
+    place: Array
+    gone: tuple[tuple[int, Hashable], ...] = ()
+
+    @property
+    def size(self) -> int:
+        return len(self.agent) + len(self.gone)
+
+    def holds(self, agent: Array, place: Array) -> Array:
+        """Its own pairs stand in order."""
+        own, wanted = (np.asarray(one, np.int64) << 32 | other for one, other in (self[:2], (agent, place)))
+        return np.asarray(np.append(own, -1)[np.searchsorted(own, wanted)] == wanted)
+
+
 class Earlier(Matching):
-    """As a matching, it is what the seats still hold. `was` gives each agent's object then, or -1.
+    """As a matching, it is what the seats and places still hold."""
 
-    `gone` names the objects that the market has lost, by the agents who held them.
-    """
+    def __init__(self, data: MarketData, was: Published, notes: Iterable[str] = ()) -> None:
+        turn = np.arange(len(was.agent)) - np.searchsorted(was.agent, was.agent)
+        fits = turn < np.diff(data.first_place)[was.agent]
+        voter = data.first_place[was.agent] + turn
+        super().__init__(data, fill_seats(data.voters, voter[fits], was.place[fits], data.seats), notes)
+        self.was = was
 
-    def __init__(self, data: MarketData, was: Array, gone: Mapping[int, Hashable], notes: Iterable[str] = ()) -> None:
-        placed = indices(np.flatnonzero(was >= 0))
-        super().__init__(data, fill_seats(len(was), placed, was[placed], data.seats), notes)
-        self.was, self.gone = was, dict(gone)
+
+def published(start: Matching) -> Published:
+    return start.was if isinstance(start, Earlier) else _in_order(*start.numbered())
 
 
-def published(start: Matching) -> tuple[Array, dict[int, Hashable]]:
-    """Each agent's object, whether or not the seats hold them all, and the objects that are gone."""
-    if isinstance(start, Earlier):
-        return start.was, start.gone
-    return start.partner[: len(start.data.agents)], {}
+def _in_order(agent: Array, place: Array, gone: Iterable[tuple[int, Hashable]] = ()) -> Published:
+    keys = np.unique(agent.astype(np.int64) << 32 | place)
+    return Published(keys >> 32, keys & 0xFFFFFFFF, tuple(gone))
 
 
 def moves(start: Matching, matching: Matching) -> list[Move]:
-    """Of the agents whom `start` places."""
-    data, (was, gone), now = matching.data, published(start), matching.partner
-
-    def name(place: int) -> Hashable | None:
-        return None if place < 0 else data.objects[place - data.object_offset]
-
-    moved = sorted({*np.flatnonzero((was >= 0) & (was != now[: len(was)])).tolist(), *gone})
-    return [Move(data.agents[agent], gone.get(agent, name(was[agent])), name(now[agent])) for agent in moved]
+    """One for each pair of `start` that is not kept."""
+    data, was, (agent, place) = matching.data, published(start), matching.numbered()
+    gained: defaultdict[int, list[Hashable]] = defaultdict(list)
+    for pair in np.flatnonzero(~was.holds(agent, place)).tolist():
+        gained[int(agent[pair])].append(data.objects[place[pair]])
+    lost = np.flatnonzero(~matching.holds(was.agent, was.place))
+    names = [*zip(was.agent[lost].tolist(), data.objects.at(was.place[lost].tolist()), strict=True), *was.gone]
+    names.sort(key=lambda pair: pair[0])
+    return [Move(data.agents[one], name, gained[one].pop(0) if gained[one] else None) for one, name in names]
 
 
 def as_earlier(data: MarketData, given: MatchingLike) -> Matching:
     if isinstance(given, Matching) and given.data is data:
         return given
-    pairs = list(given_pairs(given))
-    agents, places = [agent for agent, _ in pairs], [place for _, place in pairs]
+    rows = list(given_rows(data, given))
+    agents, places = [row[0] for row in rows], [row[1] for row in rows]
     agent = indices([data.agents.find(name) for name in agents])
     place = indices([-1 if name is None else data.objects.find(name) for name in places])
     return earlier(data, agent, place, agents, places)
@@ -66,25 +86,24 @@ def earlier(
     data: MarketData, agent: Array, place: Array, agents: Sequence[Hashable], places: Sequence[Hashable | None]
 ) -> Earlier:
     """From rows by number and by name. A number below 0 is unknown, and a place named None is no place."""
-    refuse_twice(data, agent[agent >= 0])
-    was = data.nobody_placed()
-    was[agent[agent >= 0]] = place[agent >= 0].clip(-1)
+    if not data.has_several_places:
+        refuse_twice(data, agent[agent >= 0])
     lost = [row for row in np.flatnonzero((agent >= 0) & (place < 0)).tolist() if places[row] is not None]
-    gone, left = (
-        {int(agent[row]): places[row] for row in lost},
-        [agents[row] for row in np.flatnonzero(agent < 0).tolist()],
-    )
-    if len(left) > max(_SOME_LEAVERS, _MOST_LEAVERS * len(agent)):
+    is_known, everyone = (agent >= 0) & (place >= 0), len(set(agents))
+    was = _in_order(agent[is_known], place[is_known], ((int(agent[row]), places[row]) for row in lost))
+    left = list(dict.fromkeys(agents[row] for row in np.flatnonzero(agent < 0).tolist()))
+    if len(left) > max(_SOME_LEAVERS, _MOST_LEAVERS * everyone):
         raise InputError(
-            f"{len(left):,} of the {len(agent):,} agents of the start are not in the market, such as {some(left, 3)}. "
+            f"{len(left):,} of the {everyone:,} agents of the start are not in the market, such as {some(left, 3)}. "
             "Check that both files call people by the same names."
         )
-    load, notes = np.bincount(was[was >= 0], minlength=len(data.objects)), []
+    load, notes = np.bincount(was.place, minlength=len(data.objects)), []
     if left:
         notes.append(f"{counted(len(left), 'agent')} of the start left the market, and will not count: {some(left)}.")
-    if gone:
-        names = some(list(dict.fromkeys(gone.values())))
-        notes.append(f"The market has no {names} any more, so {counted(len(gone), 'agent')} must move.")
+    if was.gone:
+        names = some(list(dict.fromkeys(name for _, name in was.gone)))
+        movers = counted(len({agent for agent, _ in was.gone}), "agent")
+        notes.append(f"The market has no {names} any more, so {movers} must move.")
     if over := np.flatnonzero(load > data.seats.capacity).tolist():
         notes.append(f"The start has more agents than seats in {some(data.objects.at(over))}, so some must move.")
-    return Earlier(data, was, gone, notes)
+    return Earlier(data, was, notes)

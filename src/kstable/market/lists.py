@@ -4,7 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kstable.graph.arrays import Array, entries_of, filled, indices, offsets, repeats, row_of_entry, value_at
+from kstable.graph.arrays import (
+    Array,
+    entries_of,
+    filled,
+    indices,
+    offsets,
+    opposite_entries,
+    repeats,
+    row_of_entry,
+    value_at,
+)
 
 UNPLACED = 1 << 30
 """The rank of having no partner, or one that is not on the list."""
@@ -96,6 +106,10 @@ class Lists(NamedTuple):
         owners = np.searchsorted(self.start, entries, side="right") - 1
         np.minimum.at(best, owners, self.rank[entries])
         return best
+
+    def entry_of(self, owner: Array, item: Array, items: int) -> Array:
+        """The entry of each pair, or -1."""
+        return opposite_entries(indices(item), indices(owner), self.start, self.item, items)
 
     def rank_of(self, partner: Array) -> Array:
         if len(self.item) < _COMPILED_ENTRIES:

@@ -1,6 +1,6 @@
 """The public face of a market."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from kstable.graph.arrays import bucket
@@ -9,6 +9,7 @@ from kstable.market.data import MarketData, tidy
 from kstable.market.errors import InputError, counted
 from kstable.market.lists import Lists
 from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.places import named_places, seated_capacities, sittings_of, with_places, with_sittings
 from kstable.market.questions import Question
 from kstable.market.rules.minimum import Minimum
 from kstable.market.rules.rule import RowRule
@@ -41,12 +42,17 @@ class Market:
         *,
         minimums: Capacities = None,
         rules: Rules = None,
+        places: Capacities = None,
+        sittings: Mapping[Any, Sequence[Mapping[str, Any]]] | None = None,
     ) -> "Market":
         """Agents rank objects. A group is `{"capacity": 2, "members": ["p1", "p2"]}`.
 
-        An object holds nobody, or at least its minimum. A rule is a row such as `("pin", "s1", "p2")`.
+        An object holds nobody, or at least its minimum. A rule is a row such as `("pin", "s1", "p2")`. An agent holds
+        up to its `places` different objects, 1 if absent. A sitting is `{"seats": 12, "times": ["Mon 9"]}`.
         """
-        return cls(with_rules(from_dictionaries("house", preferences, None, capacities, groups), minimums, rules))
+        times = {} if sittings is None else sittings_of(sittings)
+        data = from_dictionaries("house", preferences, None, seated_capacities(capacities, times), groups)
+        return cls(with_rules(with_sittings(with_places(data, places), times), minimums, rules))
 
     @classmethod
     def admissions(
@@ -162,7 +168,7 @@ def market_dictionary(
             name: {"capacity": limit, "members": [objects[place] for place in member[start[row] : start[row + 1]]]}
             for row, (name, limit) in enumerate(zip(groups, data.seats.limit.tolist(), strict=False))
         }
-    return result | named_rules(data, agents, objects)
+    return result | named_places(data, agents, objects) | named_rules(data, agents, objects)
 
 
 def named_rules(data: MarketData, agents: Sequence[Any], objects: Sequence[Any]) -> dict[str, Any]:

@@ -1,39 +1,85 @@
 """Matchings by name, and the rules that every matching must keep."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import groupby
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from kstable.graph.arrays import Array, indices
+from kstable.graph.arrays import Array, bucket, indices, offsets, repeats
 from kstable.graph.greedy import fill_seats
 from kstable.market.data import MarketData, Origin
 from kstable.market.errors import InputError, counted, quoted, some
 from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.questions import Question
+from kstable.market.rules.times import Times
 
-MatchingLike: TypeAlias = Mapping[Any, Any] | Iterable[tuple[Any, Any]]
+MatchingLike: TypeAlias = Mapping[Any, Any] | Iterable[Sequence[Any]]
 
 
 class Matching(Mapping[Any, Any]):
-    """A read-only mapping from each placed agent to its partner; in `roommates`, both ways."""
+    """A read-only mapping from each placed agent to its partner; in `roommates`, both ways.
 
-    def __init__(self, data: MarketData, partner: Array, notes: Iterable[str] = ()) -> None:
+    With several places, it maps to a tuple of objects, best first.
+    """
+
+    def __init__(
+        self, data: MarketData, partner: Array, notes: Iterable[str] = (), sitting: Array | None = None
+    ) -> None:
         self.data, self.partner, self.notes = data, partner, tuple(notes)
         self.origins: tuple[Origin, ...] = ()
         self.assumptions: tuple[Question, ...] = ()  # Of its own file, where that was read after the market.
+        if sitting is None and data.times is not None and not data.has_several_places:
+            sitting = _filled_in_turn(data.times, partner)
+        self.sitting = sitting  # For each voter, among its object's.
+
+    @cached_property
+    def placed_voters(self) -> Array:
+        """Those of the agents' side. Each stands for one pair."""
+        return np.flatnonzero(self.partner[: self.data.first_side] >= 0)
 
     def numbered(self) -> tuple[Array, Array]:
-        """The numbers of the placed agents, and of their objects."""
-        agent = np.flatnonzero(self.partner[: len(self.data.agents)] >= 0)
-        return agent, self.partner[agent] - self.data.object_offset
+        """The pairs: the numbers of their agents, and of their objects."""
+        voter = self.placed_voters
+        return self.data.agent_of(voter), self.partner[voter] - self.data.object_offset
+
+    def holds(self, agent: Array, place: Array) -> Array:
+        """Which of these pairs it has."""
+        if not self.data.has_several_places:
+            return np.asarray(self.partner[agent] == place + self.data.object_offset)
+        return np.isin(agent.astype(np.int64) << 32 | place, self._keys)
+
+    @cached_property
+    def _keys(self) -> Array:
+        agent, place = self.numbered()
+        return np.asarray(agent.astype(np.int64) << 32 | place)
 
     @cached_property
     def held(self) -> Array:
         """Each voter's rank of its partner."""
-        return self.data.stated.rank_of(self.partner)
+        return self.data.rank_of(self.partner)
+
+    @cached_property
+    def is_pinned(self) -> Array:
+        """For each voter: a pin gives it its partner."""
+        if not self.data.has_several_places:
+            return np.asarray((self.partner >= 0) & (self.partner == self.data.pinned))
+        is_pinned, (agent, place) = np.zeros(len(self.partner), np.bool_), self.data.ruled_pairs("pin")
+        is_pinned[self.placed_voters] = np.isin(self._keys, agent << 32 | place) if len(agent) else False
+        return is_pinned
+
+    @property
+    def timetable(self) -> list[tuple[Hashable, Hashable, int]] | None:
+        """Each pair with its sitting, counted from 0 among its object's. None where no times are known."""
+        if self.sitting is None:
+            return None
+        (agent, place), sitting = self.numbered(), self.sitting[self.placed_voters].tolist()
+        return list(
+            zip(self.data.agents.at(agent.tolist()), self.data.objects.at(place.tolist()), sitting, strict=True)
+        )
 
     @cached_property
     def unacceptable(self) -> Array:
@@ -50,7 +96,7 @@ class Matching(Mapping[Any, Any]):
     @property
     def size(self) -> int:
         """How many voters are in acceptable or pinned pairs."""
-        strays = self.unacceptable[self.partner[self.unacceptable] != self.data.pinned[self.unacceptable]]
+        strays = self.unacceptable[~self.is_pinned[self.unacceptable]]
         return int(np.count_nonzero(self.partner >= 0)) - len(strays)
 
     def open_part(self) -> Array:
@@ -65,7 +111,13 @@ class Matching(Mapping[Any, Any]):
     @cached_property
     def _by_name(self) -> dict[Hashable, Hashable]:
         agent, place = self.numbered()
-        return dict(zip(self.data.agents.at(agent.tolist()), self.data.objects.at(place.tolist()), strict=True))
+        if not self.data.has_several_places:
+            return dict(zip(self.data.agents.at(agent.tolist()), self.data.objects.at(place.tolist()), strict=True))
+        order = np.lexsort((self.held[self.placed_voters], agent))
+        pairs = zip(
+            self.data.agents.at(agent[order].tolist()), self.data.objects.at(place[order].tolist()), strict=True
+        )
+        return {name: tuple(own for _, own in same) for name, same in groupby(pairs, lambda pair: pair[0])}
 
     def __getitem__(self, agent: Hashable) -> Any:
         return self._by_name[agent]
@@ -74,10 +126,30 @@ class Matching(Mapping[Any, Any]):
         return iter(self._by_name)
 
     def __len__(self) -> int:
-        return len(self.numbered()[0])
+        return int(np.count_nonzero(np.diff(self.numbered()[0], prepend=-1)))
 
     def __repr__(self) -> str:
         return repr(self._by_name) if len(self) <= 50 else f"<Matching of {len(self):,} agents>"
+
+
+def _filled_in_turn(times: Times, partner: Array) -> Array:
+    """With one place nothing can clash, so each object's holders fill its sittings in order."""
+    voter, sitting = np.flatnonzero(partner >= 0), np.full(len(partner), -1)
+    voter = voter[np.argsort(partner[voter], kind="stable")]
+    place, before = partner[voter], np.append(0, np.cumsum(times.seats))
+    seat = before[times.first[place]] + np.arange(len(voter)) - np.searchsorted(place, place)
+    sitting[voter] = (
+        np.minimum(np.searchsorted(before, seat, side="right"), times.first[place + 1]) - 1 - times.first[place]
+    )
+    return sitting
+
+
+def named_timetable(matching: Matching) -> dict[str, list[list[Any]]]:
+    """As files hold it, under its key; or nothing."""
+    if matching.sitting is None:
+        return {}
+    sittings = matching.sitting[matching.placed_voters].tolist()
+    return {"timetable": [[*pair, sitting] for pair, sitting in zip(named_pairs(matching), sittings, strict=True)]}
 
 
 def named_pairs(matching: Matching) -> list[list[str]]:
@@ -93,20 +165,65 @@ def as_matching(data: MarketData, given: MatchingLike) -> Matching:
     """Check a mapping, or pairs, against the market. A partner of None means unplaced."""
     if isinstance(given, Matching) and given.data is data:
         return given
-    agent, place = [], []
-    for name, partner in given_pairs(given):
-        agent.append(data.agents.number(name, "The matching", "agent"))
-        place.append(-1 if partner is None else data.objects.number(partner, "The matching", "partner"))
-    return Matching(data, partners(data, indices(agent), indices(place)))
+    rows = list(given_rows(data, given))
+    agent = indices([data.agents.number(row[0], "The matching", "agent") for row in rows])
+    place = indices([-1 if row[1] is None else data.objects.number(row[1], "The matching", "partner") for row in rows])
+    if all(len(row) == 2 for row in rows):
+        return matching_of_pairs(data, agent, place)
+    for row in (row for row in rows if row[1] is not None and not (len(row) == 3 and isinstance(row[2], Integral))):
+        raise InputError(f"The timetable holds {quoted(row)}, which is not an agent, an object and a sitting's number.")
+    return matching_of_pairs(data, agent, place, np.array([row[-1] if row[1] is not None else 0 for row in rows]))
 
 
-def given_pairs(given: MatchingLike) -> Iterator[tuple[Any, Any]]:
+def given_rows(data: MarketData, given: MatchingLike) -> Iterator[tuple[Any, ...]]:
+    """Each an agent and a partner and, in a timetable, a sitting."""
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
         raise InputError("A matching is a mapping from agent to partner, or pairs. For a file, use read_matching.")
-    for pair in given.items() if isinstance(given, Mapping) else given:
-        if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
-            raise InputError(f"The matching holds {quoted(pair)}, which is not a pair of agent and partner.")
-        yield pair[0], pair[1]
+    if isinstance(given, Matching) and given.data.times == data.times and given.timetable is not None:
+        given = given.timetable
+    for row in given.items() if isinstance(given, Mapping) else given:
+        if not isinstance(row, tuple | list | np.ndarray) or len(row) not in (2, 2 + (data.times is not None)):
+            raise InputError(f"The matching holds {quoted(row)}, which is not a pair of agent and partner.")
+        is_several = isinstance(row[1], tuple | list | set | frozenset) and data.objects.find(row[1]) < 0
+        if is_several and len(row) == 2 and (data.has_several_places or (len(row[1]) <= 1 and data.times is not None)):
+            yield from ((row[0], place) for place in (sorted(row[1], key=repr) or [None]))
+        else:
+            yield tuple(row)
+
+
+def matching_of_pairs(data: MarketData, agent: Array, place: Array, sitting: Array | None = None) -> Matching:
+    """A `place` of -1 is no place. Refuses what is not a matching."""
+    if data.has_several_places:
+        voter = np.full(len(agent), -1)
+        voter[place >= 0] = _places_of(data, agent[place >= 0], place[place >= 0])
+        partner = data.nobody_placed()
+        partner[voter[place >= 0]] = place[place >= 0]
+        _refuse_overfull(data, partner)
+    else:
+        voter, partner = agent, partners(data, agent, place)
+    if sitting is None:
+        return Matching(data, partner)
+    if data.times is None:
+        raise InputError("The matching has a timetable, but the market has no sittings.")
+    for row in np.flatnonzero((place >= 0) & ((sitting < 0) | (sitting >= np.diff(data.times.first)[place])))[:1]:
+        raise InputError(f"{quoted(data.objects[place[row]])} has no sitting {sitting[row]}; they count from 0.")
+    by_voter = data.nobody_placed()
+    by_voter[voter[place >= 0]] = sitting[place >= 0]
+    return Matching(data, partner, sitting=by_voter)
+
+
+def _places_of(data: MarketData, agent: Array, place: Array) -> Array:
+    """The voter of each pair."""
+    order, count = bucket(indices(agent), len(data.agents))[1], np.bincount(agent, minlength=len(data.agents))
+    start = offsets(count)
+    for row in order[repeats(start, indices(place[order]), len(data.objects))][:1]:
+        raise InputError(f"The matching gives {data.voter_name(agent[row])} {quoted(data.objects[place[row]])} twice.")
+    for over in np.flatnonzero(count > np.diff(data.first_place))[:1]:
+        places = counted(int(np.diff(data.first_place)[over]), "place")
+        raise InputError(f"The matching gives {data.voter_name(over)} {count[over]:,} objects, but it has {places}.")
+    voter = np.empty(len(agent), np.int64)
+    voter[order] = (data.first_place[:-1] - start[:-1])[agent[order]] + np.arange(len(agent))
+    return voter
 
 
 def partners(data: MarketData, agent: Array, place: Array) -> Array:
@@ -134,7 +251,8 @@ def refuse_twice(data: MarketData, voters: Array) -> None:
     if twice.size:
         more = f", and so are {counted(len(twice) - 1, 'other')}" if len(twice) > 1 else ""
         raise InputError(
-            f"{data.voter_name(twice[0])} is in the matching twice{more}. kstable gives each agent one place."
+            f"{data.voter_name(twice[0])} is in the matching twice{more}. "
+            "Each agent has one place here; --places gives them more."
         )
 
 
@@ -146,7 +264,7 @@ def _refuse_overfull(data: MarketData, partner: Array) -> None:
     ):
         over = np.flatnonzero(np.bincount(where, minlength=len(room)) > room)
         if over.size:
-            holders = data.agents.at(agent[where == over[0]].tolist())
+            holders = data.agents.at(data.agent_of(agent[where == over[0]]).tolist())
             others = f" Also over capacity: {some(names.at(over[1:].tolist()))}." if len(over) > 1 else ""
             raise InputError(
                 f"The matching gives {kind}{quoted(names[over[0]])} to {counted(len(holders), 'agent')} "

@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Names:
     def index(self) -> dict[Hashable, int]:
         return dict(zip(self.values, range(len(self.values)), strict=True))
 
-    def find(self, name: Hashable) -> int:
+    def find(self, name: Any) -> int:
         """-1 if it is unknown."""
         try:
             return self.index[name]

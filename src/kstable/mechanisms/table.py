@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array
+from kstable.market.choices import Choices
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.flat import Lottery
@@ -13,6 +16,7 @@ from kstable.market.matching import Matching, MatchingLike, as_matching
 from kstable.market.settings import one_of, whole_number
 from kstable.mechanisms.boston import boston
 from kstable.mechanisms.deferred import applicants_propose, other_side_proposes
+from kstable.mechanisms.draft import draft, largest_timetable, one_after_another
 from kstable.mechanisms.largest import least_total_rank, maximum_size, rank_maximal
 from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.partition import partition_matching, stable_roommates
@@ -50,6 +54,29 @@ MECHANISMS = (
     Mechanism("super-stable", ("admissions", "marriage"), super_stable, is_start=False),
     Mechanism("strongly-stable", ("admissions", "marriage"), strongly_stable, is_start=False),
 )
+# With several places: each takes the choices and an order of the agents, and says whether a lottery draws that order.
+_FOR_SEVERAL = {
+    "serial-dictatorship": (one_after_another, False),
+    "random-serial-dictatorship": (one_after_another, True),
+    "draft": (draft, False),
+    "maximum-size": (largest_timetable, True),
+}
+
+
+def mechanism_names(data: MarketData) -> list[str]:
+    return list(_FOR_SEVERAL) if data.has_several_places else [known.name for known in mechanisms_for(data.model)]
+
+
+def matching_by(name: str, data: MarketData, seed: int, start: Matching | None = None) -> Matching:
+    """Raises `NoMatching` if there is none to offer."""
+    if not data.has_several_places:
+        mechanism = next(known for known in mechanisms_for(data.model) if known.name == name)
+        return Matching(data, run_mechanism(mechanism, data, seed, None if start is None else start.partner))
+    (run, is_drawn), choices, agents = _FOR_SEVERAL[name], Choices.of(data), len(data.agents)
+    order = np.random.default_rng(seed).permutation(agents) if is_drawn else np.arange(agents)
+    if ((chosen := run(choices, order)) < 0)[choices.is_pinned].any():
+        raise NoMatching("it found no sitting for a pin")
+    return choices.matching(data, chosen)
 
 
 def mechanisms_for(model: str) -> list[Mechanism]:
@@ -73,10 +100,9 @@ def allocate(market: Market, mechanism: str, seed: int = 0, *, start: MatchingLi
     Raises `InputError`, with the reason, if the mechanism does not apply or finds nothing.
     """
     data = require_market(market)
-    offered = {known.name: known for known in mechanisms_for(data.model)}
-    chosen = offered[one_of(mechanism, offered, f"mechanism for this {data.model} market")]
-    owned = None if start is None else as_matching(data, start).partner
+    one_of(mechanism, mechanism_names(data), f"mechanism for this {data.model} market")
+    owned = None if start is None else as_matching(data, start)
     try:
-        return Matching(data, run_mechanism(chosen, data, whole_number(seed, "seed"), owned))
+        return matching_by(mechanism, data, whole_number(seed, "seed"), owned)
     except NoMatching as reason:
         raise InputError(f"The mechanism {mechanism} gives no matching: {reason}.") from None

@@ -153,7 +153,11 @@ def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any) -> d
         "place": place,
         "rows": [(title, row, pictures.rank_bands(row)) for title, row in rows],
         "bands": pictures.RANK_BANDS,
-        "bound": best.lower_bound if best else first_choice_bound(subject.matching.data.flat),
+        "bound": best.lower_bound
+        if best
+        else 0
+        if matching.data.has_several_places
+        else first_choice_bound(matching.data.flat),
         "best": best,
         "comparison": comparison,
         "mechanisms": [(title, words.MECHANISMS.get(title, "")) for title, _ in rows[comparison.yours : -1]]
@@ -167,6 +171,7 @@ def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any) -> d
         "depth": 1 + max((lot.rank or 0 for move in drawn for lot in (move.now, move.then)), default=0),
         "agents": None if anonymous else pictures.agent_table(subject),
         "origins": _shown_origins(result, anonymous),
+        "has_several_places": matching.data.has_several_places,
         "changed": words.changed(best, names_agents=not anonymous) if best else [],
         "version": __version__,
     }

@@ -47,7 +47,9 @@ class Move(NamedTuple):
 
 
 def _voter(data: MarketData, number: int) -> Hashable:
-    return data.agents[number] if number < len(data.agents) else data.objects[number - len(data.agents)]
+    if number >= data.first_side:
+        return data.objects[number - data.first_side]
+    return data.agents[int(data.agent_of(np.array(number)))]
 
 
 def voter_label(data: MarketData, number: int) -> str:
@@ -57,6 +59,8 @@ def voter_label(data: MarketData, number: int) -> str:
 def lot(matching: Matching, voter: int) -> Lot:
     data, partner, rank = matching.data, int(matching.partner[voter]), int(matching.held[voter])
     name = "" if partner < 0 else label(_voter(data, partner) if data.both_ends_vote else data.objects[partner])
+    if partner >= 0 and data.times is not None and matching.sitting is not None:
+        name = ", ".join([name, *map(label, data.times.sittings[partner][matching.sitting[voter]].times)])
     return Lot(name, None if rank == UNPLACED else rank)
 
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from kstable.formats.documents.timetable_sheets import person_rows
+from kstable.market.matching import Matching
 from kstable.report import pictures, words
 from kstable.search.compare import Comparison
 
@@ -11,8 +13,6 @@ _MOST_ROWS = 100_000
 def summary(comparison: Comparison, nouns: words.Nouns) -> dict[str, Any]:
     best, yours = comparison.best, comparison.rows[: comparison.yours]
     columns = words.comparison_columns(comparison)
-    voters = range(min(best.voters, _MOST_ROWS))
-    lots = [[pictures.lot(row.matching, voter) for voter in voters] for row in (best, *yours)]
     return {
         "warnings": words.comparison_warnings(comparison),
         "improvers": best.improvers,
@@ -30,14 +30,23 @@ def summary(comparison: Comparison, nouns: words.Nouns) -> dict[str, Any]:
         "caution": words.CAUTION,
         "comparison": {"headings": list(columns), "rows": list(map(list, zip(*columns.values(), strict=True)))},
         "broken": [f"{row.name}: {row.broken_rules[0]}" for row in comparison.rows if row.broken_rules],
-        "people": {
-            "headings": ["Name", "Gets", "Choice", *(title for _ in yours for title in ("Has now", "Choice now"))],
-            "rows": [
-                [
-                    pictures.voter_label(best.matching.data, voter),
-                    *(cell for own in lots for cell in (own[voter].partner, own[voter].choice)),
-                ]
-                for voter in voters
-            ],
-        },
+        "people": _people(best.matching, [row.matching for row in yours]),
+    }
+
+
+def _people(best: Matching, yours: list[Matching]) -> dict[str, Any]:
+    if best.data.has_several_places:
+        (_, *headings), *rows = person_rows(best)[: _MOST_ROWS + 1]
+        return {"headings": ["Name", *headings], "rows": rows}
+    voters = range(min(best.data.voters, _MOST_ROWS))
+    lots = [[pictures.lot(matching, voter) for voter in voters] for matching in (best, *yours)]
+    return {
+        "headings": ["Name", "Gets", "Choice", *(title for _ in yours for title in ("Has now", "Choice now"))],
+        "rows": [
+            [
+                pictures.voter_label(best.data, voter),
+                *(cell for own in lots for cell in (own[voter].partner, own[voter].choice)),
+            ]
+            for voter in voters
+        ],
     }

@@ -118,7 +118,13 @@ def comparison_text(comparison: "Comparison") -> str:
     if price := words.price(best):
         notes.append(paragraph("The last row keeps all your rules.", *price))
     notes += [_broken(row.name, row.broken_rules, _SHOWN_RULES_OF_A_ROW) for row in comparison.rows if row.broken_rules]
-    legend = [f"Improvers: how many of the {best.voters:,} {words.people(best.model)} could all do better at once."]
+    legend = [
+        f"Improvers: how many of the {best.voters:,} {words.voters(best.matching.data)} could all do better at once."
+    ]
+    if "With none" in columns:
+        legend.append(
+            "With none, some or all: agents, by how many of their places are filled. Then those with a first choice."
+        )
     if "Free gains" in columns:
         legend.append("Free gains: how many could do better with nobody worse off.")
     proven = "solve is proven optimal." if best.optimal else "solve is not proven optimal."
@@ -143,7 +149,7 @@ def tradeoff_text(result: "Tradeoff") -> str:
     columns = curve.columns(result)
     parts = [
         *map(paragraph, curve.warnings(result)),
-        paragraph(curve.headline(result, words.people(result.points[0].model))),
+        paragraph(curve.headline(result, words.voters(result.points[0].matching.data))),
         table(list(columns), list(zip(*columns.values(), strict=True))),
         "\n".join(map(paragraph, curve.steps(result))),
         "\n".join(map(paragraph, [*curve.standings(result), curve.proof_status(result)])),

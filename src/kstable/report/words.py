@@ -25,6 +25,7 @@ MECHANISMS = {
     "deferred-acceptance-other-side": "The same, with the other side making the offers.",
     "super-stable": "Stays stable however the ties are broken.",
     "strongly-stable": "No two could pair up so that one gains and the other does not lose.",
+    "draft": "Each picks one in turn, in the order of the file, and the order reverses each round.",
     "boston": "First choices are granted for good, then second choices, and so on.",
     "top-trading-cycles": "People trade what they hold, or their priorities, as long as all in a trade gain.",
     "irving": "No two people would both rather have each other.",
@@ -44,6 +45,10 @@ def people(model: str) -> str:
     return {"house": "agents", "admissions": "applicants"}.get(model, "people")
 
 
+def voters(data: MarketData) -> str:
+    return "places" if data.has_several_places else people(data.model)
+
+
 class Nouns(NamedTuple):
     """In the plural."""
 
@@ -57,6 +62,8 @@ def nouns_of(data: MarketData, given: Any = None) -> Nouns:
     if not isinstance(parts, list | tuple) or len(parts) > 2 or not all(isinstance(part, str | None) for part in parts):
         raise InputError(f"The words are {quoted(given)}; give two in the plural, such as students,projects.")
     agents, objects = [printable(part.strip()) if part else None for part in (*parts, None, None)][:2]
+    if data.has_several_places:  # Each place is a voter.
+        return Nouns("places", objects or data.nouns[1] or "objects")
     heard = None if data.model == "marriage" else data.nouns[0]  # There the voters are of two kinds.
     return Nouns(
         agents or heard or people(data.model),
@@ -83,17 +90,21 @@ def comparison_columns(comparison: "Comparison") -> dict[str, list[Any]]:
         "Placed": [row.placed for row in rows],
         "Mean rank": [None if row.mean_rank is None else f"{row.mean_rank:.2f}" for row in rows],
         "Blocking pairs": [row.blocking_pairs for row in rows],
-        "Pareto optimal": [yes_no(row.pareto_optimal) for row in rows],
+        "Pareto optimal": [None if row.pareto_optimal is None else yes_no(row.pareto_optimal) for row in rows],
         "Unpopularity": [row.unpopularity_margin for row in rows],
         "Free gains": [row.free_gains for row in rows],
+        "With none": [row.with_none for row in rows],
+        "Some": [row.with_some for row in rows],
+        "All": [row.with_all for row in rows],
+        "First choice": [row.with_first_choice for row in rows],
         "Rules broken": [len(row.broken_rules) if best.has_rules or best.wishes else None for row in rows],
     }
     return {title: cells for title, cells in columns.items() if title == "Mean rank" or set(cells) != {None}}
 
 
-def finding(result: Audit, voters: str | None = None) -> str:
-    """`voters` is the word for them."""
-    count = f"{result.improvers:,} of {result.voters:,} {voters or people(result.model)}"
+def finding(result: Audit, word: str | None = None) -> str:
+    """`word` is that for the voters."""
+    count = f"{result.improvers:,} of {result.voters:,} {word or voters(result.matching.data)}"
     if not result.improvers:
         return f"{count} could do better: nobody prefers any other matching."
     return f"{count} could all do better at once, in one other matching."
@@ -108,6 +119,8 @@ def stability(result: Audit) -> str:
 def cost(result: Audit) -> str:
     if not result.worse_off:
         return "That other matching would leave nobody worse off."
+    if result.agents is not None:
+        return f"That other matching would leave {counted(result.worse_off, 'other place')} worse off."
     displaced = (
         f", {result.displaced:,} of them with no {'partner' if people(result.model) == 'people' else 'place'}"
         * bool(result.displaced)
@@ -117,6 +130,8 @@ def cost(result: Audit) -> str:
 
 def among(best: "Solution") -> str:
     """The matchings that the bound speaks of."""
+    if best.agents is not None and not best.has_rules and not best.max_size:
+        return "matching that gives as many agents a place"
     return (
         "matching that keeps your rules"
         if best.has_rules
@@ -134,6 +149,9 @@ def standing(best: "Solution") -> str:
 
 
 def placement(result: Audit) -> str:
+    if result.agents is not None:
+        served = f"{result.agents_placed:,} of {result.agents:,} agents have at least one"
+        return f"It fills {result.placed:,} of {result.voters:,} places, and {served}."
     return f"It places {result.placed:,} of {result.voters:,}."
 
 
@@ -143,7 +161,11 @@ def advice(best: "Solution") -> list[str]:
 
     if best.could_place > best.placed:
         could = "could be placed, if your rules allow" if best.has_rules else "could be placed"
-        said = [f"It leaves out {best.could_place - best.placed:,} who {could}. --max-size places as many as possible."]
+        left = f"It leaves out {best.could_place - best.placed:,} who {could}"
+        if best.agents is not None:
+            left = f"Up to {best.could_place - best.placed:,} more places could be filled"
+            left += ", if your rules allow" * best.has_rules
+        said = [f"{left}. --max-size places as many as possible."]
     else:
         said = []
     least = least_mean_rank(best.matching.data, best.wishes) if best.method in ("auto", "local", "exact") else None
@@ -179,7 +201,7 @@ def price(best: "Solution", names_agents: bool = True) -> list[str]:
     if best.closed:
         said.append(f"Closed, with nobody in {'it' if len(best.closed) == 1 else 'them'}: {some(best.closed, _NAMED)}.")
     if best.off_list:
-        agents = matching.unacceptable[matching.unacceptable < len(data.agents)].tolist()
+        agents = data.agent_of(matching.unacceptable[matching.unacceptable < data.first_side]).tolist()
         where = "Placed off their lists" if data.model == "house" else "In a pair that one end did not list"
         who = some(data.agents.at(agents), _NAMED) if names_agents else f"{len(agents):,}"
         said.append(f"{where}: {who}.")
@@ -214,6 +236,8 @@ def certificate(best: "Solution") -> str:
 
 
 def below_bound(best: "Solution") -> str:
+    if best.agents is not None:
+        return "A matching that leaves more agents with nothing, or breaks a rule, can have fewer."
     return BELOW_RULES if best.has_rules or best.max_size else BELOW_BOUND
 
 

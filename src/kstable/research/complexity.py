@@ -84,7 +84,7 @@ def classify(market: Market, k: Threshold = None, *, majority: bool = False) -> 
     >>> classify(Market.marriage({"a": ["x", "y"], "b": ["x"]}, {"x": ["a", "b"], "y": ["a"]}), majority=True).verdict
     'guaranteed'
     """
-    data = require_market(market)
+    data = require_market(market).with_one_place("classify")
     flat, voters = data.flat, data.voters
     lists, count = kind_of_lists(flat), threshold(k, majority, voters)
     row = row_for(

@@ -1,4 +1,4 @@
-"""A made-up class: students bid for projects, and supervisors can take only so many."""
+"""Made-up markets: a class whose students bid for projects, and a workshop day."""
 
 from pathlib import Path
 
@@ -26,21 +26,43 @@ _FIELDS = {
 }
 
 
+_WORKSHOPS = ("Bread", "Circus", "Coding", "Drums", "Film", "First aid", "Maps", "Pottery", "Stars")
+_PERIODS = ("Morning", "Midday", "Afternoon")
+PUPILS, WORKSHOP_CHOICES, WORKSHOP_SEATS = 45, 6, 8
+
+
+def workshop_files(seed: int = 5) -> dict[str, bytes]:
+    """A workshop day: the choices, and the sittings. Each workshop runs in two of the periods."""
+    random = np.random.default_rng(seed)
+    taste = random.normal(0, 0.8, len(_WORKSHOPS)) + random.gumbel(size=(PUPILS, len(_WORKSHOPS)))
+    lists = np.argsort(-taste, axis=1)[:, :WORKSHOP_CHOICES].tolist()
+    choices: Rows = [("Pupil", "Year", "How many?", *(f"Choice {place + 1}" for place in range(WORKSHOP_CHOICES)))]
+    for number, own in enumerate(lists, 1):
+        choices.append(
+            (f"Pupil {number:02}", 7 + number % 2, 2 if number % 9 == 0 else 3, *(_WORKSHOPS[n] for n in own))
+        )
+    sittings: Rows = [("Workshop", "Period", "Seats")]
+    for number, name in enumerate(_WORKSHOPS):
+        periods = sorted((number + turn) % len(_PERIODS) for turn in range(2))
+        sittings += [(name, _PERIODS[period], WORKSHOP_SEATS) for period in periods]
+    return {"wishes.csv": csv_bytes(choices), "sittings.csv": csv_bytes(sittings)}
+
+
 def demo_files() -> dict[str, bytes]:
     """The preferences, the capacities, the groups and a matching, by file name."""
     return {name: csv_bytes(rows) for name, rows in _sheets().items()}
 
 
-def write_demo(folder: Path) -> list[Path]:
-    """The files are meant to be edited, so one that has been is never replaced."""
-    files = {folder / name: content for name, content in demo_files().items()}
+def write_demo(folder: Path, contents: dict[str, bytes], results: tuple[str, ...]) -> list[Path]:
+    """The files are meant to be edited, so one that has been is never replaced. Nor are another's `results`."""
+    files = {folder / name: content for name, content in contents.items()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         changed = [path for path, content in files.items() if path.exists() and path.read_bytes() != content]
     except OSError as error:
         raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}.") from None
     if not changed and not any(path.exists() for path in files):
-        changed = [path for path in (folder / "best.csv", folder / "report.html") if path.exists()]
+        changed = [path for path in map(folder.joinpath, results) if path.exists()]
     if changed:
         raise InputError(f"{changed[0]} is not the demo's own, and would be lost. Choose another folder with -o.")
     save({str(path): content for path, content in files.items()})

@@ -37,7 +37,7 @@ class Method(NamedTuple):
         """Raises `NoMatching`, `Infeasible` or `Undecided` where the command would give no matching."""
         settings = self.settings
         if settings.method in SEARCHES:
-            best = search(data, settings, [] if self.start is None else [self.start])
+            best = search(data, settings, [] if self.start is None else [Matching(data, self.start)])
             if best.interrupted:
                 raise KeyboardInterrupt
             return best.matching.partner
@@ -116,7 +116,7 @@ def manipulate(
     >>> manipulate(market, "deferred-acceptance-other-side").witnesses[0]
     Witness(voter='a', report=('x',), honest='y', gained='x', side='preferences')
     """
-    data, deadline = require_market(market), time.time() + seconds(time_limit)
+    data, deadline = require_market(market).with_one_place("manipulate"), time.time() + seconds(time_limit)
     method = "auto" if method == "solve" else method
     one_of(
         method,

@@ -87,7 +87,7 @@ def simulate(
         (dict(zip(grid, values, strict=True)), None, "") for values in itertools.product(*grid.values())
     ]
     if market is not None:
-        name = next((origin.name for origin in require_market(market).origins), "yours")
+        name = next((origin.name for origin in require_market(market).with_one_place("simulate").origins), "yours")
         settings.append(({"market": name, "model": market.model}, *portable(market)))
     trials = [
         Trial(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from kstable.criteria.audit import audit_fields
+from kstable.criteria.places import best_improvement_of_places
 from kstable.market.data import MarketData
 from kstable.market.earlier import moves
 from kstable.market.matching import Matching
@@ -13,13 +14,14 @@ from kstable.market.rules.changes import Changes, changes
 from kstable.market.rules.figures import rule_figures
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.mean_rank import MeanRank
+from kstable.market.rules.pin import Pin
 from kstable.market.rules.table import breaches
 from kstable.market.rules.worst_rank import WorstRank
 from kstable.mechanisms.largest import maximum_size
 from kstable.search.certificate import Certifier
 from kstable.search.heuristics.guarantees import Guarantee
 from kstable.search.solution import Solution
-from kstable.search.stages.settled import Claims
+from kstable.search.stages.settled import NOBODY_STARVED, Claims
 
 
 def audited(matching: Matching, claims: Claims, promise: Guarantee | None = None) -> Solution:
@@ -53,7 +55,7 @@ def audited(matching: Matching, claims: Claims, promise: Guarantee | None = None
         without_rules=None if unruled is None else unruled.best.cost,
         is_least_without_rules=unruled is not None and unruled.best.settles(None),
         unsettled=None if is_settled else open_question(matching, claims),
-        certified_bound=certifier.bound()["value"] if settings.certify else None,
+        certified_bound=certifier.bound()["value"] if settings.certify and not data.has_several_places else None,
         seed=settings.seed,
         interrupted=claims.interrupted,
         wishes=wishes,
@@ -62,6 +64,8 @@ def audited(matching: Matching, claims: Claims, promise: Guarantee | None = None
 
 
 def could_place(data: MarketData) -> int:
+    if data.has_several_places:  # Every place that is empty improves by any object.
+        return best_improvement_of_places(Matching(data, data.pinned)).improvers + len(data.rules_of(Pin))
     return int(np.count_nonzero(data.with_pins(maximum_size(data.flat)) >= 0))
 
 
@@ -73,6 +77,7 @@ def open_question(matching: Matching, claims: Claims) -> str:
     or_rank = ", or as many with a better worst rank" * any(isinstance(wish, WorstRank) for wish in claims.wishes)
     allowed = {
         f"more than {matching.size:,} to be placed on their lists{or_rank}": _is_size_open(claims),
+        "more agents to have a place": NOBODY_STARVED in claims.open_aims,
         "fewer changes": Changes.name in claims.open_aims,
         "a better mean rank": MeanRank.name in claims.open_aims,
     }

@@ -54,7 +54,12 @@ def cheapest(
 
 def least_mean_rank(data: MarketData, wishes: tuple[Wish, ...]) -> float | None:
     """Among the largest matchings that keep the rules, if one quick flow finds it."""
-    if data.both_ends_vote or not suits_costly_flows(data.flat) or any(isinstance(wish, Budget) for wish in wishes):
+    if (
+        data.both_ends_vote
+        or data.has_several_places
+        or not suits_costly_flows(data.flat)
+        or any(isinstance(wish, Budget) for wish in wishes)
+    ):
         return None
     problem = pose(data, (MaxSize(), *(wish for wish in wishes if wish != MaxSize())))
     if not _is_whole(problem):

@@ -43,11 +43,11 @@ def _searched(data: MarketData, proof: Mapping[str, Any], verified: Verified, ti
 
     verdict, matching, bound = verified.verdict, verified.matching, proof.get("lower_bound", 0)
     assert matching is not None
-    has_rules = "wishes" in proof or bool(data.rules)
+    has_rules = "wishes" in proof or bool(data.rules) or data.has_several_places
     is_certified = bound <= (verdict.certified_bound or 0)
     k = data.voters + 1 if is_certified else bound
     settings = Settings(k, verified.wishes, time_limit=0 if is_certified and not has_rules else time_limit)
-    found = search(data, settings, [matching.partner] if has_rules else [])
+    found = search(data, settings, [matching] if has_rules else [])
     stated, is_as_large = proof.get("could_place", found.could_place), found.matching.size <= matching.size
     if proof.get("max_size") and "unsettled" not in proof and not is_as_large:
         return Verdict(False, "The matching is not of maximum size.", False)

@@ -18,7 +18,7 @@ from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.table import WishKeywords, breaches, start_of, takes_wishes, wishes_of
 from kstable.market.settings import seconds, whole_number
 from kstable.mechanisms.outcome import NoMatching
-from kstable.mechanisms.table import mechanisms_for, run_mechanism
+from kstable.mechanisms.table import matching_by, mechanism_names
 from kstable.search.solution import Settings, Solution
 from kstable.search.solve import search
 
@@ -94,7 +94,7 @@ def compare(
         named.append(("start", given))
     owned = given if given is not None else named[0][1] if named else None
     made, skipped = _mechanisms(data, settings.seed, owned)
-    best = search(data, settings, [matching.partner for _, matching in (*named, *made)], with_mechanisms=False)
+    best = search(data, settings, [matching for _, matching in (*named, *made)], with_mechanisms=False)
     return _table(best, named, made, skipped)
 
 
@@ -115,12 +115,11 @@ def compare_with(best: Solution, matchings: Mapping[str, Matching]) -> Compariso
 
 def _mechanisms(data: MarketData, seed: int, owned: Matching | None) -> tuple[_Named, dict[str, str]]:
     made, skipped = [], {}
-    for mechanism in mechanisms_for(data.model):
+    for name in mechanism_names(data):
         try:
-            partner = run_mechanism(mechanism, data, seed, None if owned is None else owned.partner)
-            made.append((mechanism.name, Matching(data, partner)))
+            made.append((name, matching_by(name, data, seed, owned)))
         except NoMatching as reason:
-            skipped[mechanism.name] = str(reason)
+            skipped[name] = str(reason)
     return made, skipped
 
 

@@ -1,6 +1,7 @@
 """When nothing keeps the rules: a small set of them that cannot hold together."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 from kstable.market.data import MarketData
@@ -15,7 +16,20 @@ from kstable.search.first_step import first_matching
 _NAMED = 8
 
 
-def explained(data: MarketData, wishes: tuple[Wish, ...], seed: int, allowance: Allowance) -> Infeasible:
+def _has_no_matching(data: MarketData, wishes: tuple[Wish, ...], seed: int, allowance: Allowance) -> bool:
+    step = first_matching(data, wishes, seed, (), allowance)
+    if step.interrupted:
+        raise KeyboardInterrupt
+    return step.partner is None and step.is_settled
+
+
+def explained(
+    data: MarketData,
+    wishes: tuple[Wish, ...],
+    seed: int,
+    allowance: Allowance,
+    is_impossible: Callable[..., bool] = _has_no_matching,
+) -> Infeasible:
     """Rules are dropped, in ever smaller runs, as long as it stays proven that nothing keeps the rest."""
     allowance = allowance._replace(deadline=max(allowance.deadline, time.monotonic() + parameters.CONFLICT_SECONDS))
     rules: list[Rule] = [rule for rule in (*data.rules, *wishes) if not isinstance(rule, MaxSize)]
@@ -24,22 +38,19 @@ def explained(data: MarketData, wishes: tuple[Wish, ...], seed: int, allowance: 
         run, place, before = max(run // 2, 1), 0, len(rules)
         while place < len(rules) and allowance.seconds:
             rest = rules[:place] + rules[place + run :]
-            if _is_impossible(data, rest, seed, allowance.share(parameters.CONFLICT_CHECK_SHARE)):
+            market = replace(data, rules=tuple(rule for rule in rest if not isinstance(rule, Wish)))
+            if is_impossible(
+                market,
+                tuple(rule for rule in rest if isinstance(rule, Wish)),
+                seed,
+                allowance.share(parameters.CONFLICT_CHECK_SHARE),
+            ):
                 rules = rest
             else:
                 place += run
     rules.sort(key=lambda rule: isinstance(rule, Pin))
     clauses = [rule.words_with_seats(data) if isinstance(rule, Pin) else rule.words(data) for rule in rules]
     return Infeasible(f"No matching keeps the rules. {_in_words(clauses)}", tuple(clauses))
-
-
-def _is_impossible(data: MarketData, rules: list[Rule], seed: int, allowance: Allowance) -> bool:
-    wishes = tuple(rule for rule in rules if isinstance(rule, Wish))
-    market = replace(data, rules=tuple(rule for rule in rules if not isinstance(rule, Wish)))
-    step = first_matching(market, wishes, seed, (), allowance)
-    if step.interrupted:
-        raise KeyboardInterrupt
-    return step.partner is None and step.is_settled
 
 
 def _in_words(clauses: list[str]) -> str:

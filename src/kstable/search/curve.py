@@ -11,15 +11,21 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from kstable.graph.arrays import Array
+import numpy as np
+
+from kstable.criteria.audit import audit_fields
 from kstable.market.errors import InputError
 from kstable.market.matching import Matching
 from kstable.market.rules.mean_rank import MeanRank, rank_profile, total_rank
 from kstable.market.rules.place_all import PlaceAll
+from kstable.market.rules.rule import Wish
 from kstable.search import parameters
+from kstable.search.places import stages as places
+from kstable.search.places.plan import RANK, Aim
+from kstable.search.places.stages import Timetabled
 from kstable.search.stages.budgets import least_cost
 from kstable.search.stages.improvers import fewest_improvers, with_pins_only
-from kstable.search.stages.settled import Settled
+from kstable.search.stages.settled import Job, Settled
 from kstable.search.stages.ties import break_ties
 from kstable.search.starts import Starts
 
@@ -27,14 +33,13 @@ from kstable.search.starts import Starts
 class Corner(NamedTuple):
     total: int
     improvers: int
-    partner: Array
     matching: Matching
 
 
 class Curve:
     """`corners` stand by rising total rank, and none is beaten by another. `settled` asks for the largest matchings."""
 
-    def __init__(self, settled: Settled, most: int, tell: Callable[[Corner], None]) -> None:
+    def __init__(self, settled: Settled | Timetabled, most: int, tell: Callable[[Corner], None]) -> None:
         self._whole, self._most, self._tell = settled, most, tell
         self._budget = MeanRank().among_those_like(settled.matching, PlaceAll() in settled.wishes)
         if PlaceAll() in settled.wishes and len(self._budget.charges_off_list(settled.job.data)):
@@ -42,7 +47,6 @@ class Curve:
                 "With --place-all, some applicants may hold a choice that did not accept them, so total ranks cannot "
                 "be compared. Leave out --place-all, or use solve with --mean-rank."
             )
-        self._others = tuple(wish for wish in settled.wishes if not isinstance(wish, MeanRank))
         self._bounds: dict[float, int] = {}  # By the limit that was tried.
         self.corners: list[Corner] = []
         self.interrupted, self.is_least_proven = settled.interrupted, False
@@ -52,7 +56,7 @@ class Curve:
 
     def trace(self) -> None:
         """The ends, then the points between them, and then what is not proven yet."""
-        least, self.is_least_proven = least_cost(self._whole.wishing(self._others, self._whole.partner), self._budget)
+        least, self.is_least_proven = _cheapest(self._whole, self._budget)
         self._take(least)
         self._search(self.corners[0].total, 1 / (self._most + 2))
         self._search(math.inf, parameters.LAST_POINT_SHARE)
@@ -89,25 +93,22 @@ class Curve:
         job, known = self._whole.job, [corner for corner in self.corners if corner.total <= limit][-1]
         if self.interrupted:
             return
-        settled = replace(self._whole, partner=known.partner)
+        own = replace(job, settings=job.settings._replace(k=k), allowance=job.allowance.share(share))
+        budget = None
         if limit < math.inf:
             budget = replace(self._budget, mean=Fraction(int(limit), self._budget.listed or 1))
-            settled = settled.wishing((*self._others, budget), known.partner)
-        starts = Starts(job.data, job.settings.seed, [corner.matching.partner for corner in self.corners], -math.inf)
-        own = replace(job, settings=job.settings._replace(k=k), allowance=job.allowance.share(share))
-        own = replace(own, starts=starts) if limit < math.inf else own
-        settled = replace(settled, job=own, bound=self.bound_at(limit))
-        if limit == math.inf and limit not in self._bounds:
-            settled = with_pins_only(settled)
-        for_ties = job.allowance.share(share * (1 + parameters.TIE_SHARE))
-        settled = break_ties(replace(fewest_improvers(settled), job=replace(own, allowance=for_ties)))
+            own = replace(
+                own, starts=Starts(job.data, job.settings.seed, [c.matching for c in self.corners], -math.inf)
+            )
+        for_ties = replace(own, allowance=job.allowance.share(share * (1 + parameters.TIE_SHARE)))
+        settled = _fewest(replace(self._whole, job=own, bound=self.bound_at(limit)), budget, known.matching, for_ties)
         self._bounds[limit], self.interrupted = settled.bound, settled.interrupted
         self._take(settled, k)
 
-    def _take(self, settled: Settled, k: int | None = None) -> None:
+    def _take(self, settled: Settled | Timetabled, k: int | None = None) -> None:
         """With `k`, only if it has fewer improvers than that."""
-        matching, improvers = settled.matching, settled.problem.improvement(settled.partner).improvers
-        new = Corner(total_rank(rank_profile(matching)), improvers, settled.partner, matching)
+        improvers = audit_fields(matching := settled.matching, None)["improvers"]
+        new = Corner(total_rank(rank_profile(matching)), improvers, matching)
         is_beaten = any(old.total <= new.total and old.improvers <= new.improvers for old in self.corners)
         if is_beaten or (k is not None and improvers >= k):
             return
@@ -121,3 +122,33 @@ class Curve:
         """The area that this corner alone beats."""
         left, own, right = self.corners[place - 1 : place + 2]
         return (left.improvers - own.improvers) * (right.total - own.total)
+
+
+def _cheapest(settled: Settled | Timetabled, budget: MeanRank) -> tuple[Settled | Timetabled, bool]:
+    """With the least total rank, and whether that is proven."""
+    if isinstance(settled, Timetabled):
+        found, best = settled.searched(settled.plan, Aim.of_sum(RANK), parameters.TIMETABLE_STAGE_SHARE)
+        return found, best.settles(None)
+    return least_cost(settled.wishing(_but_mean_rank(settled), settled.partner), budget)
+
+
+def _fewest(
+    settled: Settled | Timetabled, budget: MeanRank | None, known: Matching, for_ties: Job
+) -> Settled | Timetabled:
+    """Within the budget, which `known` keeps."""
+    if isinstance(settled, Timetabled):
+        plan = settled.plan if budget is None else settled.plan.limiting(RANK, budget.limit or 0)
+        found = places.fewest_improvers(replace(settled, plan=plan, chosen=plan.choices.chosen_in(known)))
+        return places.break_ties(replace(found, job=for_ties))
+    partner = settled.problem.domain.drawn(np.where(known.is_pinned, -1, known.partner))
+    if budget is not None:
+        settled = settled.wishing((*_but_mean_rank(settled), budget), partner)
+    else:
+        settled = (
+            replace(settled, partner=partner) if settled.bound else with_pins_only(replace(settled, partner=partner))
+        )
+    return break_ties(replace(fewest_improvers(settled), job=for_ties))
+
+
+def _but_mean_rank(settled: Settled) -> tuple[Wish, ...]:
+    return tuple(wish for wish in settled.wishes if not isinstance(wish, MeanRank))

@@ -47,7 +47,7 @@ class Question(NamedTuple):
     about: int
 
 
-class Relaxation(Protocol):
+class Converging(Protocol):
     iterations: int
     work_per_iteration: float
     numbers: int  # How many it stores.
@@ -60,6 +60,8 @@ class Relaxation(Protocol):
     def estimate(self) -> float:
         """What the relaxation seems to be worth. This proves nothing."""
 
+
+class Relaxation(Converging, Protocol):
     def rounded(self, worker: Worker, is_root: bool) -> Iterator[Array]:
         """Matchings near its solution, that keep the rules."""
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 from kstable.criteria.audit import Audit
-from kstable.formats.documents.json_files import BUDGET_VERSION
+from kstable.formats.documents.json_files import LATEST_VERSION
 from kstable.market.earlier import Move
-from kstable.market.matching import Matching
+from kstable.market.matching import Matching, named_timetable
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.rule import Wish
@@ -82,7 +82,8 @@ class Solution(Audit):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        return super().to_dict() | ({} if self.moves is None else {"moves": list(map(list, self.moves))})
+        moves = {} if self.moves is None else {"moves": list(map(list, self.moves))}
+        return super().to_dict() | moves | named_timetable(self.matching)
 
     def proof(self) -> dict[str, Any]:
         """The contents of the proof file. The first call certifies the bound, in what is left of the time limit."""
@@ -90,7 +91,9 @@ class Solution(Audit):
         for key in ("without_rules", "moves", *["changes"] * (self.moves is None)):
             proof.pop(key, None)
         if any(isinstance(wish, Budget) for wish in self.wishes):
-            proof["version"] = BUDGET_VERSION
+            proof["version"] = LATEST_VERSION
         if self.has_rules:
             proof["wishes"] = {wish.name: wish.value for wish in self.wishes if not isinstance(wish, MaxSize)}
+        if self.matching.data.has_several_places:  # There the bound and the size have no certificate.
+            return proof
         return proof | {"size": self.certifier.size(self.could_place), "bound": self.certifier.bound()}

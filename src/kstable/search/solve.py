@@ -8,11 +8,12 @@ from kstable.graph.arrays import Array
 from kstable.graph.jit import hurrying
 from kstable.market.data import MarketData
 from kstable.market.market import Market, require_market
-from kstable.market.matching import MatchingLike
+from kstable.market.matching import Matching, MatchingLike
 from kstable.market.rules.table import WishKeywords, start_of, takes_wishes, wishes_of
 from kstable.market.settings import Threshold, one_of, seconds, threshold, whole_number
-from kstable.mechanisms.table import allocate, mechanisms_for
+from kstable.mechanisms.table import allocate, mechanism_names
 from kstable.search.audited import audited
+from kstable.search.places.stages import settle_places
 from kstable.search.solution import Settings, Solution
 from kstable.search.stages.settled import Job, allowance_of
 from kstable.search.stages.table import settle_all
@@ -50,7 +51,7 @@ def solve(
     (2, True)
     """
     data = require_market(market)
-    mechanisms = [known.name for known in mechanisms_for(data.model)]
+    mechanisms = mechanism_names(data)
     one_of(method, [*SEARCHES, *mechanisms], f"method for this {data.model} market")
     given = start_of(data, market.assigned if start is None else start, wishes)
     settings = Settings(
@@ -67,13 +68,16 @@ def solve(
     if method in mechanisms:
         return as_it_is(allocate(market, method, seed, start=given), settings)
     with hurrying(allowance_of(data, settings).deadline):
-        return search(data, settings, [] if given is None else [given.partner])
+        return search(data, settings, [] if given is None else [given])
 
 
-def search(data: MarketData, settings: Settings, given: Sequence[Array] = (), with_mechanisms: bool = True) -> Solution:
+def search(
+    data: MarketData, settings: Settings, given: Sequence[Matching] = (), with_mechanisms: bool = True
+) -> Solution:
     """`given` holds matchings to begin from."""
     job = Job.begun(data, settings, given, with_mechanisms)
     if settings.method == "guarantee":
+        data.with_one_place("The paper's construction")
         return guaranteed(job)
-    settled = settle_all(job)
+    settled = settle_places(job) if data.has_several_places else settle_all(job)
     return audited(settled.matching, settled)

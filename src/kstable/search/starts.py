@@ -22,14 +22,14 @@ from kstable.search.rules.table import see_only_size
 class Starts:
     """The mechanisms' matchings, each made once and only before `deadline`; then the user's, and first come."""
 
-    def __init__(self, data: MarketData, seed: int, given: Sequence[Array], deadline: float) -> None:
+    def __init__(self, data: MarketData, seed: int, given: Sequence[Matching], deadline: float) -> None:
         self._data, self._seed, self._deadline = data, seed, deadline
-        self._given = [Matching(data, partner) for partner in given]
+        self.given = list(given)
         self._made: list[Matching] = []
         self._waiting = [
             mechanism
             for mechanism in mechanisms_for(data.model)
-            if mechanism.is_start and (mechanism.linear or _is_quick(mechanism, data))
+            if not data.has_several_places and mechanism.is_start and (mechanism.linear or _is_quick(mechanism, data))
         ]
 
     def _mechanisms(self) -> Iterator[Matching]:
@@ -41,7 +41,7 @@ class Starts:
 
     def __iter__(self) -> Iterator[Matching]:
         yield from self._mechanisms()
-        yield from self._given
+        yield from self.given
 
     def promised(self) -> Array:
         """The guarantee, which depends on the kind of the lists as they stand."""
@@ -52,7 +52,7 @@ class Starts:
         domain = problem.domain
         for matching in self._mechanisms():
             yield domain.drawn(matching.open_part())
-        for partner in (*(matching.open_part() for matching in self._given), extend(self._data.flat)):
+        for partner in (*(matching.open_part() for matching in self.given), extend(self._data.flat)):
             drawn = domain.drawn(partner)
             yield redrawn(domain.market, drawn, self._seed) if see_only_size(problem.rules) else drawn
 

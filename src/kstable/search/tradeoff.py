@@ -11,7 +11,7 @@ from kstable.criteria.result import html_table
 from kstable.graph.jit import hurrying
 from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
-from kstable.market.matching import Matching, MatchingLike, named_pairs
+from kstable.market.matching import Matching, MatchingLike, named_pairs, named_timetable
 from kstable.market.questions import Question
 from kstable.market.rules.mean_rank import MeanRank, mean_rank, rank_profile, total_rank
 from kstable.market.rules.rule import WITH_SEATS, Wish
@@ -21,6 +21,7 @@ from kstable.market.settings import seconds, whole_number
 from kstable.search.audited import open_question
 from kstable.search.compare import named_matchings
 from kstable.search.curve import Corner, Curve
+from kstable.search.places.stages import settle_timetable
 from kstable.search.solution import Settings
 from kstable.search.stages.settled import Job
 from kstable.search.stages.table import settle_wishes
@@ -54,7 +55,7 @@ class Point(Ranked):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        return super().to_dict() | {"matching": named_pairs(self.matching)}
+        return super().to_dict() | {"matching": named_pairs(self.matching)} | named_timetable(self.matching)
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,7 @@ def tradeoff(
     given = start_of(data, market.assigned if start is None else start, wishes)
     asked = wishes_of(data, {"max_size": True, **wishes}, given)
     settings = Settings(None, asked, "auto", seconds(time_limit), whole_number(seed, "seed"), progress, start=given)
-    starts = [matching.partner for matching in (*(own for _, own in named), given) if matching is not None]
+    starts = [matching for matching in (*(own for _, own in named), given) if matching is not None]
     job = Job.begun(data, settings, starts)
 
     def tell(corner: Corner) -> None:
@@ -140,7 +141,7 @@ def tradeoff(
             found(Ranked(**_ranked("found", corner.matching)))
 
     with hurrying(job.allowance.deadline):
-        settled = settle_wishes(job)
+        settled = settle_timetable(job) if data.has_several_places else settle_wishes(job)
         curve = Curve(settled, max(most, 2), tell)
         try:
             curve.trace()

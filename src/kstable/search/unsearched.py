@@ -16,6 +16,7 @@ from kstable.market.rules.table import breaches
 from kstable.search.audited import audited, could_place
 from kstable.search.bounds.counting import first_choice_bound
 from kstable.search.heuristics.guarantees import Guarantee, guarantee
+from kstable.search.places.stages import Timetabled, settle_timetable
 from kstable.search.posing import pose_loosely
 from kstable.search.solution import Settings, Solution
 from kstable.search.stages.rules import keep_rules
@@ -42,17 +43,20 @@ def guaranteed(job: Job) -> Solution:
 def as_it_is(matching: Matching, settings: Settings, promise: Guarantee | None = None) -> Solution:
     """It is refused if it breaks a rule or a wish."""
     data, wishes = matching.data, settings.wishes
-    job = Job.begun(data, settings, [matching.partner], with_mechanisms=False)
+    job = Job.begun(data, settings, [matching], with_mechanisms=False)
     _refuse_breaches(matching, settings)
     claims = Claims(job, wishes)
     if MaxSize() in wishes or any(isinstance(wish, Budget) for wish in wishes):
-        claims = settled = settle_wishes(job)
-        largest = settled.matching.size if settled.problem.domain.is_largest else could_place(data)
+        claims = settled = (settle_timetable if data.has_several_places else settle_wishes)(job)
+        is_largest = isinstance(settled, Timetabled) or settled.problem.domain.is_largest
+        largest = settled.matching.size if is_largest else could_place(data)
         if MaxSize() in wishes and matching.size < largest:
             raise InputError(
                 f"{settings.method} places {matching.size:,} where {largest:,} could be, so it does not fit --max-size."
             )
         _refuse_breaches(matching, settings._replace(wishes=claims.wishes))
+    if data.has_several_places:
+        return audited(matching, replace(claims, interrupted=False))
     bound = first_choice_bound(pose_loosely(data, wishes, 0).domain.market if PlaceAll() in wishes else data.flat)
     return audited(matching, replace(claims, bound=bound, interrupted=False), promise)
 

@@ -12,12 +12,24 @@ _LISTS |= {"value": "rank or score, in long rows", "avoid": "what is not wanted"
 ROLES: dict[str, dict[str, str]] = {
     "preferences": _LISTS | {"assigned": "the place given"},
     "other_side": _LISTS,
-    "capacities": {"id": "name", "id+": "part of the name", "seats": "seats", "minimum": "minimum", "group": "group"},
+    "capacities": {
+        "id": "name",
+        "id+": "part of the name",
+        "seats": "seats",
+        "minimum": "minimum",
+        "group": "group",
+        "times": "times",
+    },
     "groups": {"id": "name", "seats": "limit"},
     "roster": {"id": "name", "id+": "part of the name"},
     "matching": {"id": "name", "id+": "part of the name", "object": "the place given", "columns": "members"},
 }
 """For each file, the parts that a column can play, in words. Any column can also be left out, as "ignore"."""
+COLUMN_RULES = {
+    "places": {"label": "Places each: a number, or a column", "example": "1", "repeats": False},
+    "quota": {"label": "Quotas, with ; between", "example": "Year=7:2..5", "repeats": True},
+}
+"""The parts of a reading that name the user's own columns, as controls on the page."""
 _ADDING_UP = ("ignore", "unacceptable", "skip")
 _SEVERAL = ("id", "columns", "object", "aliases", "ignore", "avoid")
 

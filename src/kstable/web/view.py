@@ -4,13 +4,15 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from kstable.formats.join.inspection import Inspection
+from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.market import Market
-from kstable.market.rules.rule import PairRule
+from kstable.market.rules.quota import Quota
+from kstable.market.rules.rule import PairRule, Rule
 from kstable.market.rules.table import ROW_RULES, WISHES
 from kstable.report.words import nouns_of
 from kstable.web.inputs import Inputs
-from kstable.web.roles import ROLES
+from kstable.web.roles import COLUMN_RULES, ROLES
 
 _COMPLETED_NAMES = 20_000
 
@@ -48,6 +50,7 @@ def view(inputs: Inputs, reading: Reading) -> dict[str, Any]:
         "assumptions": [assumption.to_dict() for assumption in found.assumptions] if found else [],
         "notes": found.notes if found else (),
         "roles": ROLES,
+        "column_rules": COLUMN_RULES,
         "offers": {kind.name: kind.offer._asdict() for kind in WISHES},
         "stated": inputs.stated,
         "rules": inputs.rules,
@@ -57,6 +60,10 @@ def view(inputs: Inputs, reading: Reading) -> dict[str, Any]:
     }
 
 
+def _suits(kind: type[Rule], data: MarketData) -> bool:
+    return data.model in kind.models and (kind.takes_several_places or not data.has_several_places)
+
+
 def _market(market: Market) -> dict[str, Any]:
     data = market.data
     return {
@@ -64,7 +71,10 @@ def _market(market: Market) -> dict[str, Any]:
         "nouns": nouns_of(data),
         "agents": data.agents.texts[:_COMPLETED_NAMES],
         "objects": data.objects.texts[:_COMPLETED_NAMES],
-        "rules": {kind.name: issubclass(kind, PairRule) for kind in ROW_RULES if data.model in kind.models},
-        "wishes": [kind.name for kind in WISHES if data.model in kind.models],
+        "rules": {
+            kind.name: issubclass(kind, PairRule) for kind in ROW_RULES if _suits(kind, data) and kind is not Quota
+        },
+        "wishes": [kind.name for kind in WISHES if _suits(kind, data)],
+        "has_seats": not data.both_ends_vote,
         "has_start": market.assigned is not None,
     }

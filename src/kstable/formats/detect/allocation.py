@@ -16,7 +16,7 @@ from kstable.formats.detect.clues import Clues, Context, flat, singly
 from kstable.formats.detect.contest import Entry, Option, Topic, Verdict, different, question
 from kstable.formats.detect.frames import framed_entries
 from kstable.formats.detect.hints import Hint
-from kstable.formats.detect.profile import Column, number_in, share
+from kstable.formats.detect.profile import MOSTLY, Column, number_in, share
 from kstable.formats.detect.scales import is_refusal
 from kstable.formats.detect.signs import Sign, Signs
 from kstable.formats.detect.statement import MATCHING_LAYOUTS, Statement
@@ -25,6 +25,7 @@ from kstable.formats.detect.unused import finished
 from kstable.formats.layouts.cell import names_in
 from kstable.formats.layouts.rankings import Pairs
 from kstable.formats.layouts.reading import Columns, Reading
+from kstable.formats.layouts.seats import times_in
 from kstable.market.errors import InputError
 from kstable.market.settings import one_of
 
@@ -47,7 +48,21 @@ def detect_matching(table: Table, stated: Statement, context: Context) -> Verdic
     best = verdict.decide(entries, topic)
     others = [entry for entry in entries if entry.reading.id == best.reading.id and entry.has(Sign.OBJECTS_KNOWN)]
     verdict.second_thoughts = lambda: question("", different([best, *others]), topic)
-    return finished(best.clues, best.reading, verdict)
+    return finished(best.clues, replace(best.reading, times=_times_column(best)), verdict)
+
+
+def _times_column(best: Entry) -> int | None:
+    clues, known = best.clues, best.clues.context.times
+    if not known or best.reading.layout not in ("pairs", "members") or clues.times is not None:
+        return clues.times if known else None
+    fitting = [
+        column
+        for column in clues.free
+        if column.index not in best.reading.used
+        and not hints.says(column.heading, Hint.RANK)
+        and (column.heading == "times" or known.share(flat(map(times_in, column.cells))) > MOSTLY)
+    ]
+    return max(fitting, key=lambda column: hints.says(column.heading, Hint.WHEN)).index if fitting else None
 
 
 def detect_roster(table: Table, stated: Statement, context: Context) -> Verdict:
@@ -89,7 +104,12 @@ def _ways(clues: Clues, stated: Columns | None, known: Known, hint: Hint) -> lis
 def _entries(clues: Clues) -> list[Entry]:
     layout, rows = clues.stated.layout, clues.body.rows(slice(_FIRST_ROWS))
     agents = _ways(clues, clues.id, clues.context.owners, Hint.PERSON)
-    proposals = {"pairs": _pairs(clues, agents), "members": _members(clues), "ticks": _ticks(clues, agents)}
+    proposals = {
+        "pairs": _pairs(clues, agents),
+        "members": _members(clues),
+        "across": _across(clues, agents),
+        "ticks": _ticks(clues, agents),
+    }
     ways = flat(proposed for name, proposed in proposals.items() if layout in (None, name))
     if not ways:
         wanted = f"no columns fit the layout {layout}" if layout else "a matching needs two columns, agent and partner"
@@ -137,7 +157,9 @@ def _members(clues: Clues) -> Iterator[tuple[Reading, Signs]]:
         is_said = hints.names_things(column.heading)
         if not (clues.object or is_said or _share(clues, owner, context.items) > 0.5):
             continue
-        reading = _member_columns(clues, Reading("members", object=owner, fill_down=bool(stated.fill_down)))
+        reading = _member_columns(
+            clues, Reading("members", object=owner, fill_down=bool(stated.fill_down)), context.owners
+        )
         members = flat(reading.columns)
         signs = [(Sign.ROLE_HEADING, is_said + any(hints.says(clues.heading[c], Hint.PERSON) for c in members))]
         if reading.separator or len(members) > 1 or (members and (stated.layout or clues.body.turned)):
@@ -152,10 +174,19 @@ def _members(clues: Clues) -> Iterator[tuple[Reading, Signs]]:
                 yield replace(reading, fill_down=True), [*signs, *more]
 
 
-def _member_columns(clues: Clues, reading: Reading) -> Reading:
-    agents, others = clues.context.owners, [c for c in clues.free if c.cells and c.index not in reading.object]
+def _across(clues: Clues, agents: list[Columns]) -> Iterator[tuple[Reading, Signs]]:
+    """With several places: a row for each agent, with its objects across or in one cell."""
+    for agent in agents[:1] if clues.context.has_several_places and not clues.object else ():
+        reading = _member_columns(clues, Reading("across", id=agent), clues.context.items)
+        if reading.columns and (reading.separator or len(reading.columns) > 1 or clues.stated.layout):
+            yield reading, [(Sign.ROLE_HEADING, hints.names_people(clues.heading[agent[0]])), (Sign.USUAL, 1)]
+
+
+def _member_columns(clues: Clues, reading: Reading, agents: Known) -> Reading:
+    """The columns that hold these names, one or several in a cell."""
+    others = [c for c in clues.free if c.cells and c.index not in (*reading.object, *reading.id)]
     rest = clues.at(flat(clues.listed)) if clues.listed else others
-    across = [c.index for c in rest if clues.listed or (agents.share(c.cells) > 0.5 and not _is_count(c))]
+    across = [c.index for c in rest if clues.listed or (agents.share(c.cells) > 0.5 and not _is_count(c, reading))]
     # Someone who sent no preferences may stand alone in a last column.
     across += [c.index for c in rest if across and not c.numeric and _continues(clues, c, across)]
     strange = [column for column in rest if not column.numeric or agents.share(column.cells) < 1]
@@ -168,8 +199,9 @@ def _member_columns(clues: Clues, reading: Reading) -> Reading:
     return replace(reading, separator=mark, whole_names=whole) if listed or clues.stated.separator else reading
 
 
-def _is_count(column: Column) -> bool:
-    return column.numeric and (hints.is_detail(column.heading) or column.variety < 1)
+def _is_count(column: Column, reading: Reading) -> bool:
+    """Objects recur from row to row, and members do not."""
+    return column.numeric and (hints.is_detail(column.heading) or (column.variety < 1 and reading.layout == "members"))
 
 
 def _continues(clues: Clues, column: Column, across: list[int]) -> bool:
@@ -219,7 +251,10 @@ def _signs(entry: Entry) -> Signs:
     yield Sign.OBJECTS_KNOWN, share(held != -1) + flipped
     mentioned = int(np.count_nonzero(context.owners.find(clues.words_in(entry.rows.cells)[0]) >= 0))
     yield Sign.EXPLAINED, 2 * min(int(np.count_nonzero(agent >= 0)) / max(mentioned, 1), 1)
-    yield Sign.TWO_PLACES, 2 * max(1 - len(found.agents) / max(len(found.agent), 1), 0)
+    yield (
+        Sign.TWO_PLACES,
+        2 * max(1 - len(found.agents) / max(len(found.agent), 1), 0) * (not context.has_several_places),
+    )
     if context.seats is not None and (np.bincount(held[held >= 0], minlength=len(context.seats)) > context.seats).any():
         yield Sign.OVER_SEATS, 1 if entry.reading.fill_down else _MAY_BE_OVER
 
@@ -245,7 +280,7 @@ def _options(entries: Sequence[Entry]) -> Iterator[Option]:
         states |= {"columns": clues.references.spelled(reading.columns)} if reading.columns else {}
         states |= {"fill_down": True} if reading.fill_down else {}
         people = clues.sheet.title(*reading.id) if reading.id else clues.span(flat(reading.columns))
-        places = clues.sheet.title(*reading.object) if reading.object else "the ticks"
+        places = clues.sheet.title(*reading.object) if reading.object else clues.span(flat(reading.columns))
         blank = (
             "; a blank is the one above"
             if reading.fill_down

@@ -34,6 +34,9 @@ class Context:
     market: Rankings | None = None  # Set when this is the other side's file.
     market_transposed: bool = False
     seats: Array | None = None  # Of the items, for a matching.
+    has_several_places: bool = False
+    times: Known = NOBODY  # Of the sittings, for a matching.
+    facts: tuple[str, ...] = ()  # Columns that flags name, and that this file may have.
 
     @property
     def holds_lists(self) -> bool:
@@ -62,7 +65,10 @@ class Clues(Profile):
         # Next year's file may lack a column that this year's reading left out.
         gone = [name for name in stated.ignore or () if isinstance(name, Heading) and find.find(name) is None]
         ignored = find.group([name for name in stated.ignore or () if name not in gone], "ignore")
-        self._claimed = {*(self.id or ()), *(self.object or ()), self.value, self.assigned, *self.avoid, *ignored}
+        self.times = self.column(stated.times, "times")
+        self.facts = {column for name in context.facts if (column := find.find(name)) is not None}
+        self._claimed: set[int | None] = {self.times, *self.facts}
+        self._claimed |= {*(self.id or ()), *(self.object or ()), self.value, self.assigned, *self.avoid, *ignored}
         self.listed = None
         if stated.columns is not None:
             self.listed = tuple(group for group in find.listed(stated.columns) if not self._claimed.issuperset(group))

@@ -63,6 +63,8 @@ class Hint(Enum):
         "upper spaces how_many *kapazität* *plätze* *plaetze* capacité* capacidad* cupo* plazas vagas posti capaciteit "
         "plaatsen kontenjan kuota мест 定員 名额 名額 容量 정원"
     )
+    WHEN = "time times day days period* session* when block round zeit* tag tage termin* jour horaire* créneau* hora*"
+    HOW_MANY = "how_many number_of places wie_viele anzahl combien cuántos"
     MINIMUM = "min minimum minimal minimums mindest* mínimo lower"
     RULE = "rule rules kind type constraint*"
     GROUP = "group groups supervisor* lecturer* advisor* adviser* teacher* tutor tutors staff professor* faculty"

@@ -151,6 +151,8 @@ def _by_heading(clues: Clues, column: Column) -> float:
     )
     if hints.is_detail(heading) or hints.names_people(heading) or hints.is_placed(heading):
         return SURELY
+    if hints.says(heading, Hint.HOW_MANY) and heading.endswith("?"):
+        return PROBABLY
     if is_role and len(clues.free) <= _EDGE:  # As in long rows.
         return SURELY
     if clues.sheet.header_place and not heading:

@@ -46,6 +46,8 @@ def detect_seats(table: Table, stated: Statement, context: Context) -> Verdict:
     if reading.minimum is None and context.file == "capacities" and reading.value is not None:
         unused = [column for column in rest if column.index not in aliases]
         verdict.notes += islice(_unnamed_minimums(clues, unused, reading.value), 1)
+    if reading.times is None and context.file == "capacities":
+        verdict.notes += islice(_unnamed_times(clues, rest), 1)
     return finished(clues, replace(reading, aliases=aliases), verdict)
 
 
@@ -69,7 +71,7 @@ def _entries(clues: Clues) -> list[Entry]:
             own = group if group is not None or clues.context.file == "groups" else _group_column(clues, rest, count)
             signs = [*_seat_signs(clues, count, names)]
             signs += [(Sign.OBJECTS_KNOWN, groups.share(clues.columns[own].cells))] if own is not None else []
-            reading = Reading("seats", id=names, value=count.index, minimum=minimum, group=own)
+            reading = Reading("seats", id=names, value=count.index, minimum=minimum, group=own, times=clues.times)
             entries.append(Entry(clues, reading, signs, option=option, score=namings[names]))
     if not entries:
         what = "group and limit" if clues.context.file == "groups" else "object and seats"
@@ -102,7 +104,7 @@ def _name_signs(clues: Clues, column: Column, is_first: bool) -> Signs:
     is_said = is_group if of_groups else hints.names_things(column.heading)
     may_be_code = not column.numeric or is_said or is_first or hints.is_key(column.heading)
     yield Sign.OBJECTS_KNOWN, may_be_code * clues.context.owners.share(column.cells)
-    yield Sign.VARIED, ramp(len(set(column.cells)) / len(column.codes), 0.5, 1)
+    yield Sign.VARIED, ramp(len(set(column.cells)) / len(column.codes), 0.5, 1) * (clues.times is None)
     is_index = column.numeric or (not column.heading and any(clues.heading))
     yield (Sign.USUAL_ORDER if is_index else Sign.FIRST_WORDS), is_first
     # A grid's values are mentions of small numbers, so words win over numbers that are mentioned as often.
@@ -156,7 +158,14 @@ def _group_column(clues: Clues, rest: list[Column], seats: Column) -> int | None
 
 def _is_alias(clues: Clues, column: Column) -> bool:
     is_said = hints.names_things(column.heading) or all(not c.cells for c in clues.columns[: column.index])
-    return column.uniqueness == 1 and (is_said or (not column.numeric and clues.context.owners.share(column.cells) > 0))
+    is_one_each = column.uniqueness == 1 if clues.times is None else False
+    return is_one_each and (is_said or (not column.numeric and clues.context.owners.share(column.cells) > 0))
+
+
+def _unnamed_times(clues: Clues, unused: list[Column]) -> Iterator[str]:
+    for column in (column for column in unused if hints.says(column.heading, Hint.WHEN) and not _says_seats(column)):
+        flag = shell_line(["--times", clues.references.name(column.index)])
+        yield f"{clues.name}: {clues.sheet.title(column.index)} may hold times that clash. They bind only with {flag}."
 
 
 def _unnamed_minimums(clues: Clues, unused: list[Column], seats: int) -> Iterator[str]:

@@ -14,10 +14,10 @@ Reference: TypeAlias = str | int
 """A column, by its heading, its letter or its number."""
 
 LIST_LAYOUTS = ("choices", "ranks", "scores", "cell", "long", "ticks")
-MATCHING_LAYOUTS = ("pairs", "members", "ticks")
+MATCHING_LAYOUTS = ("pairs", "members", "across", "ticks")
 NO_OTHER_ROWS = (0, 0)
 """Among the rows to skip, `none`: detection leaves out no row of its own accord."""
-_COLUMN_PARTS = ("id", "columns", "object", "value", "assigned", "seats", "minimum", "group", "avoid")
+_COLUMN_PARTS = ("id", "columns", "object", "value", "assigned", "seats", "minimum", "group", "avoid", "times")
 
 
 class Heading(str):
@@ -42,6 +42,7 @@ class Statement:
     seats: Reference | None = None  # In the preferences, the name or number of a row.
     minimum: Reference | None = None
     group: Reference | None = None
+    times: Reference | None = None
     aliases: tuple[Reference, ...] | None = None
     ignore: tuple[Reference, ...] | None = None
     scale: tuple[tuple[str, ...], ...] | None = None
@@ -182,7 +183,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "transpose": _truth,
     "tables": _row_numbers("table"),
     "header": _row_numbers("header"),
-    "layout": lambda given: one_of(given, (*LIST_LAYOUTS, *MATCHING_LAYOUTS[:2]), "layout"),
+    "layout": lambda given: one_of(given, (*LIST_LAYOUTS, *MATCHING_LAYOUTS[:3]), "layout"),
     "skip": _row_runs,
     "keep": lambda given: one_of(given, ("first", "last"), "row to keep"),
     "avoid": _columns,
@@ -194,6 +195,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "seats": _reference,
     "minimum": _reference,
     "group": _reference,
+    "times": _reference,
     "aliases": _references,
     "ignore": _references,
     "scale": _scale,

@@ -12,6 +12,8 @@ from kstable.formats.layouts.reading import Reading
 from kstable.market.errors import counted, some
 from kstable.market.questions import shell_line
 
+NAMED_FACT = "a flag names it"
+
 
 def finished(clues: Clues, reading: Reading, verdict: Verdict) -> Verdict:
     used = set(reading.used)
@@ -30,6 +32,14 @@ def finished(clues: Clues, reading: Reading, verdict: Verdict) -> Verdict:
             flag = shell_line(["--avoid", clues.references.name(column.index)])
             tip = f" {flag} strikes that from the lists." if clues.context.file == "preferences" else ""
             verdict.notes.append(f"{clues.name}: {clues.sheet.title(column.index)} may name what is not wanted.{tip}")
+    for column in left if clues.context.file in ("preferences", "roster") and not clues.facts else ():
+        if column.numeric and hints.says(column.heading, Hint.HOW_MANY):
+            flag = shell_line(["--places", clues.references.name(column.index)])
+            title = clues.sheet.title(column.index)
+            verdict.notes.append(
+                f"{clues.name}: {title} may say how many places each wants. It binds only with {flag}."
+            )
+    reasons |= dict.fromkeys(clues.facts - used, NAMED_FACT)
     verdict.reading = replace(
         reading, frame=clues.frame, unused=tuple(reasons.items()), stated=frozenset(clues.stated.parts)
     )

@@ -13,16 +13,19 @@ from kstable.formats.cells.spelling import as_seen
 from kstable.market.build import NumberedLists, from_dictionaries
 from kstable.market.data import MODELS, MarketData
 from kstable.market.errors import InputError, counted, quoted, suggestion
+from kstable.market.places import seated_capacities, sittings_of, with_places, with_sittings
+from kstable.market.rules.quota import Quota
 from kstable.market.rules.table import with_rules
 from kstable.market.settings import one_of
 
 VERSION = 1
 RULES_VERSION = 2  # Of a market or a proof that holds rules or wishes.
-BUDGET_VERSION = 3  # Of a proof that holds a budget.
+LATEST_VERSION = 3  # Of a market with places, times or quotas, and of a proof for one or with a budget.
+TIMETABLE_VERSION = 2  # Of a matching with several places or with times.
 READING_VERSION = 2
-_NEWEST = {"kstable-reading": READING_VERSION, "kstable-proof": BUDGET_VERSION}
+_NEWEST = {"kstable-reading": READING_VERSION, "kstable-matching": TIMETABLE_VERSION}
 _MARKET_KEYS = ("format", "version", "model", "preferences", "other_side", "capacities", "groups", "ranked_by")
-_RULE_KEYS = ("minimums", "rules")
+_RULE_KEYS = ("minimums", "rules", "places", "sittings")
 
 
 @contextmanager
@@ -71,7 +74,7 @@ def require_format(given: Any, expected: str, name: str) -> None:
         raise InputError(f"{name}: a {expected} file holds one JSON object.")
     if (stated := given.get("format", expected)) != expected:
         raise InputError(f"{name}: this is a {quoted(stated)} file, where a {quoted(expected)} file is needed.")
-    version, newest = given.get("version", VERSION), _NEWEST.get(expected, RULES_VERSION)
+    version, newest = given.get("version", VERSION), _NEWEST.get(expected, LATEST_VERSION)
     if type(version) is int and version > newest:
         raise InputError(
             f"{name}: this is {expected} version {version}; this kstable reads up to version {newest}. Upgrade kstable."
@@ -106,10 +109,13 @@ def json_market(given: Any, name: str, model: str | None, as_text: bool = True) 
             for group in parts["groups"].values() if isinstance(parts.get("groups"), dict) else ():
                 if isinstance(group, dict) and isinstance(group.get("members"), list):
                     group["members"] = list(map(_text, group["members"]))
-        minimums, rules = (given.get(key) for key in _RULE_KEYS)
+        minimums, rules, places, sittings = (given.get(key) for key in _RULE_KEYS)
         if as_text and isinstance(rules, list):
-            rules = [list(map(_text, row)) if isinstance(row, list) else row for row in rules]
-        return with_rules(from_dictionaries(stated, parts.pop("preferences", None), **parts), minimums or None, rules)
+            rules = [_text_row(row) if isinstance(row, list) else row for row in rules]
+        if times := sittings_of(sittings or {}):
+            parts["capacities"] = seated_capacities(parts.get("capacities"), times)
+        data = with_places(from_dictionaries(stated, parts.pop("preferences", None), **parts), places)
+        return with_rules(with_sittings(data, times), minimums or None, rules)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -144,7 +150,14 @@ def with_one_spelling(market: Any) -> tuple[Any, tuple[str, ...]]:
 
 
 def market_version(data: MarketData) -> int:
-    return RULES_VERSION if data.rules else VERSION
+    return version_for(data, bool(data.rules))
+
+
+def version_for(data: MarketData, has_rules: bool) -> int:
+    """The lowest that holds everything, so that older releases open what they can."""
+    if data.has_several_places or data.times is not None or data.rules_of(Quota):
+        return LATEST_VERSION
+    return RULES_VERSION if has_rules else VERSION
 
 
 def default_model(has_other_side: bool, has_seats: bool) -> str:
@@ -163,6 +176,12 @@ def text_lists(lists: Any) -> Any:
         owner: [list(map(_text, tier)) if type(tier) is list else _text(tier) for tier in choices]
         for owner, choices in lists.items()
     }
+
+
+def _text_row(row: list[Any]) -> list[Any]:
+    """A quota's two ends are no names."""
+    first_name = 3 if row[:1] == [Quota.name] else 0
+    return [*row[:first_name], *map(_text, row[first_name:])]
 
 
 def _text(name: Any) -> Any:

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from kstable.formats.cells.table import Table
 from kstable.formats.documents.json_files import market_version, require_format
+from kstable.formats.documents.timetable_sheets import BETWEEN_TIMES, pair_rows, person_rows, sitting_rows
 from kstable.market.data import MarketData
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.matching import Matching
 from kstable.market.rules.minimum import Minimum, minimum_sizes
+from kstable.market.rules.quota import OPEN_END
 from kstable.market.rules.rule import RowRule
 
 if TYPE_CHECKING:
@@ -40,6 +43,13 @@ def market_sheets(data: MarketData) -> dict[str, Rows]:
     if minimums := data.rules_of(Minimum):
         column = ["minimum", *minimum_sizes(data, minimums).tolist()]
         sheets["capacities"] = [(*row, least) for row, least in zip(sheets["capacities"], column, strict=True)]
+    if data.times is not None:
+        heading, *rows_of_objects = sheets["capacities"]
+        own = zip(rows_of_objects, data.times.sittings, strict=True)
+        timed = ((row[0], seats, *row[2:], BETWEEN_TIMES.join(times)) for row, some in own for seats, times in some)
+        sheets["capacities"] = [(*heading, "times"), *timed]
+    if data.places is not None:
+        sheets["roster"] = [("agent", "places"), *zip(agents, data.places.tolist(), strict=True)]
     if data.rules_of(RowRule):
         sheets["rules"] = rule_rows(data)
     if groups:
@@ -48,7 +58,8 @@ def market_sheets(data: MarketData) -> dict[str, Rows]:
 
 
 def rule_rows(data: MarketData) -> Rows:
-    return [("rule", "names"), *(rule.row(data.agents.texts, data.objects.texts) for rule in data.rules_of(RowRule))]
+    rows = (rule.row(data.agents.texts, data.objects.texts) for rule in data.rules_of(RowRule))
+    return [("rule", "names"), *([OPEN_END if cell is None else cell for cell in row] for row in rows)]
 
 
 def list_rows(lists: Lists, owners: list[str], items: list[str], owner_title: str, item_title: str) -> Rows:
@@ -81,15 +92,33 @@ def list_rows(lists: Lists, owners: list[str], items: list[str], owner_title: st
 def matching_rows(matching: Matching) -> Rows:
     """A row for each agent, with its rank of its partner; 1 is a first choice."""
     data = matching.data
+    if data.has_several_places or matching.sitting is not None:
+        return pair_rows(matching)
     size, places = len(data.agents), [*data.objects.texts, ""]
     partner = np.where(matching.partner[:size] >= 0, matching.partner[:size] - data.object_offset, -1).tolist()
     ranks = ["" if rank == UNPLACED else rank + 1 for rank in matching.held[:size].tolist()]
     return [("agent", "partner", "rank"), *zip(data.agents.texts, map(places.__getitem__, partner), ranks, strict=True)]
 
 
+def matching_sheets(matching: Matching) -> dict[str, Rows]:
+    """The first reads back as the matching. The others are for handing out."""
+    sheets = {"matching": matching_rows(matching)}
+    if matching.data.has_several_places or matching.sitting is not None:
+        sheets["By person"] = person_rows(matching)
+    return sheets | ({} if matching.sitting is None else {"By sitting": sitting_rows(matching)})
+
+
+def _row_for_each(matching: Matching) -> Rows:
+    """An agent's several objects stand in one cell, and so do their ranks."""
+    if not matching.data.has_several_places:
+        return [row[:3] for row in matching_rows(matching)[1:]]
+    agents = (list(rows) for _, rows in groupby(pair_rows(matching)[1:], lambda row: row[0]))
+    return [(rows[0][0], *("; ".join(str(row[cell]) for row in rows) for cell in (1, 2))) for rows in agents]
+
+
 def side_by_side(matchings: Sequence[tuple[str, Matching]]) -> Rows:
     """A row for each agent, and for each matching its partner and rank."""
-    columns = [matching_rows(matching)[1:] for _, matching in matchings]
+    columns = [_row_for_each(matching) for _, matching in matchings]
     heading = ["agent", *(title for name, _ in matchings for title in (name, f"{name}: rank"))]
     return [
         heading,
@@ -111,12 +140,14 @@ def own_workbook(book: "Workbook") -> tuple[dict[str, Table], dict[str, Any]] | 
     )
     sheets = {
         name.replace(" ", "_"): replace(book.table(name), header_row=1)
-        for name in ("preferences", "other side", "capacities", "groups", "rules")
+        for name in ("preferences", "other side", "capacities", "groups", "rules", "roster")
         if name in book
     }
     reading = {"model": about.get("model"), "ranked_by": about.get("ranked_by")}
-    if "capacities" in sheets and "minimum" in sheets["capacities"].row(0):
-        reading["capacities"] = {"id": "object", "seats": "capacity", "minimum": "minimum"}
+    if "capacities" in sheets and (more := {"minimum", "times"}.intersection(sheets["capacities"].row(0))):
+        reading["capacities"] = {"id": "object", "seats": "capacity"} | {part: part for part in more}
+    if "roster" in sheets:
+        reading |= {"roster": {"id": "agent"}, "places": "places"}
     return sheets, reading | {
         file: own_reading(sheets[file]) for file in ("preferences", "other_side") if file in sheets
     }

@@ -10,6 +10,7 @@ from typing import Any
 from kstable.formats.cells.table import Table
 from kstable.formats.containers.source import is_file
 from kstable.formats.detect.statement import Statement, runs_in_words
+from kstable.formats.detect.unused import NAMED_FACT
 from kstable.formats.documents.json_files import parse_json, require_format
 from kstable.formats.documents.loading import open_json
 from kstable.formats.layouts.reading import Reading
@@ -20,7 +21,7 @@ from kstable.market.settings import one_of
 
 FORMAT = "kstable-reading"
 FILES = ("preferences", "other_side", "capacities", "groups", "roster", "rules", "matching")
-_SETTINGS = ("model", "ranked_by", "encoding", "minimum")
+_SETTINGS = ("model", "ranked_by", "encoding", "minimum", "places", "quota")
 
 
 @dataclass(frozen=True)
@@ -111,11 +112,14 @@ def written(table: Table, reading: Reading) -> dict[str, Any]:
 
     used = [column for group in reading.columns for column in group]
     # Where rows may be longer than the header, next year's may be longer still.
-    is_ragged = reading.layout in ("members", "seats") or (reading.layout == "choices" and not sheet.heading[used[-1]])
+    is_ragged = reading.layout in ("members", "across", "seats") or (
+        reading.layout == "choices" and not sheet.heading[used[-1]]
+    )
     is_open = (
         is_ragged and "columns" not in reading.stated and used == sorted(used) and len(used) == len(reading.columns)
     )
-    left_out = [column for column in range(sheet.body.width) if column not in set(reading.used)]
+    facts = [column for column, why in reading.unused if why == NAMED_FACT]
+    left_out = [column for column in range(sheet.body.width) if column not in {*reading.used, *facts}]
     layouts = {"grid": reading.order, "long": reading.order or "long", "seats": None, "roster": None}
     is_ticks = reading.tied or reading.layout == "ticks"
     has_marks = any(">" in word or "=" in word for tier in reading.scale for word in tier)
@@ -139,6 +143,7 @@ def written(table: Table, reading: Reading) -> dict[str, Any]:
         else None,
         "minimum": one(reading.minimum),
         "group": one(reading.group),
+        "times": one(reading.times),
         "aliases": [sheet.labels[column] for column in reading.aliases] or None,
         "separator": reading.separator,
         "scale": list(map(list, reading.scale)) if has_marks else " > ".join(map(" = ".join, reading.scale)) or None,
@@ -164,9 +169,11 @@ def version_of(reading: Mapping[str, Any]) -> int:
     """The lowest that has all its parts, so that older releases open what they can."""
     files = [parts for parts in reading.values() if isinstance(parts, Mapping)]
     is_newer = any(
-        parts.keys() & {"skip", "keep", "avoid"} or "ticks" in parts.values() or "colon" in parts.values()
+        parts.keys() & {"skip", "keep", "avoid", "times"}
+        or any(word in parts.values() for word in ("ticks", "colon", "across"))
         for parts in files
     )
+    is_newer |= not reading.keys().isdisjoint(_SETTINGS[_SETTINGS.index("places") :])
     return 2 if is_newer or "seats" in reading.get("preferences", ()) or reading.get("capacities") == "unlimited" else 1
 
 

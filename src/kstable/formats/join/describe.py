@@ -18,10 +18,14 @@ _Named: TypeAlias = Names | Sequence[Hashable]
 
 def reading_note(data: MarketData, how: str) -> str:
     counts = [counted(len(data.agents), "applicant" if data.model == "admissions" else "agent")]
+    if data.has_several_places:
+        counts[0] += f" with {counted(data.voters, 'place')}"
     if data.model == "marriage":
         counts.append(f"{len(data.objects):,} on the other side")
     elif data.model != "roommates":
         counts.append(f"{counted(len(data.objects), 'object')} with {counted(int(data.seats.capacity.sum()), 'seat')}")
+    if data.times is not None:
+        counts[-1] += f" in {counted(len(data.times.every), 'sitting')} at {counted(len(data.times.labels), 'time')}"
     if len(data.groups):
         counts.append(counted(len(data.groups), "group"))
     sentences = [

@@ -1,7 +1,7 @@
 """Detect and apply the reading of each file of one run."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
@@ -27,6 +27,7 @@ from kstable.formats.layouts.rankings import Limits, Pairs, Rankings, Roster
 from kstable.formats.layouts.reading import Frame, Reading
 from kstable.formats.layouts.sheet import cut, refuse_faults
 from kstable.graph.arrays import Array
+from kstable.market.data import MarketData
 from kstable.market.errors import InputError, blaming
 from kstable.market.questions import Question
 
@@ -53,8 +54,14 @@ class Understood(NamedTuple):
 class Files:
     """Each method reads one file, under the likeliest answer to any question, so that all can be asked at once."""
 
-    def __init__(self, contents: Mapping[str, Content], instructions: Instructions) -> None:
+    def __init__(
+        self,
+        contents: Mapping[str, Content],
+        instructions: Instructions,
+        facts: Iterable[tuple[tuple[str, ...], str, str]] = (),
+    ) -> None:
         self.contents, self.instructions = contents, instructions
+        self._facts = list(facts)
         self.understood: dict[str, Understood] = {}
         self.questions: list[Question] = []
         self.assumptions: list[Question] = []
@@ -90,12 +97,16 @@ class Files:
                 raise InputError(f"{content.name}: it must map each name to a number of seats.")
             return mapped_limits(content.value, content.name)
 
-    def matching(self, agents: Known, objects: Known, seats: Array | None, roommates: bool) -> Pairs:
+    def matching(
+        self, agents: Known, objects: Known, seats: Array | None, roommates: bool, data: MarketData | None = None
+    ) -> Pairs:
         content = self.contents["matching"]
         if isinstance(content, Table):
-            return self._read(
-                content, detect_matching, Context("matching", agents, objects, roommates, seats=seats), Pairs
-            )
+            context = Context("matching", agents, objects, roommates, seats=seats)
+            if data is not None:
+                times = Known(list(data.times.labels)) if data.times else NOBODY
+                context = replace(context, has_several_places=data.has_several_places, times=times)
+            return self._read(content, detect_matching, context, Pairs)
         with blaming("matching"):
             return json_pairs(content.value if isinstance(content, Json) else None, content.name)
 
@@ -111,7 +122,7 @@ class Files:
     def _lists(self, context: Context, ways: list[Statement]) -> Rankings:
         content = self.contents[context.file]
         if isinstance(content, Table):
-            side = self._read(content, lambda *_: _first_that_fits(content, ways, context), context, Rankings)
+            side = self._read(content, lambda table, _, own: _first_that_fits(table, ways, own), context, Rankings)
         else:
             with blaming(context.file):
                 side = document_side(content, ways[0].unacceptable or ())
@@ -119,7 +130,10 @@ class Files:
 
     def _read(self, table: Table, detect: Detect, context: Context, kind: type[P]) -> P:
         file, stated = context.file, self.instructions.about(context.file)
+        context = replace(context, facts=tuple(name for files, name, _ in self._facts if file in files))
         with blaming(file):
+            if stated.times is not None and file not in ("capacities", "matching"):
+                raise InputError(f"{table.name}: times are a column of the capacities.")
             for part in stated.parts.keys() & {"avoid", "keep"} if not context.holds_lists else ():
                 raise InputError(f"{table.name}: {part} applies only to a table of lists.")
             try:

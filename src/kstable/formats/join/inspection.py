@@ -6,6 +6,7 @@ from typing import Any
 
 from kstable.formats.cells.table import Table
 from kstable.formats.detect.statement import Statement
+from kstable.formats.detect.unused import NAMED_FACT
 from kstable.formats.documents.readings import FILES, FORMAT, Instructions, version_of, written
 from kstable.formats.join.describe import list_in_words
 from kstable.formats.join.files import Understood
@@ -27,6 +28,7 @@ _LAYOUTS = {
     "seats": "a row for each, with its seats",
     "pairs": "a row for each agent",
     "members": "each object's members",
+    "across": "each agent's places",
     "ticks": "a grid of ticks",
     "roster": "a list of names",
 }
@@ -167,7 +169,10 @@ def _file_reading(understood: Understood, stated: Statement) -> FileReading:
 
 def _roles(sheet: Sheet, reading: Reading, stated: Statement) -> dict[int, tuple[str, str, bool, str]]:
     """Each column's role, the reason, whether it was stated, and its part in a reading."""
-    roles = {column: ("not used", why, False, "ignore") for column, why in reading.unused}
+    roles = {
+        column: ("used by a rule", why, True, "fact") if why == NAMED_FACT else ("not used", why, False, "ignore")
+        for column, why in reading.unused
+    }
 
     def give(columns: tuple[int | None, ...], role: str, part: str, why: str) -> None:
         is_stated = part in stated.parts
@@ -182,6 +187,7 @@ def _roles(sheet: Sheet, reading: Reading, stated: Statement) -> dict[int, tuple
     else:
         give((reading.value,), f"value, {_MEANING.get(reading.order or '')}", "value", "orders each agent's rows")
     give((reading.minimum,), "minimum", "minimum", "")
+    give((reading.times,), "times", "times", "holds the sittings' times")
     give((reading.group,), "group", "group", "names groups")
     give(reading.aliases, "other name", "aliases", "also tells the rows apart")
     give(reading.avoid, "not wanted", "avoid", "")
@@ -193,6 +199,8 @@ def _roles(sheet: Sheet, reading: Reading, stated: Statement) -> dict[int, tuple
             give(group, f"rates {quoted(reading.titles[place])}", "columns", _MEANING[reading.order or "ranks"])
         elif reading.layout == "cell":
             give(group, "ticks" if reading.tied else "ranking", "columns", f"names parted by {reading.separator!r}")
+        elif reading.layout == "across":
+            give(group, "places", "columns", "holds objects' names")
         elif reading.layout == "members":
             give(group, "members", "columns", "holds agents' names")
         else:

@@ -10,11 +10,14 @@ from kstable.formats.cells.spelling import AMBIGUOUS, UNKNOWN, Known
 from kstable.formats.detect.allocation import is_unplaced
 from kstable.formats.documents.json_matchings import json_pairs
 from kstable.formats.layouts.rankings import Pairs
+from kstable.formats.layouts.seats import time_key, times_in
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
 from kstable.market.earlier import earlier
-from kstable.market.errors import InputError, quoted
-from kstable.market.matching import Matching, partners
+from kstable.market.errors import InputError, quoted, some
+from kstable.market.lists import UNPLACED
+from kstable.market.matching import Matching, matching_of_pairs
+from kstable.market.rules.times import Times
 
 
 def placed_only(pairs: Pairs, objects: Known) -> Pairs:
@@ -35,10 +38,37 @@ def matching_of(data: MarketData, pairs: Pairs, agents: Known, objects: Known, o
     if outdated and not data.both_ends_vote:
         return _earlier(data, placed_only(pairs, objects), agents, objects)
     agent, place, notes = _numbers(data, pairs, agents, objects)
+    sitting = None if data.times is None or pairs.sittings is None else _sittings(data.times, pairs, place)
     try:
-        return Matching(data, partners(data, agent, place), notes)
+        found = matching_of_pairs(data, agent, place, sitting)
     except InputError as error:
         raise InputError(f"{pairs.source}: {error}") from None
+    found.notes = notes
+    return found
+
+
+def _sittings(times: Times, pairs: Pairs, place: Array) -> Array | None:
+    """Of several sittings at the same times, the first with a free seat."""
+    assert pairs.sittings is not None
+    keys = [[frozenset(map(time_key, sitting.times)) for sitting in own] for own in times.sittings]
+    free, found = [[sitting.seats for sitting in own] for own in times.sittings], np.zeros(len(place), np.int64)
+    for pair, (own, given) in enumerate(zip(place.tolist(), pairs.sittings, strict=True)):
+        if own < 0 or isinstance(given, int):
+            found[pair] = min(given, UNPLACED) if isinstance(given, int) else 0
+            continue
+        key = frozenset(map(time_key, times_in(given or "")))
+        fitting = [n for n, other in enumerate(keys[own]) if key == other] or [
+            n for n, other in enumerate(keys[own]) if key and key <= other
+        ]
+        if not fitting and not key and len(keys[own]) == 1:
+            fitting = [0]
+        if not fitting:
+            runs = some(["; ".join(sitting.times) for sitting in times.sittings[own]])
+            name = quoted(pairs.partners[pairs.partner[pair]])
+            raise InputError(f"{pairs.where(pair)}: {name} has no sitting at {quoted(given)}. It runs at {runs}.")
+        found[pair] = next((sitting for sitting in fitting if free[own][sitting] > 0), fitting[0])
+        free[own][found[pair]] -= 1
+    return found
 
 
 def _earlier(data: MarketData, pairs: Pairs, agents: Known, objects: Known) -> Matching:

@@ -14,10 +14,13 @@ from kstable.formats.documents.loading import Content, Json
 from kstable.formats.layouts.rankings import Limits
 from kstable.formats.layouts.reading import Frame
 from kstable.formats.layouts.sheet import cut, refuse_faults
+from kstable.graph.flow import UNLIMITED
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.market import Market, named_rules
 from kstable.market.matching import Matching
+from kstable.market.places import named_places, sittings_of, with_places, with_sittings
+from kstable.market.rules.quota import Quota
 from kstable.market.rules.rule import PairRule
 from kstable.market.rules.table import ROW_RULES, with_rules
 
@@ -26,10 +29,21 @@ _MISSPELT = 0.75  # How alike a word must be to a rule's name.
 _Row = tuple[str, list[str]]  # Where it stands, and its kind and names.
 
 
-def with_carried_rules(data: MarketData, whole: MarketData) -> MarketData:
+def with_carried_rules(data: MarketData, whole: MarketData, has_new_seats: bool) -> MarketData:
     """The rules of a market file, after other files have added to it."""
-    carried = named_rules(whole, whole.agents.texts, whole.objects.texts)
+    names = whole.agents.texts, whole.objects.texts
+    carried = named_rules(whole, *names) | named_places(whole, *names)
+    if has_new_seats and "sittings" in carried:
+        raise InputError("The market's sittings give its seats, so --capacities would lose its times.")
+    data = with_sittings(with_places(data, carried.get("places")), sittings_of(carried.get("sittings", {})))
     return with_rules(data, carried.get("minimums"), carried.get("rules"))
+
+
+def with_sheet_sittings(data: MarketData, sheet: Limits, objects: Known) -> MarketData:
+    assert sheet.sittings is not None
+    names, everyone = data.objects.at(objects.find(sheet.names).tolist()), len(data.agents)
+    own = ([one._replace(seats=everyone) if one.seats == UNLIMITED else one for one in some] for some in sheet.sittings)
+    return with_sittings(data, dict(zip(names, own, strict=True)))
 
 
 def with_minimums(data: MarketData, sheet: Limits, objects: Known) -> MarketData:
@@ -54,7 +68,7 @@ def with_more_rules(market: Market, rows: Sequence[Sequence[str]]) -> Market:
     data, typed = market.data, Json("Your rules", list(map(list, rows)))
     ruled = Market(with_rule_rows(data, typed, Known(data.agents.texts), Known(data.objects.texts))[0], market.notes)
     if market.assigned is not None:
-        ruled.assigned = Matching(ruled.data, market.assigned.partner, market.assigned.notes)
+        ruled.assigned = Matching(ruled.data, market.assigned.partner, market.assigned.notes, market.assigned.sitting)
     return ruled
 
 
@@ -98,10 +112,11 @@ def _named(
         return [kind, *names], []
     if is_pair and agents.find(names[:1])[0] < 0 <= min(agents.find(names[1:])[0], objects.find(names[:1])[0]):
         names = names[::-1]
+    ends, names = (names[:2], names[2:]) if kind == Quota.name else ([], names)
     people, places = (names[:1], names[1:]) if is_pair else (names, [])
     agent = agents.require(people, lambda _: where, "an agent in the market")
     place = objects.require(places, lambda _: where, "a possible partner in the market")
-    row = [kind, *data.agents.at(agent.numbers.tolist()), *data.objects.at(place.numbers.tolist())]
+    row = [kind, *ends, *data.agents.at(agent.numbers.tolist()), *data.objects.at(place.numbers.tolist())]
     return row, [*agent.notes, *place.notes]
 
 

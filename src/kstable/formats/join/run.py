@@ -16,12 +16,13 @@ from kstable.formats.documents.loading import Json, Opened, Text, is_list_of_sea
 from kstable.formats.documents.market_sheets import own_workbook
 from kstable.formats.documents.readings import Instructions, instructions_of, is_count
 from kstable.formats.join.assemble import Parts, assemble
+from kstable.formats.join.columns import named_columns, with_quotas, with_stated_places
 from kstable.formats.join.describe import nouns_in, reading_note
 from kstable.formats.join.doubt import doubt_market, doubt_matching, doubt_strangers
 from kstable.formats.join.files import Files, Understood
 from kstable.formats.join.matchings import matching_of
 from kstable.formats.join.roster import with_matched, with_roster
-from kstable.formats.join.rules import with_carried_rules, with_minimums, with_rule_rows
+from kstable.formats.join.rules import with_carried_rules, with_minimums, with_rule_rows, with_sheet_sittings
 from kstable.formats.join.sides import taken_apart
 from kstable.formats.layouts.rankings import Limits, Pairs, Rankings
 from kstable.graph.flow import UNLIMITED
@@ -91,10 +92,10 @@ def run(request: Request) -> Outcome:
     opened = open_files(
         sources, instructions.files, instructions.settings.get("encoding"), seats=request.sources.get("capacities")
     )
-    files = Files(opened.contents, instructions)
+    files = Files(opened.contents, instructions, named_columns(instructions.settings))
     market, error = None, None
     try:
-        market = _doubted(_with_rules(_joined(request, opened, files), request, opened), request, opened, files)
+        market = _doubted(_with_rules(_joined(request, opened, files), request, opened, files), request, opened, files)
     except InputError as caught:
         error = caught
     if opened.questions:  # Every other doubt depends on the sheet.
@@ -139,8 +140,10 @@ def _joined(request: Request, opened: Opened, files: Files) -> _Joined:
             parts.preferences = with_matched(parts.preferences, agents, pairs, parts.model, parts.other_side)
             agents = Known(parts.preferences.owners)
     data, objects, notes = assemble(parts, agents, seated)
-    if whole is not None and whole.data.rules:
-        data = with_carried_rules(data, whole.data)
+    if whole is not None and (whole.data.rules or whole.data.has_several_places):
+        data = with_carried_rules(data, whole.data, has_new_seats=seats is not None or "capacities" in opened.contents)
+    if parts.capacities is not None and parts.capacities.sittings is not None:
+        data = with_sheet_sittings(data, parts.capacities, objects)
     if parts.capacities is not None and parts.capacities.minimums is not None:
         data = with_minimums(data, parts.capacities, objects)
     elif request.instructions.about("capacities").minimum is not None and "capacities" in opened.contents:
@@ -150,8 +153,15 @@ def _joined(request: Request, opened: Opened, files: Files) -> _Joined:
     return _Joined(data, how, notes, agents, objects, pairs)
 
 
-def _with_rules(joined: _Joined, request: Request, opened: Opened) -> _Joined:
+def _with_rules(joined: _Joined, request: Request, opened: Opened, files: Files) -> _Joined:
     data, notes, minimum = joined.data, joined.notes, request.instructions.settings.get("minimum")
+    settings = request.instructions.settings
+    if request.instructions.about("capacities").times is not None and data.times is None:
+        raise InputError("--times names a column of the --capacities sheet, and there is no such sheet.")
+    if settings.keys() & {"places", "quota"}:
+        agents = joined.agents or Known(data.agents.texts)
+        data, more = with_stated_places(data, settings.get("places"), files.understood, agents)
+        data, notes = with_quotas(data, settings.get("quota", ()), files.understood, agents), [*notes, *more]
     data = with_rules(data, request.minimums if minimum is None else _count(minimum, "The minimum"))
     if "rules" in opened.contents:
         agents, objects = joined.agents or Known(data.agents.texts), joined.objects or Known(data.objects.texts)
@@ -186,8 +196,8 @@ def _whole_market(request: Request, opened: Opened, model: str | None) -> _Joine
     elif opened.book and stated.assigned is None and (own := own_workbook(opened.book)):
         inner = Request(own[0], instructions_of(own[1]))
         inner_opened = Opened(dict(own[0]), (), ())
-        files = Files(inner_opened.contents, inner.instructions)
-        joined = _with_rules(_joined(inner, inner_opened, files), inner, inner_opened)
+        files = Files(inner_opened.contents, inner.instructions, named_columns(inner.instructions.settings))
+        joined = _with_rules(_joined(inner, inner_opened, files), inner, inner_opened, files)
         if files.questions:
             raise InputError(str(Unclear(*files.questions)))
         data, how, notes = joined.data, "a market workbook", joined.notes
@@ -289,7 +299,7 @@ def _doubted(joined: _Joined, request: Request, opened: Opened, files: Files) ->
         return market
     agents, objects = joined.agents or Known(data.agents.texts), joined.objects or Known(data.objects.texts)
     nouns = nouns_in(files.understood)
-    pairs = pairs or files.matching(agents, objects, data.seats.capacity, data.model == "roommates")
+    pairs = pairs or files.matching(agents, objects, data.seats.capacity, data.model == "roommates", data)
     market.data = data = replace(data, nouns=nouns, assumptions=tuple(files.assumptions))
     try:
         with blaming("matching"):

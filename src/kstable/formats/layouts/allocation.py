@@ -1,5 +1,7 @@
 """A matching as pairs, as each object's members or as a grid of ticks, and a roster of names."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from kstable.formats.cells.spelling import Known, without_float_marks
@@ -21,7 +23,8 @@ def read_pairs(sheet: Sheet, reading: Reading) -> Pairs:
     for row in np.flatnonzero((agent < 0) & (partner >= 0))[:1]:
         raise InputError(f"{body.where(row, agent_column)}: there is a partner, but no agent.")
     rows = np.flatnonzero(agent >= 0)
-    return Pairs(body.name, names, places, agent[rows], partner[rows], lambda row: body.where(rows[row]))
+    times = None if reading.times is None else body.text(body.cells[rows, reading.times])
+    return Pairs(body.name, names, places, agent[rows], partner[rows], lambda row: body.where(rows[row]), (), times)
 
 
 def read_members(sheet: Sheet, reading: Reading) -> Pairs:
@@ -36,7 +39,24 @@ def read_members(sheet: Sheet, reading: Reading) -> Pairs:
         whole = Known(list(reading.whole_names))
         lengths, agent, names = numbered_cells(names_in(body.text(row), reading.separator, whole) for row in cells)
         rows, agent, names = np.repeat(np.arange(body.height), lengths), agent - 1, names[1:]
-    return Pairs(body.name, names, places, agent, partner[rows], lambda pair: body.where(rows[pair]))
+    times = None if reading.times is None else body.text(body.cells[rows, reading.times])
+    return Pairs(body.name, names, places, agent, partner[rows], lambda pair: body.where(rows[pair]), (), times)
+
+
+def read_across(sheet: Sheet, reading: Reading) -> Pairs:
+    """A row for each agent, with its objects across or in one cell. One that fills several times counts once."""
+    turned = read_members(sheet, replace(reading, object=reading.id))
+    for pair in np.flatnonzero(turned.partner < 0)[:1].tolist():
+        raise InputError(f"{turned.where(pair)}: there is a partner, but no agent.")
+    once = np.sort(np.unique(turned.partner.astype(np.int64) << 32 | turned.agent, return_index=True)[1])
+    return Pairs(
+        turned.source,
+        turned.partners,
+        turned.agents,
+        turned.partner[once],
+        turned.agent[once],
+        lambda pair: turned.where(once[pair]),
+    )
 
 
 def read_ticks(sheet: Sheet, reading: Reading) -> Pairs:

@@ -23,6 +23,7 @@ _LAYOUTS: dict[str, Callable[[Sheet, Reading], Part]] = {
     "seats": seats.read,
     "pairs": allocation.read_pairs,
     "members": allocation.read_members,
+    "across": allocation.read_across,
     "ticks": allocation.read_ticks,
     "roster": allocation.read_roster,
 }

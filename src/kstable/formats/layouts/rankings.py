@@ -7,6 +7,7 @@ from functools import cached_property
 from kstable.formats.cells.spelling import Known
 from kstable.graph.arrays import Array
 from kstable.market.lists import Lists
+from kstable.market.rules.times import Sitting
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Pairs:
     partner: Array
     where: Callable[[int], str]
     notes: tuple[str, ...] = ()
+    sittings: Sequence[str | int | None] | None = None  # For each pair: the sitting's number, or a cell with its times.
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class Limits:
     aliases: Sequence[Sequence[str]] = ()
     notes: tuple[str, ...] = ()
     minimums: Array | None = None
+    sittings: Sequence[Sequence[Sitting]] | None = None
 
     @cached_property
     def known(self) -> Known:

@@ -1,12 +1,14 @@
 """A row for each object and its seats, or for each group and its limit."""
 
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
-from kstable.formats.cells.spelling import without_float_marks
+from kstable.formats.cells.spelling import folded, without_float_marks
 from kstable.formats.cells.table import Table
-from kstable.formats.cells.values import could_be_thousands, is_unlimited, number
+from kstable.formats.cells.values import NOTHING, could_be_thousands, is_unlimited, number
 from kstable.formats.layouts.rankings import Limits, Rankings
 from kstable.formats.layouts.reading import Reading
 from kstable.formats.layouts.sheet import Sheet
@@ -15,15 +17,23 @@ from kstable.graph.flow import UNLIMITED
 from kstable.market.build import seat_count
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists
+from kstable.market.rules.times import Sitting
+
+_MAY_BE_SITTINGS = " If each row is a sitting, name the column of times with --times."
 
 
 def read(sheet: Sheet, reading: Reading) -> Limits:
     """The reading's `columns` hold a lecturer's ranking of the students."""
     assert reading.value is not None
     table, (name,) = sheet.body.joined([reading.id])
-    body = _one_row_each(table, name, [c for c in (reading.value, reading.minimum, reading.group) if c is not None])
-    names, notes = without_float_marks(body.names(body.cells[:, name])), []
-    if body.height < table.height:
+    own = [reading.minimum, reading.group, *[reading.value] * (reading.times is None)]
+    body = _one_row_each(table, name, [column for column in own if column is not None])
+    names, notes, sittings = without_float_marks(body.names(body.cells[:, name])), [], None
+    seats = _counts(body, reading.value, blank=1, may_be_unlimited=True)
+    if reading.times is not None:
+        sittings = _sittings(table, name, reading.value, reading.times)
+        seats = np.array([min(sum(sitting.seats for sitting in own), UNLIMITED) for own in sittings], np.int64)
+    elif body.height < table.height:
         notes.append(f"{body.name}: {counted(table.height - body.height, 'row')} repeated another, and counted once.")
     if blank := int(np.count_nonzero(body.cells[:, reading.value] == 0)):
         notes.append(f"{body.name}: {counted(blank, 'blank capacity', 'blank capacities')} counted as 1.")
@@ -38,7 +48,8 @@ def read(sheet: Sheet, reading: Reading) -> Limits:
     return Limits(
         source=body.name,
         names=names,
-        seats=_counts(body, reading.value, blank=1, may_be_unlimited=True),
+        seats=seats,
+        sittings=sittings,
         where=body.where,
         groups=groups,
         group=member,
@@ -47,6 +58,24 @@ def read(sheet: Sheet, reading: Reading) -> Limits:
         notes=tuple(notes),
         minimums=None if reading.minimum is None else _counts(body, reading.minimum, blank=0),
     )
+
+
+def times_in(cell: str) -> list[str]:
+    return [time for part in re.split(r"[;\n]", cell) if (time := part.strip()) and not NOTHING.fullmatch(time)]
+
+
+def _sittings(body: Table, name: int, seats: int, times: int) -> list[list[Sitting]]:
+    """For each name in the order of its first row. Two spellings of a time are one time."""
+    spelling, found = dict[str, str](), defaultdict[int, list[Sitting]](list)
+    counts = _counts(body, seats, blank=1, may_be_unlimited=True).tolist()
+    for code, count, cell in zip(body.cells[:, name].tolist(), counts, body.text(body.cells[:, times]), strict=True):
+        own = (spelling.setdefault(time_key(time), time) for time in times_in(cell))
+        found[code].append(Sitting(count, tuple(dict.fromkeys(own))))
+    return list(found.values())
+
+
+def time_key(time: str) -> str:
+    return "".join(folded(without_float_marks([time]))[0].split())
 
 
 def read_row(row: Table, columns: list[int], titles: Sequence[str]) -> Limits:
@@ -65,7 +94,10 @@ def _one_row_each(body: Table, name: int, values: list[int]) -> Table:
     _, first, same = np.unique(body.cells[:, name], return_index=True, return_inverse=True)
     for row in np.flatnonzero((body.cells[:, values] != body.cells[first[same]][:, values]).any(axis=1))[:1]:
         earlier = body.row_name(first[same[row]])
-        raise InputError(f"{body.where(row)}: {quoted(body.cell(row, name))} is also in {earlier}, with other values.")
+        raise InputError(
+            f"{body.where(row)}: {quoted(body.cell(row, name))} is also in {earlier}, with other values."
+            f"{_MAY_BE_SITTINGS}"
+        )
     return body.rows(np.sort(first))
 
 

@@ -13,6 +13,7 @@ from kstable.market.rules.rule import WITH_SEATS, Wish
 
 class Budget(Wish):
     models: ClassVar[tuple[str, ...]] = WITH_SEATS
+    takes_several_places: ClassVar[bool] = True
 
     @abstractmethod
     def costs(self, agent: Array, place: Array, rank: Array) -> Array:
@@ -49,8 +50,7 @@ class Budget(Wish):
         return np.zeros(0, np.int64)
 
     def spent(self, matching: Matching) -> int:
-        agent, place = matching.numbered()
-        return int(self.costs(agent, place, matching.held[agent]).sum())
+        return int(self.costs(*matching.numbered(), matching.held[matching.placed_voters]).sum())
 
     def spent_on_pins(self, data: MarketData) -> int:
         return self.spent(Matching(data, data.pinned)) if data.rules else 0

@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
-from kstable.market.earlier import published
+from kstable.market.earlier import Published, published
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
@@ -44,25 +45,32 @@ class Changes(Budget):
             raise InputError(f"The changes are {quoted(value)}; they must be a whole number from 0, or 'best'.")
         return cls(start, int(value))
 
+    @cached_property
+    def _was(self) -> Published:
+        return published(self.start)
+
     @property
     def value(self) -> dict[str, Any]:
-        (was, gone), data = published(self.start), self.start.data
-        names = {agent: data.objects.texts[was[agent]] for agent in np.flatnonzero(was >= 0).tolist()} | gone
-        return {"most": self.most, "start": [[data.agents.texts[agent], str(names[agent])] for agent in sorted(names)]}
+        data, was = self.start.data, self._was
+        pairs = [
+            *zip(was.agent.tolist(), map(data.objects.texts.__getitem__, was.place.tolist()), strict=True),
+            *was.gone,
+        ]
+        return {"most": self.most, "start": [[data.agents.texts[agent], str(name)] for agent, name in pairs]}
 
     def costs(self, agent: Array, place: Array, rank: Array) -> Array:
-        return np.where(published(self.start)[0][agent] == place, -1, 0)
+        return np.where(self._was.holds(agent, place), -1, 0)
 
     @property
     def limit(self) -> int | None:
-        return None if self.most is None else self.most - _placed(self.start)
+        return None if self.most is None else self.most - self._was.size
 
     def unlimited(self) -> Self:
         return replace(self, most=None)
 
     def charges_off_list(self, data: MarketData) -> Array:
-        was = published(self.start)[0]
-        return np.flatnonzero((was >= 0) & (data.acceptable.lists.rank_of(was) == UNPLACED))
+        agent, place, _ = self._was
+        return np.asarray(agent[data.acceptable.lists.entry_of(agent, place, len(data.objects)) < 0])
 
     def given_least(self, cheapest: Matching) -> Self:
         return replace(self, most=changes(self.start, cheapest))
@@ -78,11 +86,7 @@ class Changes(Budget):
         return counted(moved, "does", "do") if self.most is not None and moved > self.most else None
 
 
-def _placed(start: Matching) -> int:
-    was, gone = published(start)
-    return int(np.count_nonzero(was >= 0)) + len(gone)
-
-
 def changes(start: Matching, matching: Matching) -> int:
-    was = published(start)[0]
-    return _placed(start) - int(np.count_nonzero((was >= 0) & (was == matching.partner[: len(was)])))
+    """With several places, each pair counts."""
+    was = published(start)
+    return was.size - int(np.count_nonzero(was.holds(*matching.numbered())))

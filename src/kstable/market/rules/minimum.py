@@ -17,6 +17,7 @@ from kstable.market.rules.rule import WITH_SEATS, Rule
 @dataclass(frozen=True)
 class Minimum(Rule):
     name: ClassVar[str] = "minimum"
+    takes_several_places: ClassVar[bool] = True
     models: ClassVar[tuple[str, ...]] = WITH_SEATS
 
     place: int

@@ -25,7 +25,11 @@ class NoLosers(Wish):
     def asked(cls, value: Any, start: Matching | None) -> Self:
         if start is None:
             raise InputError("--no-losers needs the matching that nobody may fall below. Give it with --start.")
-        return cls(Matching(start.data, start.was) if isinstance(start, Earlier) else start)
+        if isinstance(start, Earlier):  # Nobody may lose, even where the seats no longer hold them all.
+            partner = start.data.nobody_placed()
+            partner[start.was.agent] = start.was.place
+            start = Matching(start.data, partner)
+        return cls(start)
 
     @property
     def value(self) -> list[list[str]]:

@@ -5,7 +5,9 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
-from kstable.market.errors import InputError, quoted
+import numpy as np
+
+from kstable.market.errors import InputError, quoted, some
 
 if TYPE_CHECKING:
     from kstable.market.data import MarketData
@@ -22,6 +24,7 @@ class Rule(ABC):
 
     name: ClassVar[str]
     models: ClassVar[tuple[str, ...]] = ("house", *WITH_TWO_RANKINGS)
+    takes_several_places: ClassVar[bool] = False
 
     @property
     def named_agents(self) -> tuple[int, ...]:
@@ -51,6 +54,8 @@ class RowRule(Rule):
 class PairRule(RowRule):
     """`place` counts among the market's objects."""
 
+    takes_several_places: ClassVar[bool] = True
+
     agent: int
     place: int
 
@@ -76,7 +81,7 @@ class PairRule(RowRule):
         return [self.name, agents[self.agent], objects[self.place]]
 
     def is_made(self, matching: "Matching") -> bool:
-        return bool(matching.partner[self.agent] == self.place + matching.data.object_offset)
+        return bool(matching.holds(np.array([self.agent]), np.array([self.place]))[0])
 
 
 @dataclass(frozen=True)
@@ -137,6 +142,10 @@ def voters_in_words(data: "MarketData", voters: Sequence[int]) -> str:
 
 
 def lot_in_words(matching: "Matching", agent: int) -> str:
-    data, partner = matching.data, int(matching.partner[agent])
+    data = matching.data
+    if data.has_several_places:
+        own = matching.get(data.agents[agent])
+        return f"{data.voter_name(agent)} {f'has {some(own)}' if own else 'is unplaced'}"
+    partner = int(matching.partner[agent])
     lot = "is unplaced" if partner < 0 else f"has {quoted(data.objects[partner - data.object_offset])}"
     return f"{data.voter_name(agent)} {lot}"

@@ -11,7 +11,7 @@ from kstable.graph.arrays import indices
 from kstable.market.data import MarketData
 from kstable.market.earlier import as_earlier
 from kstable.market.errors import InputError, quoted, some, suggestion
-from kstable.market.matching import Matching, MatchingLike, as_matching, partners
+from kstable.market.matching import Matching, MatchingLike, as_matching, matching_of_pairs
 from kstable.market.rules.apart import Apart
 from kstable.market.rules.changes import Changes
 from kstable.market.rules.forbid import Forbid
@@ -22,12 +22,13 @@ from kstable.market.rules.must_run import MustRun
 from kstable.market.rules.no_losers import NoLosers
 from kstable.market.rules.pin import Pin
 from kstable.market.rules.place_all import PlaceAll
+from kstable.market.rules.quota import Quota
 from kstable.market.rules.rule import RowRule, Rule, Wish
 from kstable.market.rules.stable import Stable
 from kstable.market.rules.together import Together
 from kstable.market.rules.worst_rank import WorstRank
 
-ROW_RULES: tuple[type[RowRule], ...] = (Pin, Forbid, Together, Apart)
+ROW_RULES: tuple[type[RowRule], ...] = (Pin, Forbid, Together, Apart, Quota)
 WISHES: tuple[type[Wish], ...] = (MaxSize, PlaceAll, MustRun, WorstRank, Stable, NoLosers, MeanRank, Changes)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -82,6 +83,8 @@ def with_rules(
 
 def _rule_of(data: MarketData, row: Any) -> RowRule:
     kinds = {kind.name: kind for kind in ROW_RULES}
+    if isinstance(row, RowRule):
+        return row
     if not isinstance(row, list | tuple) or not row or not all(isinstance(cell, Hashable) for cell in row):
         raise InputError('a rule is its kind and then names, such as ("pin", "Ada", "Bees").')
     if row[0] not in kinds:
@@ -91,6 +94,8 @@ def _rule_of(data: MarketData, row: Any) -> RowRule:
     if data.model not in kind.models:
         instead = Pin.name if kind is Together else Forbid.name
         raise InputError(f"{kind.name} does not suit a {data.model} market, which has no shared seats. Use {instead}.")
+    if not kind.takes_several_places:
+        data.with_one_place(kind.name)
     return kind.of_row(data, row[1:])
 
 
@@ -100,7 +105,7 @@ def _refuse_impossible_pins(data: MarketData) -> None:
         if (pin.agent, pin.place) in bans:
             raise InputError(f"No matching keeps the rules: {pin.words(data)}, and that pair is forbidden too.")
     try:
-        partners(data, indices([pin.agent for pin in pins]), indices([pin.place for pin in pins]))
+        matching_of_pairs(data, indices([pin.agent for pin in pins]), indices([pin.place for pin in pins]))
     except InputError as error:
         cause = str(error).replace("The matching gives", "they give").replace("in the matching twice", "pinned twice")
         raise InputError(f"No matching keeps the pins: {cause}") from None
@@ -131,8 +136,10 @@ def wishes_of(data: MarketData, keywords: Mapping[str, Any], start: Matching | N
         value = keywords.get(kind.name)
         if value is None or value is False or not (kind.offer.values or value):
             continue
+        flag = kind.name.replace("_", "-")
+        if not kind.takes_several_places:
+            data.with_one_place(f"--{flag}")
         if data.model not in kind.models:
-            flag = kind.name.replace("_", "-")
             raise InputError(f"--{flag} does not suit a {data.model} market. It is for: {', '.join(kind.models)}.")
         wishes.append(kind.asked(value, start))
     if any(wish.seeks_largest for wish in wishes) and MaxSize() not in wishes:

@@ -25,6 +25,7 @@ class WorstRank(Wish):
     """A first choice counts 1. A `limit` of None asks for the best, which the search then finds."""
 
     name: ClassVar[str] = "worst_rank"
+    takes_several_places: ClassVar[bool] = True
     offer: ClassVar[Offer] = Offer("Nobody holds worse than an R-th choice.", "Nobody below their", "R|best", _CHOICES)
     seeks_largest: ClassVar[bool] = True
 
@@ -46,7 +47,8 @@ class WorstRank(Wish):
         return f"nobody may hold worse than choice {self.limit:,}" if self.limit else "nobody may be off their list"
 
     def breach(self, matching: Matching) -> str | None:
-        below = np.flatnonzero(_counts(matching) & (matching.held >= (self.limit or UNPLACED))).tolist()
+        voters = np.flatnonzero(_counts(matching) & (matching.held >= (self.limit or UNPLACED)))
+        below = np.unique(matching.data.agent_of(voters)).tolist()
         verb = "does" if len(below) == 1 else "do"
         return f"{voters_in_words(matching.data, below)} {verb}" if below else None
 
@@ -58,4 +60,4 @@ def worst_rank(matching: Matching) -> int | None:
 
 
 def _counts(matching: Matching) -> Array:
-    return np.asarray((matching.partner >= 0) & (matching.partner != matching.data.pinned))
+    return np.asarray((matching.partner >= 0) & ~matching.is_pinned)

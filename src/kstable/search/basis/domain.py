@@ -7,6 +7,7 @@ from typing import Generic, Self
 import numpy as np
 
 from kstable.graph.arrays import Array, entries_of
+from kstable.graph.costs import Shares
 from kstable.market.flat import F, SeatMarket, inverse, keep
 from kstable.market.lists import UNPLACED, Lists
 
@@ -27,6 +28,7 @@ class Domain(Generic[F]):
     is_largest: bool = False  # More acceptable pairs come before fewer improvers.
     bars_blocking: bool = False
     is_void: bool = False  # A rule has seen that nothing keeps it.
+    shares: Shares | None = None  # Only for the one flow that follows `around`.
 
     @classmethod
     def of(cls, market: F, voter: Array) -> "Domain[F]":

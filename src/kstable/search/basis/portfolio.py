@@ -63,6 +63,11 @@ class Portfolio:
         self.over = self.interrupted = False
         self._failure: BaseException | None = None
 
+    @property
+    def seconds(self) -> float:
+        """That are left, or the work that is allowed."""
+        return min(max(self.deadline - time.monotonic(), 0), self.effort)
+
     def as_of(self, stamp: float) -> Incumbent:
         """The incumbent just before this stamp, or at the moment when the question was settled."""
         incumbent = self.start

@@ -10,10 +10,10 @@ import numpy as np
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Worker
 from kstable.search.bounds.component import Component
-from kstable.search.problem import Leaf, Question, Relaxation
+from kstable.search.problem import Converging, Leaf, Question, Relaxation
 
 
-def converge(relaxation: Relaxation, worker: Worker, until: float, enough: int, tolerance: float) -> bool:
+def converge(relaxation: Converging, worker: Worker, until: float, enough: int, tolerance: float) -> bool:
     """Iterate until the bound reaches `enough`, or is within `tolerance` of the relaxation's value.
 
     False if the work ran out.

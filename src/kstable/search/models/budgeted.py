@@ -36,7 +36,9 @@ def assigned(domain: Domain[SeatMarket], costs: Costs) -> Array | None:
     unplaced = np.where(domain.must_place & ~domain.may_stray, FORBIDDEN, costs.unplaced)
     usable, seats = domain.holdable, domain.market.seats._replace(capacity=domain.most)
     agent, place = domain.lists.owners()[usable], domain.lists.item[usable]
-    return cheapest_assignment(agent, place, costs.entry[usable], unplaced, seats, domain.least, domain.may_stray)
+    return cheapest_assignment(
+        agent, place, costs.entry[usable], unplaced, seats, domain.least, domain.may_stray, domain.shares
+    )
 
 
 def longest_chain(domain: Domain[SeatMarket]) -> int:

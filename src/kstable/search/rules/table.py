@@ -19,6 +19,7 @@ from kstable.search.rules.must_run import KeepRunning
 from kstable.search.rules.no_losers import KeepFromLosing
 from kstable.search.rules.pin import KeepPins
 from kstable.search.rules.place_all import KeepAllPlaced
+from kstable.search.rules.quota import KeepQuotas
 from kstable.search.rules.rule import SearchRule
 from kstable.search.rules.stable import KeepStable
 from kstable.search.rules.together import KeepTogether
@@ -34,6 +35,7 @@ SEARCH_RULES: dict[str, type[SearchRule[Any]]] = {
     "no_losers": KeepFromLosing,
     "must_run": KeepRunning,
     "minimum": KeepMinimums,
+    "quota": KeepQuotas,
     "stable": KeepStable,
     "apart": KeepApart,
     "together": KeepTogether,

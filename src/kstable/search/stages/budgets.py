@@ -5,15 +5,16 @@ from dataclasses import replace
 from functools import partial
 
 from kstable.market.errors import Infeasible, Undecided
+from kstable.market.matching import Matching
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.changes import Changes
 from kstable.market.rules.mean_rank import MeanRank
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.table import sentence
 from kstable.search import parameters
-from kstable.search.cheapest import cheapest
+from kstable.search.cheapest import cheapest as cheapest_within
 from kstable.search.rules.budget import costs_of
-from kstable.search.stages.settled import Settled
+from kstable.search.stages.settled import Claims, Settled
 
 
 def limit_changes(settled: Settled) -> Settled:
@@ -36,7 +37,8 @@ def _limited(settled: Settled, kind: type[Budget]) -> Settled:
     found, is_proven = _lowered(settled, budget, enough=budget.limit)
     if budget.spent(found.matching) <= budget.limit:
         return found.wishing((*settled.wishes, budget), found.partner)
-    raise _refusal(found, budget, is_proven and not settled.open_aims)
+    found, is_least = least_cost(found, budget)
+    raise refusal(found, found.matching, budget, is_proven and not settled.open_aims, is_least)
 
 
 def least_cost(settled: Settled, budget: Budget) -> tuple[Settled, bool]:
@@ -59,14 +61,13 @@ def _lowered(settled: Settled, budget: Budget, enough: float = -math.inf) -> tup
     problem = settled.wishing((*settled.wishes, budget.unlimited()), settled.partner).problem
     k = None if enough == -math.inf else int(enough) - on_pins + 1
     allowance = job.allowance.share(0 if settled.interrupted else 1 if k is not None else parameters.BUDGET_SHARE)
-    best, interrupted = cheapest(problem, partial(costs_of, budget), settled.partner, k, allowance)
+    best, interrupted = cheapest_within(problem, partial(costs_of, budget), settled.partner, k, allowance)
     return replace(settled, partner=best.partner, interrupted=settled.interrupted or interrupted), best.settles(k)
 
 
-def _refusal(found: Settled, budget: Budget, is_impossible: bool) -> Exception:
+def refusal(found: Claims, cheapest: Matching, budget: Budget, is_impossible: bool, is_least: bool) -> Exception:
     demand, flag = budget.words(found.job.data), f"--{budget.name.replace('_', '-')} best"
-    found, is_least = least_cost(found, budget)
-    nearest = budget.nearest(found.matching)
+    nearest = budget.nearest(cheapest)
     if not is_impossible:
         why = "Interrupted" if found.interrupted else "The time limit passed"
         return Undecided(

@@ -19,6 +19,9 @@ from kstable.search.problem import Problem
 from kstable.search.solution import Settings
 from kstable.search.starts import Starts
 
+NOBODY_STARVED = "served"
+"""With several places, the aim of giving as many agents as possible one."""
+
 
 @dataclass(frozen=True)
 class Job:
@@ -32,11 +35,16 @@ class Job:
 
     @classmethod
     def begun(
-        cls, data: MarketData, settings: Settings, given: Sequence[Array] = (), with_mechanisms: bool = True
+        cls, data: MarketData, settings: Settings, given: Sequence[Matching] = (), with_mechanisms: bool = True
     ) -> Self:
         end, allowance = time.monotonic() + settings.time_limit, allowance_of(data, settings)
         starts = Starts(data, settings.seed, given, allowance.deadline if with_mechanisms else -math.inf)
         return cls(data, settings, starts, allowance, end)
+
+    @property
+    def tie_effort(self) -> float:
+        limit = min(self.settings.time_limit, self.settings.effort)
+        return min(parameters.TIE_SHARE * limit, parameters.MOST_TIE_EFFORT)
 
 
 def allowance_of(data: MarketData, settings: Settings) -> Allowance:
@@ -66,6 +74,9 @@ class Claims:
     prover: Prover | None = None  # It holds a certificate of that bound, or of a part of it.
     unruled: Found | None = None  # The search with no rule at all.
 
+    def leaving_open(self, aim: str, is_open: bool) -> Self:
+        return replace(self, open_aims=(*self.open_aims, aim)) if is_open else self
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settled(Claims):
@@ -85,6 +96,3 @@ class Settled(Claims):
         """Posed anew. `partner` keeps these wishes, and is as large as any must be."""
         problem = pose(self.job.data, wishes, None, self.job.settings.seed)
         return replace(self, wishes=wishes, problem=required(problem, partner), partner=partner)
-
-    def leaving_open(self, aim: str, is_open: bool) -> Self:
-        return replace(self, open_aims=(*self.open_aims, aim)) if is_open else self

@@ -22,7 +22,6 @@ def break_ties(settled: Settled) -> Settled:
         return replace(settled, partner=partner)
     aim, lists = partial(rank_costs, like=problem.domain), problem.domain.lists
     improvers, progress = problem.improvement(partner).improvers, job.settings.progress
-    effort = min(parameters.TIE_SHARE * min(job.settings.time_limit, job.settings.effort), parameters.MOST_TIE_EFFORT)
 
     def search(worker: Worker) -> None:
         problem.break_ties_locally(improvers, aim, worker)
@@ -31,7 +30,7 @@ def break_ties(settled: Settled) -> Settled:
 
     start = Incumbent(partner, aim(problem.domain).total(lists, partner))
     steady = progress and (lambda *_: progress(improvers, settled.bound))
-    portfolio = Portfolio(start, None, job.allowance._replace(effort=effort), steady)
+    portfolio = Portfolio(start, None, job.allowance._replace(effort=job.tie_effort), steady)
     if (best := portfolio.run([search])).cost < start.cost:
         partner = problem.polished(best.partner, is_free=False)
     return replace(settled, partner=partner, interrupted=portfolio.interrupted)

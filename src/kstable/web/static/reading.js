@@ -1,10 +1,11 @@
 import { act, address } from "./api.js";
+import { drawColumns } from "./columns.js";
 import { byId, element, scrolling } from "./dom.js";
 
 const MOST_COLUMNS = 60;
 const SHOWN_ROWS = 4;
 const LAYOUTS = { "": "As detected", choices: "Choices across columns", ranks: "Numbers: less is better", scores: "Numbers: more is better", long: "A row for each choice", cell: "A ranking in one cell", ticks: "Ticks: all equally good" };
-const MATCHING_LAYOUTS = { "": "As detected", pairs: "A row for each person", members: "A row for each place", ticks: "A grid of ticks" };
+const MATCHING_LAYOUTS = { "": "As detected", pairs: "A row for each person", members: "A row for each place", across: "Each person's places across", ticks: "A grid of ticks" };
 const KEPT = { "": "The later by its time", first: "The first row", last: "The last row" };
 const DELIMITERS = { "": "As detected", comma: "Commas", semicolon: "Semicolons", tab: "Tabs", bar: "Bars", space: "Spaces", colon: "A colon after the name" };
 const error = () => byId("reading-error");
@@ -123,6 +124,7 @@ export function drawReading(view) {
     : "Please check what was assumed below, and confirm it.";
   byId("confirm").hidden = view.assumptions.length === 0;
   byId("readings").replaceChildren(...Object.keys(view.roles).concat("rules").filter((file) => file in view.files).map((file) => fileReading(view, file)));
+  drawColumns(view);
   byId("notes").replaceChildren(...view.notes.map((note) => element("li", {}, note)));
   byId("model").value = view.stated.model ?? "";
   byId("save-reading").hidden = !view.is_ready;

@@ -23,5 +23,5 @@ export function drawWishes({ market, choices, offers }) {
     if (input.type === "checkbox") input.checked = choices[name] === true;
     else setValue(input, choices[name]);
   }
-  byId("minimum-label").hidden = !market.wishes.includes("must_run");
+  byId("minimum-label").hidden = !market.has_seats;
 }

@@ -1,0 +1,22 @@
+import { act } from "./api.js";
+import { byId, element, setValue } from "./dom.js";
+
+const state = (name, value) => act(byId("reading-error"), "state", { [name]: value });
+
+function control(name, { label, example, repeats }) {
+  const change = () => {
+    const values = (repeats ? input.value.split(";") : [input.value]).map((value) => value.trim()).filter(Boolean);
+    return state(name, values.length === 0 ? null : repeats ? values : values[0]);
+  };
+  const input = element("input", { id: `column-${name}`, list: "headings", placeholder: example, autocomplete: "off", onchange: change });
+  return element("label", {}, label, input);
+}
+
+/** What the user's own columns say: places, quotas and the like. The controls come from the server's table. */
+export function drawColumns({ column_rules: offers, readings, stated }) {
+  const row = byId("column-rules");
+  if (row.children.length === 0) row.append(...Object.entries(offers).map(([name, offer]) => control(name, offer)));
+  for (const name of Object.keys(offers)) setValue(byId(`column-${name}`), [stated[name] ?? []].flat().join("; "));
+  const headings = Object.values(readings).flatMap(({ columns }) => columns.filter(({ part }) => ["ignore", "fact"].includes(part)));
+  byId("headings").replaceChildren(...headings.filter(({ heading }) => heading).map(({ heading }) => element("option", { value: heading })));
+}
