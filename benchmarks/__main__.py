@@ -2,7 +2,7 @@ import os
 import platform
 import sys
 
-from benchmarks import audits, kernels, others, page, release, searches, strategy, tradeoffs
+from benchmarks import audits, kernels, others, page, places, release, searches, strategy, tradeoffs
 from benchmarks.measure import WORK
 
 TABLES = {
@@ -24,6 +24,8 @@ TABLES = {
     "budgets": tradeoffs.budgets,
     "tradeoff": tradeoffs.curves,
     "late-change": tradeoffs.late_change,
+    "places": places.solving,
+    "places-audit": places.auditing,
     "ties": strategy.ties,
     "truthful": strategy.truthful,
     "worst": strategy.worst_cases,

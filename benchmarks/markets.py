@@ -6,6 +6,7 @@
 """
 
 import csv
+import math
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -71,6 +72,22 @@ def city(mean_length: int, seed: int) -> Made:
     lengths = np.clip(random.geometric(1 / mean_length, 5000), 1, 70)
     seats = np.maximum(5, size / size.sum() * 5250).astype(int)
     return Made("house", [row[:length] for row, length in zip(order.tolist(), lengths, strict=True)], seats.tolist())
+
+
+def workshops(agents: int, objects: int, periods: int, seed: int) -> dict[str, Any]:
+    """Everyone wants a place in each period, and lists three times as many. Each object runs twice; 10% of seats are spare."""
+    seats, lists = (
+        math.ceil(1.1 * agents * periods / (2 * objects)),
+        house(agents, objects, 1, min(objects, 3 * periods), seed).lists,
+    )
+    return {
+        "preferences": {f"a{agent}": [f"o{place}" for place in own] for agent, own in enumerate(lists)},
+        "places": periods,
+        "sittings": {
+            f"o{place}": [{"seats": seats, "times": [f"period {(place + turn) % periods + 1}"]} for turn in range(2)]
+            for place in range(objects)
+        },
+    }
 
 
 def path(model: str, agents: int) -> Made:

@@ -16,6 +16,7 @@ class Ruled(Plain):
         self.pins, self.bans = (
             {pair for rule in rules if rule[0] == kind for pair in self.both(*rule[1:])} for kind in ("pin", "forbid")
         )
+        self.quotas = [rule[1:] for rule in rules if rule[0] == "quota"]
         self.together, self.apart = ([rule[1:] for rule in rules if rule[0] == kind] for kind in ("together", "apart"))
 
     def both(self, agent, place):
@@ -54,6 +55,15 @@ class Ruled(Plain):
         return (
             (len(self.pins - matching.items()) + len(self.bans & matching.items())) // copies
             + sum(0 < load[place] < least for place, least in self.minimums.items())
+            + sum(
+                not all(
+                    (least or 0)
+                    <= sum(matching.get(agent) == place for agent in agents)
+                    <= (inf if most is None else most)
+                    for place in load
+                )
+                for least, most, *agents in self.quotas
+            )
             + sum(len({matching.get(agent) for agent in agents}) > 1 for agents in self.together)
             + sum(
                 max(Counter(matching[a] for a in agents if a in matching).values(), default=0) > 1
@@ -153,6 +163,10 @@ def random_rules(random, model):
             else:
                 rules.add((kind, *sorted(random.sample(agents, random.randint(2, min(3, len(agents)))))))
         spec["rules"] = sorted(rules)
+        for _ in range(random.choice([0, 0, 0, 1, 2]) * has_seats):
+            members = sorted(random.sample(agents, random.randint(1, len(agents))))
+            quota = ("quota", *random.choice([(1, None), (None, 1), (1, 2), (None, 0)]), *members)
+            spec["rules"] += [quota] * (quota not in spec["rules"])
         if has_seats and random.random() < 0.5:
             spec["capacities"] = {place: random.choice([1, 2, 3, 4]) for place in places}
             spec["minimums"] = {place: random.randint(0, seats) for place, seats in spec["capacities"].items()}

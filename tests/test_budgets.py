@@ -167,7 +167,7 @@ def test_a_start_of_another_market_is_refused():
 
 
 def test_plain_solve_says_what_it_costs(run):
-    kstable.write(kstable.generate("house", 20, objects=20, culture="correlated", seed=1), "class.json")
+    kstable.write(kstable.generate("house", 30, objects=30, culture="plackett-luce", seed=0), "class.json")
     assert "--mean-rank best" in run("solve", "class.json", "--max-size")[1].split("\n\n")[-1]
     assert "--mean-rank" not in run("solve", "class.json", "--mean-rank", "+50%")[1]
     kstable.write(kstable.generate("house", 50, objects=50, culture="plackett-luce", length=4, seed=1), "tight.json")

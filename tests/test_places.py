@@ -4,10 +4,11 @@ import json
 from pathlib import Path
 from random import Random
 
+import networkx as nx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from several import random_several
+from several import Several, random_several
 
 import kstable
 from kstable.search import parameters
@@ -86,3 +87,146 @@ def test_branching_and_annealing_equal_enumeration(monkeypatch):
     monkeypatch.setattr(parameters, "SMALL_TIMETABLE", 0)
     for seed in range(25):
         solves_rightly(Random(seed), effort=2)
+
+
+def test_the_tradeoff_is_the_whole_frontier():
+    for seed in range(40):
+        several = random_several(Random(seed))
+        if allowed := several.allowed(max_size=True):
+            pairs = {(several.total_rank(matching), several.improvers(matching)) for matching in allowed}
+            frontier = sorted(p for p in pairs if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in pairs))
+            assert [(point.total_rank, point.improvers) for point in kstable.tradeoff(several.market())] == frontier
+
+
+def test_mechanisms_keep_the_times_and_the_largest_is_the_largest():
+    for seed in range(60):
+        several = random_several(Random(seed))
+        several = Several(
+            several.spec | {"minimums": {}, "rules": [r for r in several.spec["rules"] if r[0] == "forbid"]}
+        )
+        table = {row.name: row for row in kstable.compare(several.market())}
+        assert list(table) == ["serial-dictatorship", "random-serial-dictatorship", "draft", "maximum-size", "solve"]
+        assert all(
+            not row.broken_rules and row.with_none + row.with_some + row.with_all == row.agents
+            for row in table.values()
+        )
+        assert all(row.timetable is None or several.keeps_times(row.timetable) for row in table.values())
+        assert table["maximum-size"].placed == len(several.allowed(max_size=True)[0])
+
+
+def test_a_draft_reverses_its_order():
+    market = kstable.Market.house({agent: list("wxyz") for agent in "ab"}, places=2)
+    assert dict(kstable.allocate(market, "draft")) == {"a": ("w", "z"), "b": ("x", "y")}
+    assert dict(kstable.allocate(market, "serial-dictatorship")) == {"a": ("w", "x"), "b": ("y", "z")}
+
+
+def test_the_audit_equals_a_plain_flow_on_larger_markets():
+    for seed in range(10):
+        random = Random(seed)
+        lists = {f"a{n}": random.sample(range(25), random.randint(1, 12)) for n in range(120)}
+        places, seats = {a: random.randint(1, 5) for a in lists}, {o: random.randint(0, 25) for o in range(25)}
+        market = kstable.Market.house(lists, seats, places=places)
+        matching, graph = kstable.allocate(market, "random-serial-dictatorship", seed), nx.DiGraph()
+        for agent, own in lists.items():
+            held = matching.get(agent, ())
+            for number, rank in enumerate([*map(own.index, held), *[len(own)] * (places[agent] - len(held))]):
+                graph.add_edge("source", (agent, "place", number), capacity=1)
+                for place in set(own[:rank]) - set(held):
+                    graph.add_edges_from(
+                        [((agent, "place", number), (agent, place)), ((agent, place), place)], capacity=1
+                    )
+                    graph.add_edge(place, "sink", capacity=seats[place])
+        result = kstable.audit(market, matching)
+        assert result.improvers == nx.maximum_flow_value(graph, "source", "sink")
+        assert kstable.check(market, result.proof())
+
+
+WISHES = "Name,Year,How many?,Choice 1,Choice 2,Choice 3\n"
+WISHES += "Ada,7,2,Bees,Maps,Owls\nBen,8,2,Bees,Owls,Maps\nCai,7,,Maps,Bees,Owls\n"
+SITTINGS = "Workshop,When,Seats\nBees,Mon,1\nBees,tue ,1\nMaps,Tue,2\nOwls,Mon; Tue,3\n"
+FLAGS = "wishes.csv", "--capacities", "sittings.csv", "--places", "How many?", "--times", "When"
+
+
+@pytest.fixture
+def day(run):
+    Path("wishes.csv").write_text(WISHES)
+    Path("sittings.csv").write_text(SITTINGS)
+    return kstable.read("wishes.csv", capacities="sittings.csv", places="How many?", times="When")
+
+
+def test_places_and_times_come_from_columns_and_survive_every_file(day, run):
+    stated = day.to_dict()
+    assert (stated["places"], stated["capacities"]) == (
+        {"Ada": 2, "Ben": 2, "Cai": 1},
+        {"Bees": 2, "Maps": 2, "Owls": 3},
+    )
+    assert [sitting["times"] for own in stated["sittings"].values() for sitting in own] == [
+        ["Mon"],
+        ["tue"],
+        ["tue"],
+        ["Mon", "tue"],
+    ]
+    best = kstable.solve(day).matching
+    for suffix in ("json", "xlsx"):
+        kstable.write(day, f"market.{suffix}")
+        assert kstable.read(f"market.{suffix}").to_dict() == stated
+    for name in ("out.json", "out.csv", "out.xlsx", "out.xlsx#By person"):
+        kstable.write(best, name.partition("#")[0])
+        assert sorted(kstable.read_matching(day, name).timetable) == sorted(best.timetable)
+    assert run("inspect", *FLAGS, "--quota", "Year=7:..1", "-o", "reading.json")[0] == 0
+    again = kstable.read("wishes.csv", capacities="sittings.csv", reading="reading.json").to_dict()
+    assert again == stated | {"rules": [["quota", None, 1, "Ada", "Cai"]]}
+    for command in ("solve", "compare", "tradeoff"):
+        assert run(command, *FLAGS, "--report", f"{command}.html", "-o", f"{command}.xlsx")[0] == 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Workshop\nAda,Bees\nAda,Maps\nBen,Owls\n",
+        "Name,First,Second\nAda,Maps,Bees\nBen,Owls,\nCai,,\n",
+        "Name,Gets\nAda,Bees; Maps\nBen,Owls\nCai,\n",
+        "Workshop,Members\nBees,Ada\nMaps,Ada\nOwls,Ben\n",
+        "Name,Bees,Maps,Owls\nAda,x,x,\nBen,,,x\nCai,,,\n",
+    ],
+)
+def test_an_allocation_is_read_in_every_shape_and_audited_without_times(day, text):
+    Path("given.csv").write_text(text)
+    result = kstable.audit(day, kstable.read_matching(day, "given.csv"))
+    assert dict(result.matching) == {"Ada": ("Bees", "Maps"), "Ben": ("Owls",)}
+    assert (result.voters, result.placed, result.agents, result.agents_placed) == (5, 3, 3, 2)
+    assert "without them" in result.notes[-1]
+
+
+def test_a_clash_is_a_broken_rule_and_too_many_objects_are_no_matching(day):
+    assert "'Ada' holds two at 'tue'" in kstable.audit(day, [("Ada", "Bees", 1), ("Ada", "Maps", 0)]).broken_rules[0]
+    for pairs, message in (
+        ({"Cai": ("Bees", "Maps")}, "has 1 place"),
+        ([("Ada", "Maps")] * 2, "twice"),
+        ([("Ada", "Maps", 1)], "no sitting 1"),
+    ):
+        with pytest.raises(kstable.InputError, match=message):
+            kstable.audit(day, pairs)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [("solve", flag) for flag in ("--place-all", "--must-run", "--method=guarantee", "--method=boston")]
+    + [
+        ("manipulate",),
+        ("classify",),
+        ("convert", "-o", "lossy.csv"),
+        ("solve", "--quota", "Year=9:1.."),
+        ("solve", "--quota", "Yaer=7:1.."),
+    ],
+)
+def test_what_is_not_supported_is_refused_in_a_sentence(day, run, arguments):
+    status, _, err = run(arguments[0], *FLAGS, *arguments[1:])
+    assert (status, err.splitlines()[-1][:6]) == (2, "Error:")
+
+
+def test_an_impossible_quota_is_named(day, run):
+    Path("rules.csv").write_text("pin,Ben,Owls\npin,Ada,Bees\nforbid,Cai,Owls\nforbid,Ada,Owls\n")
+    for flags in (FLAGS, FLAGS[:3] + FLAGS[5:]):
+        status, _, err = run("solve", *flags, "--rules", "rules.csv", "--quota", "Year=7:1..")
+        assert (status, "at least 1 of the 2 with Year = 7" in err) == (1, True)

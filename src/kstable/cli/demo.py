@@ -29,7 +29,7 @@ def _workshop_day(output: str) -> None:
     wishes, sittings = write_demo(folder, workshop_files(), ("timetable.xlsx", "workshops.html"))
     market = read(wishes, capacities=sittings, places="How many?", times="Period")
     notes(market.notes)
-    table = compare(market, time_limit=10)
+    table = compare(market)
     write(table.best.matching, folder / "timetable.xlsx")
     write_report(table, folder / "workshops.html")
     print(f"== A made-up workshop day, beside the usual mechanisms ==\n\n{comparison_text(table)}\n")

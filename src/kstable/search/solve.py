@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Unpack
 
-from kstable.graph.arrays import Array
 from kstable.graph.jit import hurrying
 from kstable.market.data import MarketData
 from kstable.market.market import Market, require_market

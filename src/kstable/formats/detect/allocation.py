@@ -178,6 +178,8 @@ def _across(clues: Clues, agents: list[Columns]) -> Iterator[tuple[Reading, Sign
     """With several places: a row for each agent, with its objects across or in one cell."""
     for agent in agents[:1] if clues.context.has_several_places and not clues.object else ():
         reading = _member_columns(clues, Reading("across", id=agent), clues.context.items)
+        titles = tuple(clues.heading[column] for column in flat(reading.columns))
+        reading = replace(reading, titles=titles) if clues.context.times.share(titles) == 1 else reading
         if reading.columns and (reading.separator or len(reading.columns) > 1 or clues.stated.layout):
             yield reading, [(Sign.ROLE_HEADING, hints.names_people(clues.heading[agent[0]])), (Sign.USUAL, 1)]
 

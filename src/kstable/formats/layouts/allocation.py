@@ -1,7 +1,5 @@
 """A matching as pairs, as each object's members or as a grid of ticks, and a roster of names."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from kstable.formats.cells.spelling import Known, without_float_marks
@@ -44,18 +42,20 @@ def read_members(sheet: Sheet, reading: Reading) -> Pairs:
 
 
 def read_across(sheet: Sheet, reading: Reading) -> Pairs:
-    """A row for each agent, with its objects across or in one cell. One that fills several times counts once."""
-    turned = read_members(sheet, replace(reading, object=reading.id))
-    for pair in np.flatnonzero(turned.partner < 0)[:1].tolist():
-        raise InputError(f"{turned.where(pair)}: there is a partner, but no agent.")
-    once = np.sort(np.unique(turned.partner.astype(np.int64) << 32 | turned.agent, return_index=True)[1])
+    """A row for each agent, with its objects across or in one cell. With `titles`, each column is a time."""
+    body, (name, *columns) = sheet.body.joined([reading.id, *reading.columns])
+    (agents, agent), whole = body.distinct(body.cells[:, name]), Known(list(reading.whole_names))
+    times: dict[tuple[int, str], list[str]] = {}  # An object that fills several times counts once.
+    for row, column in np.argwhere(body.cells[:, columns]).tolist():
+        if agent[row] < 0:
+            raise InputError(f"{body.where(row, name)}: there is a partner, but no agent.")
+        cell = body.cell(row, columns[column])
+        for place in names_in([cell], reading.separator, whole) if reading.separator else [cell]:
+            times.setdefault((row, place), []).extend(reading.titles[column : column + 1])
+    rows, (_, partner, places) = [row for row, _ in times], numbered_cells([[place for _, place in times]])
+    sittings = list(map(";".join, times.values())) if reading.titles else None
     return Pairs(
-        turned.source,
-        turned.partners,
-        turned.agents,
-        turned.partner[once],
-        turned.agent[once],
-        lambda pair: turned.where(once[pair]),
+        body.name, agents, places[1:], agent[rows], partner - 1, lambda pair: body.where(rows[pair]), (), sittings
     )
 
 

@@ -11,7 +11,6 @@ from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
 from kstable.market.earlier import Published, published
 from kstable.market.errors import InputError, counted, quoted
-from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.rule import Offer
