@@ -75,11 +75,12 @@ def city(mean_length: int, seed: int) -> Made:
 
 
 def workshops(agents: int, objects: int, periods: int, seed: int) -> dict[str, Any]:
-    """Everyone wants a place in each period, and lists three times as many. Each object runs twice; 10% of seats are spare."""
-    seats, lists = (
-        math.ceil(1.1 * agents * periods / (2 * objects)),
-        house(agents, objects, 1, min(objects, 3 * periods), seed).lists,
-    )
+    """Everyone wants a place in each period, and lists three times as many.
+
+    Each object runs twice, and 10% of the seats are spare.
+    """
+    seats = math.ceil(1.1 * agents * periods / (2 * objects))
+    lists = house(agents, objects, 1, min(objects, 3 * periods), seed).lists
     return {
         "preferences": {f"a{agent}": [f"o{place}" for place in own] for agent, own in enumerate(lists)},
         "places": periods,

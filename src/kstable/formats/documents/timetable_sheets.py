@@ -19,9 +19,9 @@ def pair_rows(matching: Matching) -> Rows:
     for pair in np.argsort(matching.held[voter], kind="stable").tolist():
         rank = int(matching.held[voter[pair]])
         cells = [data.objects.texts[place[pair]], "" if rank == UNPLACED else rank + 1]
-        own[int(agent[pair])].append(
-            cells + [BETWEEN_TIMES.join(_times(matching, voter[pair]))] * (matching.sitting is not None)
-        )
+        if matching.sitting is not None:
+            cells.append(BETWEEN_TIMES.join(_times(matching, voter[pair])))
+        own[int(agent[pair])].append(cells)
     heading = ("agent", "partner", "rank", *["times"] * (matching.sitting is not None))
     blank = [[""] * (len(heading) - 1)]
     return [heading, *((name, *cells) for one, name in enumerate(data.agents.texts) for cells in own.get(one, blank))]
