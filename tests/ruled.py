@@ -8,6 +8,38 @@ from math import inf
 from oracles import Plain, better, dominates
 from strategies import random_market
 
+CONDITIONS = ("eligible", "requires")
+
+
+def barred_by(rule, spec):
+    kind, own, asked = rule
+    pairs = [
+        (agent, place, set(own.get(agent, ())), set(asked.get(place, ())))
+        for agent in spec["preferences"]
+        for place in spec["capacities"]
+    ]
+    return {
+        (agent, place)
+        for agent, place, has, needs in pairs
+        if (needs - has if kind == "requires" else needs and not needs & has)
+    }
+
+
+def random_column_rules(random, spec, with_friends=True):
+    """Conditions, groups' minimums and friends."""
+    agents, places, rules = list(spec["preferences"]), list(spec["capacities"]), []
+    for kind in CONDITIONS:
+        if random.random() < 0.25:
+            own = {agent: random.sample("xyz", random.randint(0, 3)) for agent in agents}
+            rules.append((kind, own, {place: random.sample("xyz", random.choice([0, 1, 1, 2])) for place in places}))
+    rules += [("group_minimum", name, random.randint(1, 2)) for name in spec.get("groups", ()) if random.random() < 0.4]
+    for agent in agents if with_friends and len(agents) > 1 and random.random() < 0.35 else ():
+        others = [other for other in agents if other != agent]
+        rules += [("friends", agent, *random.sample(others, random.randint(1, min(2, len(others)))))] * (
+            random.random() < 0.6
+        )
+    return rules
+
 
 class Ruled(Plain):
     def __init__(self, spec):
@@ -15,6 +47,14 @@ class Ruled(Plain):
         self.minimums, rules = spec.get("minimums", {}), spec.get("rules", [])
         self.pins, self.bans = (
             {pair for rule in rules if rule[0] == kind for pair in self.both(*rule[1:])} for kind in ("pin", "forbid")
+        )
+        self.forbidden, self.conditions = (
+            set(self.bans),
+            [barred_by(rule, spec) - self.pins for rule in rules if rule[0] in CONDITIONS],
+        )
+        self.bans = self.bans.union(*self.conditions)
+        self.loads, self.friends = (
+            [rule[1:] for rule in rules if rule[0] == kind] for kind in ("group_minimum", "friends")
         )
         self.quotas = [rule[1:] for rule in rules if rule[0] == "quota"]
         self.together, self.apart = ([rule[1:] for rule in rules if rule[0] == kind] for kind in ("together", "apart"))
@@ -53,7 +93,9 @@ class Ruled(Plain):
         """How many of the market's rules it breaks."""
         load, copies = Counter(matching.values()), 1 + (self.model == "roommates")
         return (
-            (len(self.pins - matching.items()) + len(self.bans & matching.items())) // copies
+            (len(self.pins - matching.items()) + len(self.forbidden & matching.items())) // copies
+            + sum(bool(barred & matching.items()) for barred in self.conditions)
+            + sum(sum(load[place] for place in self.groups[group]["members"]) < least for group, least in self.loads)
             + sum(0 < load[place] < least for place, least in self.minimums.items())
             + sum(
                 not all(
@@ -126,7 +168,16 @@ class Ruled(Plain):
         ranks = [rank + 1 for rank in self.ranks(matching) if rank != inf]
         return self.improvers(matching), -len(ranks), sum(ranks)
 
-    def within_budgets(self, found, published, changes=None, mean_rank=None):
+    def friends_met(self, matching):
+        return len(
+            {
+                agent
+                for agent, *named in self.friends
+                if agent in matching and matching[agent] in map(matching.get, named)
+            }
+        )
+
+    def within_budgets(self, found, published, changes=None, mean_rank=None, friends_met=None):
         """`published` may name agents and objects that are gone."""
 
         def moved(matching):
@@ -138,6 +189,9 @@ class Ruled(Plain):
         if found and changes is not None:
             most = min(map(moved, found)) if changes == "best" else changes
             found = [matching for matching in found if moved(matching) <= most]
+        if found and self.friends:
+            least = max(map(self.friends_met, found)) if friends_met is None else friends_met
+            found = [matching for matching in found if self.friends_met(matching) >= least]
         if found and mean_rank is not None:
             most = mean_rank
             if isinstance(mean_rank, str):
@@ -170,6 +224,7 @@ def random_rules(random, model):
         if has_seats and random.random() < 0.5:
             spec["capacities"] = {place: random.choice([1, 2, 3, 4]) for place in places}
             spec["minimums"] = {place: random.randint(0, seats) for place, seats in spec["capacities"].items()}
+        spec["rules"] += random_column_rules(random, spec) if has_seats else []
         ruled = Ruled(spec)
         if ruled.deviations:
             return ruled

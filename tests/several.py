@@ -6,6 +6,7 @@ from itertools import combinations, permutations, product
 from math import inf
 
 from oracles import ranks
+from ruled import CONDITIONS, barred_by, random_column_rules
 
 import kstable
 
@@ -18,6 +19,8 @@ class Several:
         self.places, self.capacity, rules = spec["places"], spec["capacities"], spec.get("rules", [])
         self.sittings = spec.get("sittings") or {o: [{"seats": n, "times": []}] for o, n in self.capacity.items()}
         self.pins, self.bans = ({rule[1:] for rule in rules if rule[0] == kind} for kind in ("pin", "forbid"))
+        self.bans |= {pair for rule in rules if rule[0] in CONDITIONS for pair in barred_by(rule, spec)} - self.pins
+        self.loads = [rule[1:] for rule in rules if rule[0] == "group_minimum"]
         self.quotas = [rule[1:] for rule in rules if rule[0] == "quota"]
 
     def __repr__(self):
@@ -72,6 +75,8 @@ class Several:
 
     def keeps_rules(self, matching):
         load, pairs = Counter(place for _, place in matching), sorted(matching)
+        if any(sum(load[o] for o in self.spec["groups"][group]["members"]) < least for group, least in self.loads):
+            return False
         for least, most, *agents in self.quotas:
             counts = [sum(agent in agents for agent, own in pairs if own == place) for place in load]
             if not all((least or 0) <= count <= (inf if most is None else most) for count in counts):
@@ -137,6 +142,7 @@ def random_several(random):
             spec["rules"].append(
                 ("quota", *random.choice([(1, None), (None, 1), (1, 1), (2, 2)]), *random.sample(agents, 2))
             )
+        spec["rules"] += random_column_rules(random, spec, with_friends=False)
         several = Several(spec)
         if several.deviations and not several.pins & several.bans:
             return several

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from ruled import Ruled, random_rules, random_wishes
+from ruled import Ruled, random_column_rules, random_rules, random_wishes
 
 import kstable
 from kstable.search import parameters
@@ -27,6 +27,7 @@ def crowded(random, model):
         spec["rules"] = [("forbid", agent, places[0]) for agent in random.sample(agents, 2)]
     if random.random() < 0.3:
         spec["groups"] = {"g": {"capacity": 2, "members": random.sample(places, 2)}}
+    spec["rules"] = [*spec.get("rules", ()), *random_column_rules(random, spec)]
     return Ruled(spec)
 
 
@@ -42,6 +43,8 @@ def random_case(random, model):
             published = {agent: place for agent in [*ruled.lists, "left"] if (place := random.choice(places))}
     if not budgets or random.random() < 0.5:
         budgets["mean_rank"] = random.choice([1, 1.3333, 1.5, 1.75, 2, "best", "best", "+10%", "+25%"])
+    if ruled.friends and random.random() < 0.4:
+        budgets["friends_met"] = random.randint(0, 3)
     allowed = ruled.allowed(**wishes | {"max_size": wishes.get("max_size") or "mean_rank" in budgets})
     keywords = wishes | budgets | {"no_losers": "start" in wishes, "start": published}
     return ruled, keywords, ruled.within_budgets(allowed, published, **budgets)

@@ -17,7 +17,7 @@ randoms = st.randoms(use_true_random=True)
 def solves_rightly(random, model, **settings):
     ruled = random_rules(random, model)
     wishes, market = random_wishes(random, ruled), ruled.market()
-    allowed, case = ruled.allowed(**wishes), (ruled, wishes)
+    allowed, case = ruled.within_budgets(ruled.allowed(**wishes), None), (ruled, wishes)
     keywords = wishes | settings | {"no_losers": "start" in wishes}
     if not allowed:
         with pytest.raises(kstable.Infeasible) as refusal:

@@ -9,6 +9,7 @@ from kstable.market.data import MarketData
 from kstable.market.errors import quoted
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.names import Names
+from kstable.market.rules.conditions import Condition, Requires
 from kstable.market.rules.forbid import Forbid
 from kstable.market.rules.pin import Pin
 
@@ -41,6 +42,7 @@ class Listings:
         self.is_holdable = (self.pinned < 0)[self.agent] & has_seats[self.place]
         if bans := market.rules_of(Forbid):
             self.is_holdable &= ~np.isin(keys(self.agent, self.place), keys(*self._both_ways(bans)))
+        self.is_holdable &= meets_conditions(market, self.agent, self.place)
         self.is_open = self.is_holdable & (self.back_rank < UNPLACED)
 
     def _both_ways(self, rules: list[Any]) -> tuple[Array, Array]:
@@ -114,3 +116,16 @@ def _held(lists: Lists, partner: Array) -> Array:
     held, holds = np.full(lists.size, UNPLACED, np.int32), item == partner[owner]
     held[owner[holds]] = rank[holds]
     return held
+
+
+def meets_conditions(market: MarketData, agent: Array, place: Array) -> Array:
+    meets = np.ones(len(agent), np.bool_)
+    for rule in (rule for rule in market.rules if isinstance(rule, Condition)):
+        own, asked = map(rule.of_agents.__getitem__, agent.tolist()), map(rule.of_objects.__getitem__, place.tolist())
+        if isinstance(rule, Requires):
+            meets &= np.fromiter(map(frozenset.issuperset, own, asked), np.bool_, len(agent))
+        else:
+            meets &= np.fromiter(
+                (not b or a & b != set() for a, b in zip(own, asked, strict=True)), np.bool_, len(agent)
+            )
+    return meets

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from kstable.checker.claims import Array, FalseClaim, numbers, require, same
-from kstable.checker.listings import find, index_of, keys
+from kstable.checker.listings import find, index_of, keys, meets_conditions
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, quoted
 from kstable.market.lists import UNPLACED
@@ -42,6 +42,8 @@ class Bundles:
             lists.rank,
         )
         self.pins, self.bans = ({(rule.agent, rule.place) for rule in market.rules_of(kind)} for kind in (Pin, Forbid))
+        barred = ~meets_conditions(market, self.agent, self.place)
+        self.bans |= set(zip(self.agent[barred].tolist(), self.place[barred].tolist(), strict=True)) - self.pins
 
     def numbered(self, pairs: Any, what: str) -> tuple[Array, Array]:
         """Once they are shown to be a matching."""

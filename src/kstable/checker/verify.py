@@ -19,6 +19,7 @@ from kstable.market.matching import Matching, partners
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.changes import Changes, changes
 from kstable.market.rules.figures import rule_figures
+from kstable.market.rules.friends import Friends
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.rule import Wish
 from kstable.market.rules.table import WISHES, breaches, wishes_of
@@ -80,6 +81,11 @@ def _verified(rows: Listings | Bundles, proof: Mapping[str, Any]) -> Verified:
         stated, broken = proof.get("broken_rules"), breaches(matching, market.rules)
         is_same = type(stated) is list and len(stated) == len(broken)
         require(is_same, f"The matching breaks {len(broken):,} of the market's rules, which the proof does not say.")
+    if wishing := market.rules_of(Friends):
+        same(proof, "friends_asked", len({rule.agents[0] for rule in wishing}))
+        held = matching.partner
+        met = {one for one, *named in (rule.agents for rule in wishing) if held[one] >= 0 and held[one] in held[named]}
+        same(proof, "friends_met", len(met))
     if not any(key in proof for key in (*_SEARCH_KEYS, "wishes", "bound")):
         return Verified(Verdict(True, reason))
     is_timed = market.times is None or matching.sitting is not None

@@ -96,6 +96,13 @@ reading = together(
         multiple=True,
         help="Every object that runs holds so many of the agents with that value.",
     ),
+    click.option("--eligible", metavar="WHO=WHAT", multiple=True, help="One of an agent's values must be an object's."),
+    click.option("--requires", metavar="WHO=WHAT", multiple=True, help="An agent must have all of an object's values."),
+    click.option(
+        "--priority", metavar="WHO[:low]", help="One order for every object: the highest first, or the lowest."
+    ),
+    click.option("--friends", metavar="WHO", multiple=True, help="Each would like to be with one of those it names."),
+    click.option("--group-minimum", metavar="COLUMN|N", help="A group's objects hold at least this many together."),
     click.option("--no-assume", is_flag=True, help="Ask, where the usual reading would be assumed."),
     click.option("--sheet", metavar="NAME|N", help="The market's sheet. Any file can be given as BOOK.xlsx#NAME."),
     click.option("--header", metavar="ROW|none", help="The row that holds the market's headings."),

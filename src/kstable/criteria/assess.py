@@ -15,7 +15,7 @@ from kstable.market.lists import UNPLACED
 from kstable.market.market import Market, given_matching
 from kstable.market.matching import Matching, MatchingLike
 from kstable.market.rules.mean_rank import mean_rank, rank_profile
-from kstable.market.rules.rule import PairRule
+from kstable.market.rules.rule import Barring
 from kstable.market.rules.stable import blocking_pairs
 from kstable.market.rules.table import breaches
 
@@ -103,7 +103,7 @@ def evenness(matching: Matching) -> dict[str, int]:
 
 
 def keeps_pins_and_bans(matching: Matching) -> bool:
-    return all(rule.breach(matching) is None for rule in matching.data.rules_of(PairRule))
+    return all(rule.breach(matching) is None for rule in matching.data.rules_of(Barring))
 
 
 def _rivals(matching: Matching) -> tuple[Flat, Array, Array]:

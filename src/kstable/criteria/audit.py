@@ -21,6 +21,7 @@ from kstable.market.market import Market, given_matching
 from kstable.market.matching import Matching, MatchingLike, named_pairs, named_timetable
 from kstable.market.plausibility import warning
 from kstable.market.questions import Question
+from kstable.market.rules.friends import Friends, with_a_friend
 from kstable.market.rules.table import breaches
 from kstable.market.settings import Threshold, threshold
 
@@ -40,7 +41,7 @@ class Audit(Result):
 
     KEYS: ClassVar[tuple[str, ...]] = (
         *("warning", "model", "voters", "placed", "improvers", "smallest_k", "majority_stable", "k", "answer"),
-        *("broken_rules", "agents", "agents_placed"),
+        *("broken_rules", "agents", "agents_placed", "friends_met", "friends_asked"),
     )
 
     model: str
@@ -74,6 +75,16 @@ class Audit(Result):
     @property
     def agents_placed(self) -> int | None:
         return len(self.matching) if self.matching.data.has_several_places else None
+
+    @property
+    def friends_asked(self) -> int | None:
+        """How many agents named a friend, if any did."""
+        return len({rule.agents[0] for rule in self.matching.data.rules_of(Friends)}) or None
+
+    @property
+    def friends_met(self) -> int | None:
+        """How many of those share an object with one."""
+        return None if self.friends_asked is None else len(with_a_friend(self.matching))
 
     @property
     def timetable(self) -> list[tuple[Hashable, Hashable, int]] | None:

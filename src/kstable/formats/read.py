@@ -7,7 +7,14 @@ from typing import Any
 from kstable.formats.cells.spelling import Known
 from kstable.formats.detect.statement import LIST_LAYOUTS, several
 from kstable.formats.documents.loading import open_files
-from kstable.formats.documents.readings import instructions_of, is_count, read_instructions, stands_for_file
+from kstable.formats.documents.readings import (
+    COLUMN_SETTINGS,
+    REPEATED_SETTINGS,
+    instructions_of,
+    is_count,
+    read_instructions,
+    stands_for_file,
+)
 from kstable.formats.join.files import Files
 from kstable.formats.join.inspection import Inspection, inspection_of
 from kstable.formats.join.matchings import matching_of
@@ -21,7 +28,7 @@ from kstable.market.settings import one_of
 Column = str | int
 
 _FILES = ("other_side", "capacities", "groups", "roster", "rules", "matching")
-_SETTINGS = ("model", "ranked_by", "encoding", "places", "quota")
+_SETTINGS = ("model", "ranked_by", "encoding", *COLUMN_SETTINGS)
 
 
 def read(
@@ -61,6 +68,11 @@ def read(
     places: Column | None = None,
     times: Column | None = None,
     quota: str | Iterable[str] = (),
+    eligible: str | Iterable[str] = (),
+    requires: str | Iterable[str] = (),
+    priority: Column | None = None,
+    friends: Column | Iterable[Column] = (),
+    group_minimum: Column | None = None,
 ) -> Market:
     """Read a market. Each source is a path, `-`, an open file, a data frame, an array, rows or a dictionary.
 
@@ -124,7 +136,8 @@ def _request(source: Any, reading: Any = None, other_layout: str | None = None, 
         file: part for file in _FILES if (part := keywords.pop(file, None)) is not None
     }
     settings = {name: keywords.pop(name, None) for name in _SETTINGS}
-    settings["quota"], times = list(several(settings["quota"] or ())) or None, keywords.pop("times", None)
+    settings |= {name: list(several(settings[name] or ())) or None for name in REPEATED_SETTINGS}
+    times = keywords.pop("times", None)
     for file in [file for file, part in sources.items() if stands_for_file(file, part)]:
         settings[file] = sources.pop(file)
     no_assume, outdated = (bool(keywords.pop(name, False)) for name in ("no_assume", "outdated"))

@@ -27,10 +27,12 @@ def cheapest_assignment(
     least: Array | None = None,
     strays: Array | None = None,
     shares: Shares | None = None,
+    group_least: Array | int = 0,
 ) -> Array | None:
     """Each agent's object, or -1, at least total cost. None if the agents `FORBIDDEN` to go unplaced cannot all fit.
 
-    Each object takes at `least` so many. The agents marked as `strays` take any free seat instead of going unplaced.
+    Each object takes at `least` so many, and each group `group_least`. The agents marked as `strays` take any free
+    seat instead of going unplaced.
     """
     from ortools.graph.python import min_cost_flow
 
@@ -38,8 +40,10 @@ def cheapest_assignment(
     least = np.zeros(objects, np.int64) if least is None else least
     strays = np.zeros(agents, np.bool_) if strays is None else strays
     # The seats that must be filled become demands, and the arcs above them carry only the rest.
-    spare = Seats(seats.capacity - least, seats.group, seats.limit - totals(seats.group, least, len(seats.limit)))
-    if least.sum() > agents or spare.capacity.min(initial=0) < 0 or spare.limit.min() < 0:
+    demanded = totals(seats.group, least, len(seats.limit))
+    more = np.maximum(group_least - demanded, 0)
+    spare, demand = Seats(seats.capacity - least, seats.group, seats.limit - demanded - more), least.sum() + more.sum()
+    if demand > agents or spare.capacity.min(initial=0) < 0 or spare.limit.min() < 0:
         return None
     seat_tail, seat_head, room, sink = _seat_arcs(agents, spare)
     hub, optional = sink + 1, np.flatnonzero(unplaced_cost != FORBIDDEN)
@@ -51,9 +55,7 @@ def cheapest_assignment(
         arcs = indices(tail), indices(head), room.astype(np.int64), cost.astype(np.int64)
         return np.asarray(network.add_arcs_with_capacity_and_unit_cost(*arcs))
 
-    supply = np.concatenate(
-        [np.ones(agents, np.int64), -least, np.zeros(len(seats.limit), np.int64), [least.sum() - agents, 0]]
-    )
+    supply = np.concatenate([np.ones(agents, np.int64), -least, -more, [demand - agents, 0]])
     if shares is None:
         listed = add(agent, place + agents, 1, cost)
     elif (shares.most < shares.least).any():

@@ -15,7 +15,7 @@ from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse, keep
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.names import Names
 from kstable.market.questions import Question
-from kstable.market.rules.rule import PairRule, Rule
+from kstable.market.rules.rule import Barring, PairRule, Rule
 from kstable.market.rules.times import Times
 
 MODELS = ("house", "admissions", "marriage", "roommates")
@@ -36,7 +36,8 @@ class Origin(NamedTuple):
 class MarketData:
     """In `marriage` the objects are the other side; in `roommates` they are the agents again.
 
-    `other_side` has one list for each object and then, if `groups_rank`, one for each group.
+    `other_side` has one list for each object and then, if `groups_rank`, one for each group. If it `has_one_order`,
+    one list speaks for them all.
     """
 
     model: str
@@ -52,6 +53,8 @@ class MarketData:
     nouns: tuple[str | None, str | None] = (None, None)  # The headings' words for the agents and the objects.
     assumptions: tuple[Question, ...] = ()  # Under which the files were read.
     places: Array | None = None  # For each agent, unless all have one. Each place is a voter.
+    has_one_order: bool = False
+    turns: Array | None = None  # With several places: each agent's rank in the order of picking.
 
     def rules_of(self, kind: Callable[..., R]) -> list[R]:
         return [cast("R", rule) for rule in self.rules if isinstance(rule, cast("type", kind))]
@@ -124,15 +127,20 @@ class MarketData:
     @cached_property
     def ranker(self) -> Array:
         """The row of `other_side` that speaks for each object."""
+        return np.zeros(len(self.objects), np.int32) if self.has_one_order else self._speaker
+
+    @cached_property
+    def _speaker(self) -> Array:
         own = np.arange(len(self.objects), dtype=np.int32)
         return np.where(self.seats.grouped, self.seats.group + len(own), own) if self.groups_rank else own
 
     def rankers(self) -> tuple[list[int], Lists]:
-        """The rows of `other_side` that speak for themselves, and their lists."""
+        """The objects, and after them the groups, that speak for themselves; and their lists."""
         other = self.other_side
         assert other is not None
-        rows = np.append(np.flatnonzero(self.ranker < len(self.objects)), np.arange(len(self.objects), other.size))
-        return rows.tolist(), other.rows(rows)
+        groups = np.arange(len(self.groups) * self.groups_rank) + len(self.objects)
+        rows = np.append(np.flatnonzero(self._speaker < len(self.objects)), groups)
+        return rows.tolist(), other.rows(rows * (not self.has_one_order))
 
     def priority(self, agent: Array, place: Array) -> Array:
         """The rank that each object gives each applicant, or `UNPLACED`."""
@@ -168,10 +176,21 @@ class MarketData:
     def with_pins(self, partner: Array) -> Array:
         return np.where(self.pinned >= 0, self.pinned, partner) if self.rules else partner
 
+    def is_eligible(self, agent: Array, place: Array) -> Array:
+        """Which of these pairs meet every condition."""
+        is_eligible = np.ones(len(agent), np.bool_)
+        for rule in self.rules_of(Barring):
+            if not isinstance(rule, PairRule):
+                is_eligible &= rule.allows(agent, place)
+        return is_eligible
+
     def is_open(self, voter: Array, partner: Array) -> Array:
         """Which of these pairs the pins and bans leave to be decided."""
+        is_open = self.is_eligible(voter, partner)
+        if not self.rules_of(PairRule):
+            return is_open
         banned, banned_partner = self.ruled_pairs("forbid")
-        is_open = ~np.isin(voter.astype(np.int64) << 32 | partner, banned << 32 | banned_partner)
+        is_open &= ~np.isin(voter.astype(np.int64) << 32 | partner, banned << 32 | banned_partner)
         if self.places is not None:
             agent, place = self.ruled_pairs("pin")
             return is_open & ~np.isin(voter.astype(np.int64) << 32 | partner, agent << 32 | place)
@@ -182,7 +201,7 @@ class MarketData:
     def flat(self) -> Flat:
         """What is left to decide: the acceptable pairs and the seats, without those that pins and bans settle."""
         market = self.acceptable
-        if not self.rules_of(PairRule):
+        if not self.rules_of(Barring):
             return market
         market = keep(market, self.is_open(market.lists.owners(), market.lists.item))
         if isinstance(market, PairMarket):
@@ -237,7 +256,7 @@ def tidy(data: MarketData) -> tuple[MarketData, list[str]]:
 def _unreturned(data: MarketData) -> int:
     mutual = data.acceptable.lists
     count = len(data.stated.item) - len(mutual.item)
-    if data.model == "admissions" and data.other_side is not None:
+    if data.model == "admissions" and data.other_side is not None and not data.has_one_order:
         returned = len(mutual.item)
         if data.groups_rank:  # One place in a group's list returns the listings of all its objects.
             returned = len(np.unique(data.ranker[mutual.item].astype(np.int64) * mutual.size + mutual.owners()))

@@ -1,9 +1,12 @@
 """The errors that callers can catch, and the pieces that messages are made of."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+_MOST_FAULTS = 1000
 
 
 class InputError(ValueError):
@@ -17,6 +20,29 @@ class InputError(ValueError):
     questions: tuple[Any, ...] = ()
     assumptions: tuple[Any, ...] = ()
     file: str | None = None
+
+    def in_full(self) -> str:
+        """With every fault of its kind, where the message names only the first."""
+        return str(self)
+
+
+class _OneOfMany(InputError):
+    others: Callable[[], Iterable[str]] = tuple
+
+    def in_full(self) -> str:
+        return "\n".join([str(self), *self.others()])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
+
+
+def first_of(faults: Sequence[T], in_words: Callable[[T], str], noun: str = "name", tip: str = "") -> InputError:
+    """Wording a fault can be slow, so the others wait until they are asked for."""
+    others = counted(len(faults) - 1, f"other {noun} is", f"other {noun}s are")
+    more = f" {others} {'unknown' if noun == 'name' else 'wrong'} too; kstable inspect lists them." * (len(faults) > 1)
+    error = _OneOfMany(f"{in_words(faults[0])}{more}{tip}")
+    error.others = lambda: map(in_words, faults[1:_MOST_FAULTS])
+    return error
 
 
 @contextmanager

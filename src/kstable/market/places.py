@@ -80,7 +80,7 @@ def with_sittings(data: MarketData, sittings: Mapping[Any, Sequence[Sitting]]) -
     if not sittings:
         return data
     if data.model not in Times.models:
-        raise InputError(f"Times are for house markets, and this one is {data.model}.")
+        raise InputError(f"Times are for markets with seats, and this one is {data.model}.")
     every: list[tuple[Sitting, ...]] = [(Sitting(seats, ()),) for seats in data.seats.capacity.tolist()]
     for name, own in sittings.items():
         every[data.objects.number(name, "The sittings", "object")] = tuple(own)
@@ -93,6 +93,8 @@ def named_places(data: MarketData, agents: Sequence[Any], objects: Sequence[Any]
     result: dict[str, Any] = {}
     if data.places is not None:
         result["places"] = dict(zip(agents, data.places.tolist(), strict=True))
+    if data.turns is not None:
+        result["priority"] = dict(zip(agents, (data.turns + 1).tolist(), strict=True))
     if data.times is not None:
         result["sittings"] = {
             name: [{"seats": seats, "times": list(times)} for seats, times in own]

@@ -74,6 +74,8 @@ def matching_by(name: str, data: MarketData, seed: int, start: Matching | None =
         return Matching(data, run_mechanism(mechanism, data, seed, None if start is None else start.partner))
     (run, is_drawn), choices, agents = _FOR_SEVERAL[name], Choices.of(data), len(data.agents)
     order = np.random.default_rng(seed).permutation(agents) if is_drawn else np.arange(agents)
+    if data.turns is not None:
+        order = order[np.argsort(data.turns[order], kind="stable")]
     if ((chosen := run(choices, order)) < 0)[choices.is_pinned].any():
         raise NoMatching("it found no sitting for a pin")
     return choices.matching(data, chosen)

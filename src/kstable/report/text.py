@@ -73,6 +73,8 @@ def audit_text(result: Audit) -> str:
         )
     if result.matching.data.rules:
         parts.append(_broken("It", result.broken_rules) if result.broken_rules else "It keeps all the rules.")
+    if friends := words.friends(result):
+        parts.append(paragraph(*friends))
     if short := result.bottlenecks(5):
         rows = [(f"{item.name}{' (group)' * item.is_group}", item.seats, item.demand) for item in short]
         parts.append(table(("Bottleneck", "Seats", "Would rather have it"), rows))

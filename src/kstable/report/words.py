@@ -6,8 +6,10 @@ from kstable.criteria.audit import Audit
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, ordinal, quoted, some
 from kstable.market.rules.budget import Budget
+from kstable.market.rules.friends import without_a_friend
 from kstable.market.rules.mean_rank import MeanRank
-from kstable.market.rules.rule import PairRule
+from kstable.market.rules.rule import Barring
+from kstable.report.causes import causes_off_list
 from kstable.report.escaping import printable
 
 if TYPE_CHECKING:
@@ -97,6 +99,7 @@ def comparison_columns(comparison: "Comparison") -> dict[str, list[Any]]:
         "Some": [row.with_some for row in rows],
         "All": [row.with_all for row in rows],
         "First choice": [row.with_first_choice for row in rows],
+        "With a friend": [row.friends_met for row in rows],
         "Rules broken": [len(row.broken_rules) if best.has_rules or best.wishes else None for row in rows],
     }
     return {title: cells for title, cells in columns.items() if title == "Mean rank" or set(cells) != {None}}
@@ -163,7 +166,7 @@ def advice(best: "Solution") -> list[str]:
         could = "could be placed, if your rules allow" if best.has_rules else "could be placed"
         left = f"It leaves out {best.could_place - best.placed:,} who {could}"
         if best.agents is not None:
-            left = f"Up to {best.could_place - best.placed:,} more places could be filled"
+            left = f"Up to {counted(best.could_place - best.placed, 'more place')} could be filled"
             left += ", if your rules allow" * best.has_rules
         said = [f"{left}. --max-size places as many as possible."]
     else:
@@ -204,7 +207,8 @@ def price(best: "Solution", names_agents: bool = True) -> list[str]:
         agents = data.agent_of(matching.unacceptable[matching.unacceptable < data.first_side]).tolist()
         where = "Placed off their lists" if data.model == "house" else "In a pair that one end did not list"
         who = some(data.agents.at(agents), _NAMED) if names_agents else f"{len(agents):,}"
-        said.append(f"{where}: {who}.")
+        said += [f"{where}: {who}.", *(causes_off_list(matching) if names_agents else ())]
+    said += friends(best, names_agents)
     if any(isinstance(wish, MeanRank) for wish in best.wishes):
         said.append(f"The mean rank is {best.mean_rank}, and the total rank {best.total_rank:,}.")
     if best.worst_rank is not None:
@@ -212,9 +216,17 @@ def price(best: "Solution", names_agents: bool = True) -> list[str]:
     return said
 
 
+def friends(result: Audit, names_agents: bool = True) -> list[str]:
+    if result.friends_asked is None:
+        return []
+    unmet = result.matching.data.agents.at(without_a_friend(result.matching).tolist())
+    said = f"{result.friends_met:,} of the {result.friends_asked:,} who named a friend are with one."
+    return [said, *[f"Not with one: {some(unmet, _NAMED)}."] * (names_agents and bool(unmet))]
+
+
 def ceiling(result: Audit) -> str:
     """Pins and bans bind deviations too. The other rules do not."""
-    if result.improvers and any(not isinstance(rule, PairRule) for rule in result.matching.data.rules):
+    if result.improvers and any(not (isinstance(rule, Barring) or rule.is_aim) for rule in result.matching.data.rules):
         return (
             "That other matching keeps pins and bans, but may break your other rules. So the figure is a ceiling on "
             "how many could really move."

@@ -17,7 +17,7 @@ from kstable.market.matching import Matching, named_pairs
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.place_all import PlaceAll
-from kstable.market.rules.rule import PairRule, Wish
+from kstable.market.rules.rule import Barring, Wish
 from kstable.search import parameters
 from kstable.search.basis.domain import Domain
 from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio
@@ -71,7 +71,7 @@ class Certifier:
         ):
             return None
         wishes = (*(wish for wish in self.wishes if isinstance(wish, MaxSize)), *budgets)
-        problem = pose(replace(data, rules=tuple(data.rules_of(PairRule))), wishes, None, self.seed)
+        problem = pose(replace(data, rules=tuple(data.rules_of(Barring))), wishes, None, self.seed)
         return required(problem, problem.domain.drawn(self.matching.open_part()))
 
     def size(self, could_place: int) -> dict[str, Any]:

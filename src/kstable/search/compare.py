@@ -14,6 +14,7 @@ from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching, MatchingLike, as_matching
 from kstable.market.questions import Question
+from kstable.market.rules.friends import with_friends_aim
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.table import WishKeywords, breaches, start_of, takes_wishes, wishes_of
 from kstable.market.settings import seconds, whole_number
@@ -87,7 +88,7 @@ def compare(
     """
     data = require_market(market)
     given = start_of(data, start, wishes)
-    asked = wishes_of(data, {"max_size": max_size, **wishes}, given)
+    asked = with_friends_aim(data, wishes_of(data, {"max_size": max_size, **wishes}, given))
     settings = Settings(None, asked, "auto", seconds(time_limit), whole_number(seed, "seed"), progress, start=given)
     named = named_matchings(market, matchings)
     if given is not None and not any(np.array_equal(given.partner, own.partner) for _, own in named):

@@ -2,18 +2,53 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from kstable.graph.arrays import totals
+from kstable.graph.flow import UNLIMITED
 from kstable.market.data import MarketData
-from kstable.market.errors import Infeasible, counted
+from kstable.market.errors import Infeasible, counted, some
+from kstable.market.matching import Matching
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.pin import Pin
+from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.rule import Rule, Wish
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Allowance
 from kstable.search.first_step import first_matching
 
 _NAMED = 8
+
+
+@dataclass(frozen=True)
+class _Limits(Rule):
+    """The limits of these groups. They are part of the seats, but a conflict must name them like any rule."""
+
+    groups: tuple[int, ...]
+
+    def words(self, data: MarketData) -> str:
+        groups, seats = list(self.groups), data.seats
+        limit, within = int(seats.limit[groups].sum()), int(seats.capacity[np.isin(seats.group, groups)].sum())
+        if len(groups) == 1:
+            return f"the group {some(data.groups.at(groups))} has a limit of {limit:,}, with {counted(within, 'seat')}"
+        left = f", which leaves {seats.total:,} seats in all" * (
+            limit != seats.total == seats.capacity.sum() - within + limit
+        )
+        return f"the limits of the groups {some(data.groups.at(groups))} add up to {limit:,}{left}"
+
+    def breach(self, matching: Matching) -> None:
+        return None
+
+
+def _market_with(data: MarketData, rules: list[Rule]) -> MarketData:
+    limit = np.full_like(data.seats.limit, UNLIMITED)
+    kept = [group for rule in rules if isinstance(rule, _Limits) for group in rule.groups]
+    limit[kept] = data.seats.limit[kept]
+    limit[:-1] = np.minimum(limit, totals(data.seats.group, data.seats.capacity, len(limit)))[:-1]
+    own = tuple(rule for rule in rules if not isinstance(rule, Wish | _Limits))
+    return replace(data, rules=own, seats=data.seats._replace(limit=limit))
 
 
 def _has_no_matching(data: MarketData, wishes: tuple[Wish, ...], seed: int, allowance: Allowance) -> bool:
@@ -32,15 +67,16 @@ def explained(
 ) -> Infeasible:
     """Rules are dropped, in ever smaller runs, as long as it stays proven that nothing keeps the rest."""
     allowance = allowance._replace(deadline=max(allowance.deadline, time.monotonic() + parameters.CONFLICT_SECONDS))
-    rules: list[Rule] = [rule for rule in (*data.rules, *wishes) if not isinstance(rule, MaxSize)]
+    rules: list[Rule] = [rule for rule in (*data.rules, *wishes) if not (isinstance(rule, MaxSize) or rule.is_aim)]
+    seats = totals(data.seats.group, data.seats.capacity, len(data.seats.limit))
+    rules += [_Limits((group,)) for group in np.flatnonzero(data.seats.limit[:-1] < seats[:-1]).tolist()]
     run, before = len(rules), 0
     while run > 1 or len(rules) != before:  # Dropping one rule can make another needless, so it ends on a clean pass.
         run, place, before = max(run // 2, 1), 0, len(rules)
         while place < len(rules) and allowance.seconds:
             rest = rules[:place] + rules[place + run :]
-            market = replace(data, rules=tuple(rule for rule in rest if not isinstance(rule, Wish)))
             if is_impossible(
-                market,
+                _market_with(data, rest),
                 tuple(rule for rule in rest if isinstance(rule, Wish)),
                 seed,
                 allowance.share(parameters.CONFLICT_CHECK_SHARE),
@@ -48,6 +84,11 @@ def explained(
                 rules = rest
             else:
                 place += run
+    if tight := tuple(group for rule in rules if isinstance(rule, _Limits) for group in rule.groups):
+        # Any few of them may be too tight together. The user should hear of all that are.
+        every = tuple(np.flatnonzero(data.seats.limit[:-1] < seats[:-1]).tolist())
+        is_for_seats = PlaceAll() in rules and data.seats.total < data.voters
+        rules = [*(rule for rule in rules if not isinstance(rule, _Limits)), _Limits(every if is_for_seats else tight)]
     rules.sort(key=lambda rule: isinstance(rule, Pin))
     clauses = [rule.words_with_seats(data) if isinstance(rule, Pin) else rule.words(data) for rule in rules]
     return Infeasible(f"No matching keeps the rules. {_in_words(clauses)}", tuple(clauses))

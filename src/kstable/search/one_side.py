@@ -80,7 +80,7 @@ class SeatProblem(Problem[SeatMarket]):
 
     def loosest(self) -> Array | None:
         domain = self.domain
-        if domain.must_place.any() or domain.least.any():
+        if domain.must_place.any() or domain.least.any() or domain.group_least.any():
             return cheapest_matching(replace(domain, is_largest=True), filled(domain.lists.size, UNPLACED))
         return maximum_size(domain.options)
 
@@ -153,7 +153,7 @@ class SeatProblem(Problem[SeatMarket]):
 
     def components(self) -> Array:
         lists, seats = self.domain.lists, self.domain.market.seats
-        if self.domain.may_stray.any() or has_budget(self.rules):
+        if self.domain.may_stray.any() or any(rule.joins_everyone for rule in self.rules):
             return np.zeros(lists.size, np.int64)
         objects = len(seats.capacity)
         pool = np.where(seats.grouped, seats.group + objects, np.arange(objects)) + lists.size
@@ -162,9 +162,10 @@ class SeatProblem(Problem[SeatMarket]):
 
     def part(self, voters: Array) -> Self:
         domain = self.domain.take(voters)
-        if domain.least.any() and not domain.may_stray.any():
+        if (domain.least.any() or domain.group_least.any()) and not domain.may_stray.any():
             is_listed = np.bincount(domain.lists.item, minlength=len(domain.least)) > 0
-            domain = replace(domain, least=np.where(is_listed, domain.least, 0))
+            is_near = np.bincount(domain.market.seats.group[is_listed], minlength=len(domain.group_least)) > 0
+            domain = replace(domain, least=domain.least * is_listed, group_least=domain.group_least * is_near)
         return replace(self, domain=domain)
 
     def shape(self) -> object:

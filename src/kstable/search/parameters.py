@@ -190,3 +190,8 @@ LAST_PENALTY = 50.0  # up to this.
 LONGEST_EVICTION_CHAIN = 3
 EVICTION_CHANCE = 0.4  # That one who lost a seat takes another's.
 REFILL_CHANCE = 0.9
+
+# Friends.
+FRIENDS_SHARE = 0.4  # Of the time that is left, for meeting the most wishes.
+FIRST_FRIENDS_EFFORT = 2.0  # CP-SAT starts anew each time, and a class is settled within this.
+FRIEND_MOVES = 2  # The most wishes that one move of local search places anew.

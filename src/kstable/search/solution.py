@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 from kstable.criteria.audit import Audit
-from kstable.formats.documents.json_files import LATEST_VERSION
 from kstable.market.earlier import Move
 from kstable.market.matching import Matching, named_timetable
-from kstable.market.rules.budget import Budget
+from kstable.market.rules.friends import without_a_friend
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.rule import Wish
 from kstable.search.basis.portfolio import Progress
@@ -45,11 +44,12 @@ class Solution(Audit):
         *Audit.KEYS,
         *("lower_bound", "optimal", "method", "max_size", "could_place", "construction", "guaranteed"),
         *("off_list", "closed", "worst_rank", "without_rules", "unsettled", "certified_bound"),
-        *("total_rank", "mean_rank", "changes", "moves"),
+        *("total_rank", "mean_rank", "changes", "moves", "without_a_friend"),
     )
     OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = (
         *Audit.OPTIONAL_KEYS,
         *("construction", "guaranteed", "without_rules", "unsettled", "certified_bound", "changes", "moves"),
+        "without_a_friend",
     )
 
     lower_bound: int
@@ -76,6 +76,12 @@ class Solution(Audit):
     certifier: Certifier = field(repr=False, compare=False)
 
     @property
+    def without_a_friend(self) -> list[Hashable] | None:
+        """Those who named a friend, and are with none."""
+        agents = without_a_friend(self.matching).tolist()
+        return None if self.friends_asked is None else self.matching.data.agents.at(agents)
+
+    @property
     def has_rules(self) -> bool:
         """Whether anything but `max_size` was asked."""
         return super().has_rules or any(not isinstance(wish, MaxSize) for wish in self.wishes)
@@ -88,11 +94,10 @@ class Solution(Audit):
     def proof(self) -> dict[str, Any]:
         """The contents of the proof file. The first call certifies the bound, in what is left of the time limit."""
         proof = super().proof() | {"closed": list(map(str, self.closed))}
-        for key in ("without_rules", "moves", *["changes"] * (self.moves is None)):
+        for key in ("without_rules", "moves", "without_a_friend", *["changes"] * (self.moves is None)):
             proof.pop(key, None)
-        if any(isinstance(wish, Budget) for wish in self.wishes):
-            proof["version"] = LATEST_VERSION
         if self.has_rules:
+            proof["version"] = max([proof["version"], *(wish.version for wish in self.wishes)])
             proof["wishes"] = {wish.name: wish.value for wish in self.wishes if not isinstance(wish, MaxSize)}
         if self.matching.data.has_several_places:  # There the bound and the size have no certificate.
             return proof

@@ -8,6 +8,7 @@ from kstable.graph.jit import hurrying
 from kstable.market.data import MarketData
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching, MatchingLike
+from kstable.market.rules.friends import with_friends_aim
 from kstable.market.rules.table import WishKeywords, start_of, takes_wishes, wishes_of
 from kstable.market.settings import Threshold, one_of, seconds, threshold, whole_number
 from kstable.mechanisms.table import allocate, mechanism_names
@@ -53,9 +54,10 @@ def solve(
     mechanisms = mechanism_names(data)
     one_of(method, [*SEARCHES, *mechanisms], f"method for this {data.model} market")
     given = start_of(data, market.assigned if start is None else start, wishes)
+    asked = wishes_of(data, {"max_size": max_size, **wishes}, given)
     settings = Settings(
         k=threshold(k, majority, data.voters),
-        wishes=wishes_of(data, {"max_size": max_size, **wishes}, given),
+        wishes=asked if method in (*mechanisms, "guarantee") else with_friends_aim(data, asked),
         method=method,
         time_limit=seconds(time_limit) if effort is None else math.inf,
         effort=math.inf if effort is None else seconds(effort),

@@ -13,6 +13,7 @@ from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching, MatchingLike, named_pairs, named_timetable
 from kstable.market.questions import Question
+from kstable.market.rules.friends import with_friends_aim
 from kstable.market.rules.mean_rank import MeanRank, mean_rank, rank_profile, total_rank
 from kstable.market.rules.rule import WITH_SEATS, Wish
 from kstable.market.rules.table import WishKeywords, breaches, start_of, takes_wishes, wishes_of
@@ -131,7 +132,7 @@ def tradeoff(
         raise InputError(f"tradeoff does not suit a {data.model} market. It is for: {', '.join(WITH_SEATS)}.")
     named = named_matchings(market, matchings)
     given = start_of(data, market.assigned if start is None else start, wishes)
-    asked = wishes_of(data, {"max_size": True, **wishes}, given)
+    asked = with_friends_aim(data, wishes_of(data, {"max_size": True, **wishes}, given))
     settings = Settings(None, asked, "auto", seconds(time_limit), whole_number(seed, "seed"), progress, start=given)
     starts = [matching for matching in (*(own for _, own in named), given) if matching is not None]
     job = Job.begun(data, settings, starts)

@@ -11,7 +11,7 @@ from kstable.market.matching import Matching
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.place_all import PlaceAll
-from kstable.market.rules.rule import PairRule
+from kstable.market.rules.rule import Barring
 from kstable.market.rules.table import breaches
 from kstable.search.audited import audited, could_place
 from kstable.search.bounds.counting import first_choice_bound
@@ -28,7 +28,7 @@ def guaranteed(job: Job) -> Solution:
     """The paper's construction. It is enlarged if that is asked, and refused if it breaks any other rule."""
     data, settings = job.data, job.settings
     only_size = tuple(wish for wish in settings.wishes if isinstance(wish, MaxSize))
-    plain = replace(data, rules=tuple(data.rules_of(PairRule))) if data.rules else data
+    plain = replace(data, rules=tuple(data.rules_of(Barring))) if data.rules else data
     problem = keep_rules(replace(job, data=plain, settings=settings._replace(wishes=only_size))).problem
     if not problem.entries:
         return as_it_is(Matching(data, data.with_pins(data.nobody_placed())), settings)

@@ -20,13 +20,26 @@ ROLES: dict[str, dict[str, str]] = {
         "group": "group",
         "times": "times",
     },
-    "groups": {"id": "name", "seats": "limit"},
+    "groups": {"id": "name", "seats": "limit", "minimum": "least load"},
     "roster": {"id": "name", "id+": "part of the name"},
     "matching": {"id": "name", "id+": "part of the name", "object": "the place given", "columns": "members"},
 }
 """For each file, the parts that a column can play, in words. Any column can also be left out, as "ignore"."""
 COLUMN_RULES = {
     "places": {"label": "Places each: a number, or a column", "example": "1", "repeats": False},
+    "eligible": {"label": "Open only to: people's column = places' column", "example": "Year=Years", "repeats": True},
+    "requires": {
+        "label": "Must have all of: people's column = places' column",
+        "example": "Passed=Needs",
+        "repeats": True,
+    },
+    "priority": {"label": "Priority by, highest first unless :low", "example": "Mark", "repeats": False},
+    "friends": {"label": "Column of friends", "example": "Friend", "repeats": True},
+    "group_minimum": {
+        "label": "Each group's least load: a number, or a column",
+        "example": "Min load",
+        "repeats": False,
+    },
     "quota": {"label": "Quotas, with ; between", "example": "Year=7:2..5", "repeats": True},
 }
 """The parts of a reading that name the user's own columns, as controls on the page."""

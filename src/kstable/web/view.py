@@ -7,8 +7,7 @@ from kstable.formats.join.inspection import Inspection
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.market import Market
-from kstable.market.rules.quota import Quota
-from kstable.market.rules.rule import PairRule, Rule
+from kstable.market.rules.rule import PairRule, Rule, SetRule
 from kstable.market.rules.table import ROW_RULES, WISHES
 from kstable.report.words import nouns_of
 from kstable.web.inputs import Inputs
@@ -49,6 +48,7 @@ def view(inputs: Inputs, reading: Reading) -> dict[str, Any]:
         "questions": [question.to_dict() for question in found.questions if question.answers] if found else [],
         "assumptions": [assumption.to_dict() for assumption in found.assumptions] if found else [],
         "notes": found.notes if found else (),
+        "column_offers": [offer._asdict() for offer in found.offers] if found else [],
         "roles": ROLES,
         "column_rules": COLUMN_RULES,
         "offers": {kind.name: kind.offer._asdict() for kind in WISHES},
@@ -72,9 +72,11 @@ def _market(market: Market) -> dict[str, Any]:
         "agents": data.agents.texts[:_COMPLETED_NAMES],
         "objects": data.objects.texts[:_COMPLETED_NAMES],
         "rules": {
-            kind.name: issubclass(kind, PairRule) for kind in ROW_RULES if _suits(kind, data) and kind is not Quota
+            kind.name: issubclass(kind, PairRule)
+            for kind in ROW_RULES
+            if _suits(kind, data) and issubclass(kind, PairRule | SetRule)
         },
-        "wishes": [kind.name for kind in WISHES if _suits(kind, data)],
+        "wishes": [kind.name for kind in WISHES if _suits(kind, data) and kind.suits(data)],
         "has_seats": not data.both_ends_vote,
         "has_start": market.assigned is not None,
     }

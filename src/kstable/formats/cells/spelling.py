@@ -11,9 +11,10 @@ import numpy as np
 from kstable.formats.cells.packed import MANY_WORDS, PackedWords, joined, numbers_in, words_at
 from kstable.formats.cells.vocabulary import Vocabulary
 from kstable.graph.arrays import Array, filled, indices
-from kstable.market.errors import InputError, counted, quoted, suggestion
+from kstable.market.errors import counted, first_of, quoted, suggestion
 
 _CHECKED_FOR_LOOK_ALIKES = 90_000
+_MOST_COMPARISONS = 200_000  # Of unknown names with known ones, to offer the nearest.
 UNKNOWN, AMBIGUOUS = -1, -2
 
 _INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
@@ -95,6 +96,10 @@ class Known:
     def __len__(self) -> int:
         return len(self.names)
 
+    @property
+    def every_name(self) -> list[str]:
+        return [*self.names, *(name for column in self._aliases for name in column.names if name)]
+
     @cached_property
     def exact(self) -> _Exact:
         return _Exact(self.names)
@@ -140,14 +145,16 @@ class Known:
 
     def require(self, words: Sequence[str], where: Callable[[int], str], what: str, tip: str = "") -> Found:
         found, notes = self.match(words)
-        for position in np.flatnonzero(found < 0)[:1].tolist():
-            word, others = words[position], int(np.count_nonzero(found < 0)) - 1
+
+        def complaint(position: int) -> str:
+            word = words[position]
             if found[position] == AMBIGUOUS:
-                raise InputError(f"{where(position)}: {quoted(word)} fits more than one name {what}. Spell it exactly.")
-            more = f" {counted(others, 'other name is', 'other names are')} unknown too." if others else ""
-            raise InputError(
-                f"{where(position)}: {quoted(word)} is not {what}.{suggestion(word, self.names)}{more}{tip}"
-            )
+                return f"{where(position)}: {quoted(word)} fits more than one name {what}. Spell it exactly."
+            is_quick = position == missed[0] or len(missed) * len(self.names) <= _MOST_COMPARISONS
+            return f"{where(position)}: {quoted(word)} is not {what}.{suggestion(word, self.names) if is_quick else ''}"
+
+        if missed := np.flatnonzero(found < 0).tolist():
+            raise first_of(missed, complaint, tip=tip * bool(found[missed[0]] == UNKNOWN))
         return Found(found, notes)
 
 

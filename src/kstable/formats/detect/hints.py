@@ -66,6 +66,11 @@ class Hint(Enum):
     WHEN = "time times day days period* session* when block round zeit* tag tage termin* jour horaire* créneau* hora*"
     HOW_MANY = "how_many number_of places wie_viele anzahl combien cuántos"
     MINIMUM = "min minimum minimal minimums mindest* mínimo lower"
+    MARK = "mark marks gpa cgpa average score points merit priority note notenschnitt moyenne promedio 成績 成绩"
+    LOTTERY = "lottery lot draw ticket losnummer los tirage sorteo"
+    FRIEND = "friend* buddy buddies together work_with be_with *freund* ami amie amis amig* vriend* 友達 友人 朋友"
+    REQUIRED = "requir* prereq* needs needed *voraussetzung* prérequis requis* requisit*"
+    OPEN_TO = "eligib* open_to allowed years grades classes klassen jahrgänge stufe*"
     RULE = "rule rules kind type constraint*"
     GROUP = "group groups supervisor* lecturer* advisor* adviser* teacher* tutor tutors staff professor* faculty"
     CHOICE = (

@@ -14,18 +14,18 @@ from kstable.market.build import NumberedLists, from_dictionaries
 from kstable.market.data import MODELS, MarketData
 from kstable.market.errors import InputError, counted, quoted, suggestion
 from kstable.market.places import seated_capacities, sittings_of, with_places, with_sittings
-from kstable.market.rules.quota import Quota
-from kstable.market.rules.table import with_rules
+from kstable.market.priority import with_named_priority
+from kstable.market.rules.table import ROW_RULES, with_rules
 from kstable.market.settings import one_of
 
 VERSION = 1
 RULES_VERSION = 2  # Of a market or a proof that holds rules or wishes.
-LATEST_VERSION = 3  # Of a market with places, times or quotas, and of a proof for one or with a budget.
+LATEST_VERSION = 3  # Of a market with several places, or of a market or a proof with the rules that ask for it.
 TIMETABLE_VERSION = 2  # Of a matching with several places or with times.
 READING_VERSION = 2
 _NEWEST = {"kstable-reading": READING_VERSION, "kstable-matching": TIMETABLE_VERSION}
 _MARKET_KEYS = ("format", "version", "model", "preferences", "other_side", "capacities", "groups", "ranked_by")
-_RULE_KEYS = ("minimums", "rules", "places", "sittings")
+_RULE_KEYS = ("minimums", "rules", "places", "sittings", "priority")
 
 
 @contextmanager
@@ -109,13 +109,13 @@ def json_market(given: Any, name: str, model: str | None, as_text: bool = True) 
             for group in parts["groups"].values() if isinstance(parts.get("groups"), dict) else ():
                 if isinstance(group, dict) and isinstance(group.get("members"), list):
                     group["members"] = list(map(_text, group["members"]))
-        minimums, rules, places, sittings = (given.get(key) for key in _RULE_KEYS)
+        minimums, rules, places, sittings, priority = (given.get(key) for key in _RULE_KEYS)
         if as_text and isinstance(rules, list):
             rules = [_text_row(row) if isinstance(row, list) else row for row in rules]
         if times := sittings_of(sittings or {}):
             parts["capacities"] = seated_capacities(parts.get("capacities"), times)
         data = with_places(from_dictionaries(stated, parts.pop("preferences", None), **parts), places)
-        return with_rules(with_sittings(data, times), minimums or None, rules)
+        return with_rules(with_sittings(with_named_priority(data, priority), times), minimums or None, rules)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -155,9 +155,8 @@ def market_version(data: MarketData) -> int:
 
 def version_for(data: MarketData, has_rules: bool) -> int:
     """The lowest that holds everything, so that older releases open what they can."""
-    if data.has_several_places or data.times is not None or data.rules_of(Quota):
-        return LATEST_VERSION
-    return RULES_VERSION if has_rules else VERSION
+    least = LATEST_VERSION if data.has_several_places else RULES_VERSION if has_rules else VERSION
+    return max([least, *(rule.version for rule in data.rules)])
 
 
 def default_model(has_other_side: bool, has_seats: bool) -> str:
@@ -179,8 +178,7 @@ def text_lists(lists: Any) -> Any:
 
 
 def _text_row(row: list[Any]) -> list[Any]:
-    """A quota's two ends are no names."""
-    first_name = 3 if row[:1] == [Quota.name] else 0
+    first_name = next((1 + kind.leading_cells for kind in ROW_RULES if row[:1] == [kind.name]), 0)
     return [*row[:first_name], *map(_text, row[first_name:])]
 
 

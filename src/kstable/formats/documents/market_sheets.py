@@ -13,6 +13,7 @@ from kstable.formats.documents.timetable_sheets import BETWEEN_TIMES, pair_rows,
 from kstable.market.data import MarketData
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.matching import Matching
+from kstable.market.rules.conditions import Condition, Eligible, Requires
 from kstable.market.rules.minimum import Minimum, minimum_sizes
 from kstable.market.rules.quota import OPEN_END
 from kstable.market.rules.rule import RowRule
@@ -43,22 +44,31 @@ def market_sheets(data: MarketData) -> dict[str, Rows]:
     if minimums := data.rules_of(Minimum):
         column = ["minimum", *minimum_sizes(data, minimums).tolist()]
         sheets["capacities"] = [(*row, least) for row, least in zip(sheets["capacities"], column, strict=True)]
+    people: dict[str, list[Any]] = {}
+    for number, rule in enumerate((rule for rule in data.rules if isinstance(rule, Condition)), 1):
+        title = f"{rule.name} {number}"
+        people[title], column = (
+            [BETWEEN_TIMES.join(sorted(own)) for own in side] for side in (rule.of_agents, rule.of_objects)
+        )
+        sheets["capacities"] = [(*row, cell) for row, cell in zip(sheets["capacities"], [title, *column], strict=True)]
     if data.times is not None:
         heading, *rows_of_objects = sheets["capacities"]
         own = zip(rows_of_objects, data.times.sittings, strict=True)
         timed = ((row[0], seats, *row[2:], BETWEEN_TIMES.join(times)) for row, some in own for seats, times in some)
         sheets["capacities"] = [(*heading, "times"), *timed]
-    if data.places is not None:
-        sheets["roster"] = [("agent", "places"), *zip(agents, data.places.tolist(), strict=True)]
-    if data.rules_of(RowRule):
-        sheets["rules"] = rule_rows(data)
+    people |= {} if data.places is None else {"places": data.places.tolist()}
+    people |= {} if data.turns is None else {"turn": (data.turns + 1).tolist()}
+    if people:
+        sheets["roster"] = [("agent", *people), *zip(agents, *people.values(), strict=True)]
+    if len(rules := rule_rows(data)) > 1:
+        sheets["rules"] = rules
     if groups:
         sheets["groups"] = [("group", "limit"), *zip(groups, data.seats.limit.tolist(), strict=False)]
     return sheets | {ABOUT: about}
 
 
 def rule_rows(data: MarketData) -> Rows:
-    rows = (rule.row(data.agents.texts, data.objects.texts) for rule in data.rules_of(RowRule))
+    rows = (rule.row(data.agents.texts, data.objects.texts) for rule in data.rules_of(RowRule) if not rule.takes_values)
     return [("rule", "names"), *([OPEN_END if cell is None else cell for cell in row] for row in rows)]
 
 
@@ -144,10 +154,16 @@ def own_workbook(book: "Workbook") -> tuple[dict[str, Table], dict[str, Any]] | 
         if name in book
     }
     reading = {"model": about.get("model"), "ranked_by": about.get("ranked_by")}
-    if "capacities" in sheets and (more := {"minimum", "times"}.intersection(sheets["capacities"].row(0))):
+    if "capacities" in sheets and (
+        (more := {"minimum", "times"}.intersection(sheets["capacities"].row(0))) or "roster" in sheets
+    ):
         reading["capacities"] = {"id": "object", "seats": "capacity"} | {part: part for part in more}
     if "roster" in sheets:
-        reading |= {"roster": {"id": "agent"}, "places": "places"}
+        titles = sheets["roster"].row(0)
+        reading |= {"roster": {"id": "agent"}, "places": "places" if "places" in titles else None}
+        reading["priority"] = "turn:low" if "turn" in titles else None
+        for kind in (Eligible.name, Requires.name):
+            reading[kind] = [f"{title}={title}" for title in titles if title.startswith(kind)] or None
     return sheets, reading | {
         file: own_reading(sheets[file]) for file in ("preferences", "other_side") if file in sheets
     }

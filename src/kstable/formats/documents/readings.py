@@ -21,7 +21,22 @@ from kstable.market.settings import one_of
 
 FORMAT = "kstable-reading"
 FILES = ("preferences", "other_side", "capacities", "groups", "roster", "rules", "matching")
-_SETTINGS = ("model", "ranked_by", "encoding", "minimum", "places", "quota")
+REPEATED_SETTINGS = ("quota", "eligible", "requires", "friends")
+COLUMN_SETTINGS = ("places", "priority", "group_minimum", *REPEATED_SETTINGS)
+_SETTINGS = ("model", "ranked_by", "encoding", "minimum", *COLUMN_SETTINGS)
+_ANY_TABLE = ("sheet", "delimiter", "transpose", "tables", "header", "skip", "id", "ignore")
+_NAMES_IN_CELLS = ("layout", "columns", "object", "scale", "unacceptable", "separator", "fill_down")
+_LISTS = (*_ANY_TABLE, *_NAMES_IN_CELLS, "value", "avoid", "keep", "rankers", "seats")
+_PARTS = {
+    "preferences": (*_LISTS, "assigned"),
+    "other_side": _LISTS,
+    "capacities": (*_ANY_TABLE, "seats", "minimum", "group", "times", "aliases"),
+    "groups": (*_ANY_TABLE, "seats", "minimum", "aliases"),
+    "roster": _ANY_TABLE,
+    "rules": ("sheet", "delimiter"),
+    "matching": (*_ANY_TABLE, *_NAMES_IN_CELLS, "times"),
+}
+"""What a reading may state of each file. Any other part would have no effect there."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +63,11 @@ def instructions_of(given: Mapping[str, Any], by_heading: bool = False) -> Instr
     for key, value in given.items():
         if key in FILES and isinstance(value, Mapping):
             files[key] = Statement.of(value, by_heading)
+            for part in (part for part in files[key].parts if part not in _PARTS[key]):
+                fitting = " or the ".join(file.replace("_", " ") for file in FILES if part in _PARTS[file])
+                raise InputError(
+                    f"{quoted(part)} says nothing of the {key.replace('_', ' ')}. It is for the {fitting}."
+                )
         elif value is None or key in ("format", "version", "comment") or str(key).startswith(("_", "$")):
             continue
         elif key in _SETTINGS or stands_for_file(key, value):
@@ -173,7 +193,7 @@ def version_of(reading: Mapping[str, Any]) -> int:
         or any(word in parts.values() for word in ("ticks", "colon", "across"))
         for parts in files
     )
-    is_newer |= not reading.keys().isdisjoint(_SETTINGS[_SETTINGS.index("places") :])
+    is_newer |= not reading.keys().isdisjoint(COLUMN_SETTINGS) or "minimum" in reading.get("groups", ())
     return 2 if is_newer or "seats" in reading.get("preferences", ()) or reading.get("capacities") == "unlimited" else 1
 
 

@@ -34,6 +34,7 @@ class Parts:
     seats_from: Pairs | None = None
     has_refusals: bool = False  # The user said what counts as refusal.
     ranked_by: str | None = None
+    has_group_minimum: bool = False  # Then groups matter even without limits.
 
 
 class Assembly(NamedTuple):
@@ -76,7 +77,7 @@ def assemble(parts: Parts, agents: Known, seated: Known | None) -> Assembly:
                 f"{parts.capacities.source} does not name {some([objects.names[row] for row in unnamed])}; "
                 "each has 1 seat."
             )
-    if parts.groups is None and not (ranking_groups >= 0).any() and group_names:
+    if parts.groups is None and not (ranking_groups >= 0).any() and group_names and not parts.has_group_minimum:
         notes.append("The capacities name groups, but no limits on them were given. Give those with --groups.")
         group_names, limit, group = Known([]), limit[:0], group * 0
     names = Names(agents.names)

@@ -2,21 +2,33 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from kstable.formats.cells.spelling import Known, folded
+from kstable.formats.cells.spelling import Known
 from kstable.formats.cells.values import number
 from kstable.formats.detect.statement import several
 from kstable.formats.documents.readings import is_count
-from kstable.formats.join.facts import ABOUT_AGENTS, Fact, fact
+from kstable.formats.join.facts import ABOUT_AGENTS, ABOUT_GROUPS, ABOUT_OBJECTS, Fact, fact, key_of, values_in
 from kstable.formats.join.files import Understood
+from kstable.formats.join.own_rules import (
+    CONDITIONS,
+    condition_columns,
+    priority_column,
+    require_suited,
+    with_conditions,
+    with_friends,
+    with_stated_priority,
+)
+from kstable.formats.layouts.rankings import Limits
 from kstable.graph.arrays import Array
 from kstable.market.build import seat_count
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, quoted, some, suggestion
 from kstable.market.places import with_places
+from kstable.market.rules.group_minimum import GroupMinimum
 from kstable.market.rules.quota import Quota
 from kstable.market.rules.table import with_rules
 
@@ -29,6 +41,14 @@ def named_columns(settings: Mapping[str, Any]) -> Iterator[tuple[tuple[str, ...]
         yield ABOUT_AGENTS, str(settings["places"]), "places"
     for text in several(settings.get("quota", ())):
         yield ABOUT_AGENTS, _quota_parts(text)[0], "quota"
+    for kind in CONDITIONS:
+        for who, what in (condition_columns(kind.name, text) for text in several(settings.get(kind.name, ()))):
+            yield from ((ABOUT_AGENTS, who, kind.name), (ABOUT_OBJECTS, what, kind.name))
+    yield from ((ABOUT_AGENTS, str(name), "friends") for name in several(settings.get("friends", ())))
+    if "priority" in settings:
+        yield ABOUT_AGENTS, priority_column(settings["priority"])[0], "priority"
+    if "group_minimum" in settings and not is_count(settings["group_minimum"]):
+        yield ABOUT_GROUPS, str(settings["group_minimum"]), "group_minimum"
 
 
 def with_stated_places(
@@ -41,17 +61,17 @@ def with_stated_places(
     column = fact(understood, ABOUT_AGENTS, given, agents, "places")
     blank = column.cells.count("")
     notes = [f"{counted(blank, 'agent has', 'agents have')} nothing in {quoted(column.heading)}, and so one place."]
-    return with_places(data, _counts(column)), notes * bool(blank)
+    return with_places(data, _counts(column, 1, "a number of places")), notes * bool(blank)
 
 
-def _counts(column: Fact) -> Array:
-    count = {"": 1}
+def _counts(column: Fact, blank: int, what: str) -> Array:
+    count = {"": blank}
     for cell in dict.fromkeys(filter(None, column.cells)):
         try:
             count[cell] = seat_count(number(cell), "")
         except InputError:
             where = column.where(column.cells.index(cell))
-            raise InputError(f"{where}: {quoted(cell)} is not a number of places. Write a whole number.") from None
+            raise InputError(f"{where}: {quoted(cell)} is not {what}. Write a whole number.") from None
     return np.array(list(map(count.__getitem__, column.cells)), np.int64)
 
 
@@ -59,8 +79,7 @@ def with_quotas(data: MarketData, given: Any, understood: Mapping[str, Understoo
     quotas = []
     for text in several(given):
         name, value, least, most = _quota_parts(text)
-        if data.model not in Quota.models:
-            raise InputError(f"--quota does not suit a {data.model} market, which has no shared seats.")
+        require_suited(data, Quota, "quota")
         column = fact(understood, ABOUT_AGENTS, name, agents, "quota")
         members = tuple(agent for agent, own in enumerate(values_in(column.cells)) if key_of(value) in own)
         if not members:
@@ -80,15 +99,38 @@ def _quota_parts(text: Any) -> tuple[str, str, int | None, int | None]:
     return found[1].strip(), found[2].strip(), int(found[3]) if found[3] else None, int(found[4]) if found[4] else None
 
 
-def key_of(value: str) -> str:
-    """Case and spaces do not matter, and 7.0 is 7."""
-    key = "".join(folded([value])[0].split())
-    return str(int(whole)) if (whole := number(key)) is not None and whole % 1 == 0 else key
+def with_group_minimums(
+    data: MarketData, given: Any, understood: Mapping[str, Understood], sheet: Limits | None
+) -> MarketData:
+    """`given` is a number or a column. Without it, the groups' own reading may name that column."""
+    if given is None and (sheet is None or sheet.minimums is None):
+        return data
+    require_suited(data, GroupMinimum, "group-minimum")
+    if not len(data.groups):
+        raise InputError("--group-minimum needs groups: a column of the --capacities sheet that names each object's.")
+    if given is None:
+        assert sheet is not None and sheet.minimums is not None
+        least = sheet.minimums.tolist()
+    elif is_count(given):
+        least = [given] * len(data.groups)
+    else:
+        column = fact(understood, ABOUT_GROUPS, given, Known(data.groups.texts), "group-minimum")
+        least = _counts(column, 0, "a least load").tolist()
+    rules = [GroupMinimum.of_row(data, row) for row in zip(data.groups.values, least, strict=True)]
+    others = tuple(rule for rule in data.rules if not isinstance(rule, GroupMinimum))
+    return with_rules(replace(data, rules=others), None, [rule for rule in rules if rule.least])
 
 
-def values_in(cells: list[str]) -> list[frozenset[str]]:
-    """A cell is one value, and may also hold several with `;` or `,` between."""
-    parsed = {
-        cell: frozenset(map(key_of, filter(str.strip, [cell, *re.split(r"[;,\n]", cell)]))) for cell in set(cells)
-    }
-    return list(map(parsed.__getitem__, cells))
+def with_column_rules(
+    data: MarketData, settings: Mapping[str, Any], understood: Mapping[str, Understood], agents: Known, objects: Known
+) -> tuple[MarketData, list[str]]:
+    data, notes = with_stated_places(data, settings.get("places"), understood, agents)
+    data, of_priority = with_stated_priority(data, settings.get("priority"), understood, agents)
+    data, of_conditions = with_conditions(data, settings, understood, agents, objects)
+    data, of_friends = with_friends(data, settings.get("friends", ()), understood, agents)
+    return with_quotas(data, settings.get("quota", ()), understood, agents), [
+        *notes,
+        *of_priority,
+        *of_conditions,
+        *of_friends,
+    ]

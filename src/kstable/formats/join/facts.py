@@ -1,11 +1,16 @@
 """The user's other columns: what a sheet says about each agent or object, by the column's name."""
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from kstable.formats.cells.spelling import Known
+from kstable.formats.cells.spelling import Known, folded
+from kstable.formats.cells.values import NOTHING, number
+from kstable.formats.detect import hints
+from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.references import References
 from kstable.formats.detect.statement import Reference
 from kstable.formats.join.files import Understood
@@ -13,7 +18,9 @@ from kstable.formats.layouts.rows import agent_rows
 from kstable.formats.layouts.sheet import cut
 from kstable.market.errors import InputError, quoted, some, suggestion
 
-ABOUT_AGENTS, ABOUT_OBJECTS = ("preferences", "roster"), ("capacities",)
+ABOUT_AGENTS, ABOUT_OBJECTS, ABOUT_GROUPS = ("preferences", "roster"), ("capacities",), ("groups",)
+_RANGE = re.compile(r"([0-9]{1,9})(?:-|\.\.|to)([0-9]{1,9})")
+_LONGEST_RANGE = 1000
 
 
 class Fact(NamedTuple):
@@ -59,3 +66,54 @@ def _fact(understood: Understood, given: Reference, names: Known) -> Fact | None
     cells = body.text(np.append(code, 0)[row_of])
     heading = sheet.heading[column] or body.column_name(column)
     return Fact(heading, cells, lambda at: body.where(row_of[at], column) if row_of[at] >= 0 else body.name)
+
+
+def facts_about(
+    understood: Mapping[str, Understood], files: Sequence[str], names: Known, wanted: Callable[[str], bool]
+) -> list[Fact]:
+    """The columns beside the lists and the seats whose heading is `wanted`, if they have one value for each name."""
+    found = dict[str, Fact]()
+    for own in (understood[file] for file in files if file in understood):
+        reading, sheet = own.reading, cut(own.table, own.reading.frame)
+        for column in sorted({*range(sheet.body.width)} - {*reading.used} | {*reading.aliases}):
+            if (heading := sheet.heading[column]) and heading not in found and wanted(heading):
+                with suppress(InputError):
+                    found[heading] = fact(understood, files, sheet.labels[column], names, "")
+    return list(found.values())
+
+
+def other_names(understood: Mapping[str, Understood], agents: Known) -> list[list[str]]:
+    """What else the sheets call each agent: friends are named by name, where the rows go by number or e-mail."""
+    columns = facts_about(understood, ABOUT_AGENTS, agents, hints.names_people)
+    halves = [one.cells for one in columns if hints.says(one.heading, Hint.HALF_NAME, Hint.FOREIGN_HALF_NAME)][:2]
+    whole = [list(map(" ".join, zip(*order, strict=True))) for order in (halves, halves[::-1]) if len(halves) == 2]
+    return [*whole, *(column.cells for column in columns)]
+
+
+def key_of(value: str) -> str:
+    """Case and spaces do not matter, and 7.0 is 7."""
+    key = "".join(folded([value])[0].split())
+    return str(int(whole)) if (whole := number(key)) is not None and whole % 1 == 0 else key
+
+
+def parts_in(cells: list[str]) -> list[frozenset[str]]:
+    """A cell may hold several values with `;` or `,` between, and whole numbers as a range."""
+    parsed = {cell: frozenset(_parts(cell)) for cell in set(cells)}
+    return list(map(parsed.__getitem__, cells))
+
+
+def _parts(cell: str) -> Iterator[str]:
+    for part in filter(None, map(str.strip, re.split(r"[;,\n]", cell))):
+        ends = _RANGE.fullmatch(key := key_of(part))
+        if ends and 0 <= int(ends[2]) - int(ends[1]) <= _LONGEST_RANGE:
+            yield from map(str, range(int(ends[1]), int(ends[2]) + 1))
+        elif not NOTHING.fullmatch(part):
+            yield key
+
+
+def values_in(cells: list[str]) -> list[frozenset[str]]:
+    """Each cell as a whole, and each part of it as it stands."""
+    parsed = {
+        cell: frozenset(map(key_of, filter(str.strip, [cell, *re.split(r"[;,\n]", cell)]))) for cell in set(cells)
+    }
+    return list(map(parsed.__getitem__, cells))

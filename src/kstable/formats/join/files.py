@@ -132,10 +132,6 @@ class Files:
         file, stated = context.file, self.instructions.about(context.file)
         context = replace(context, facts=tuple(name for files, name, _ in self._facts if file in files))
         with blaming(file):
-            if stated.times is not None and file not in ("capacities", "matching"):
-                raise InputError(f"{table.name}: times are a column of the capacities.")
-            for part in stated.parts.keys() & {"avoid", "keep"} if not context.holds_lists else ():
-                raise InputError(f"{table.name}: {part} applies only to a table of lists.")
             try:
                 verdict = detect(table, stated, context)
             except InputError:

@@ -10,6 +10,7 @@ from kstable.formats.detect.unused import NAMED_FACT
 from kstable.formats.documents.readings import FILES, FORMAT, Instructions, version_of, written
 from kstable.formats.join.describe import list_in_words
 from kstable.formats.join.files import Understood
+from kstable.formats.join.offers import ColumnOffer
 from kstable.formats.join.run import Outcome
 from kstable.formats.layouts.rankings import Limits, Pairs, Rankings
 from kstable.formats.layouts.reading import Reading
@@ -76,6 +77,7 @@ class Inspection:
     notes: tuple[str, ...] = field(repr=False)
     origins: tuple[Origin, ...] = field(repr=False)
     assumptions: tuple[Question, ...] = ()
+    offers: tuple[ColumnOffer, ...] = field(default=(), repr=False)  # The notes hold them in words.
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -92,7 +94,7 @@ class Inspection:
 def inspection_of(outcome: Outcome, instructions: Instructions) -> Inspection:
     questions, market = outcome.questions, outcome.market
     if outcome.error is not None and not questions:
-        questions = (Question(str(outcome.error), (), file=outcome.error.file or "preferences"),)
+        questions = (Question(outcome.error.in_full(), (), file=outcome.error.file or "preferences"),)
     reading: dict[str, Any] = {"format": FORMAT, "version": 1}
     reading |= {key: value for key, value in instructions.settings.items() if key not in outcome.opened.contents}
     readings = {}
@@ -122,7 +124,9 @@ def inspection_of(outcome: Outcome, instructions: Instructions) -> Inspection:
         else outcome.opened.notes
     )
     origins = (*outcome.opened.origins, *instructions.origins)
-    return Inspection(not questions, questions, readings, reading, market, notes, origins, outcome.assumptions)
+    return Inspection(
+        not questions, questions, readings, reading, market, notes, origins, outcome.assumptions, outcome.offers
+    )
 
 
 def _lists(market: Market | None, file: str) -> tuple[str, ...]:

@@ -16,15 +16,15 @@ from kstable.formats.layouts.reading import Frame
 from kstable.formats.layouts.sheet import cut, refuse_faults
 from kstable.graph.flow import UNLIMITED
 from kstable.market.data import MarketData
-from kstable.market.errors import InputError, counted, quoted
+from kstable.market.errors import InputError, counted, first_of, quoted
 from kstable.market.market import Market, named_rules
 from kstable.market.matching import Matching
 from kstable.market.places import named_places, sittings_of, with_places, with_sittings
-from kstable.market.rules.quota import Quota
+from kstable.market.priority import with_named_priority
 from kstable.market.rules.rule import PairRule
 from kstable.market.rules.table import ROW_RULES, with_rules
 
-_KINDS = {kind.name: kind for kind in ROW_RULES}
+_KINDS = {kind.name: kind for kind in ROW_RULES if not kind.takes_values}
 _MISSPELT = 0.75  # How alike a word must be to a rule's name.
 _Row = tuple[str, list[str]]  # Where it stands, and its kind and names.
 
@@ -36,7 +36,7 @@ def with_carried_rules(data: MarketData, whole: MarketData, has_new_seats: bool)
     if has_new_seats and "sittings" in carried:
         raise InputError("The market's sittings give its seats, so --capacities would lose its times.")
     data = with_sittings(with_places(data, carried.get("places")), sittings_of(carried.get("sittings", {})))
-    return with_rules(data, carried.get("minimums"), carried.get("rules"))
+    return with_rules(with_named_priority(data, carried.get("priority")), carried.get("minimums"), carried.get("rules"))
 
 
 def with_sheet_sittings(data: MarketData, sheet: Limits, objects: Known) -> MarketData:
@@ -54,11 +54,17 @@ def with_minimums(data: MarketData, sheet: Limits, objects: Known) -> MarketData
 
 def with_rule_rows(data: MarketData, content: Content, agents: Known, objects: Known) -> tuple[MarketData, list[str]]:
     rows, notes = _table_rows(content, agents) if isinstance(content, Table) else (_json_rows(content), [])
-    named = []
+    named, faults = [], list[InputError]()
     for where, (kind, *names) in rows:
-        row, more = _named(data, where, folded([kind])[0], names, agents, objects)
-        named.append(row)
-        notes += more
+        try:
+            row, more = _named(data, where, folded([kind])[0], names, agents, objects)
+        except InputError as error:
+            faults.append(error)
+        else:
+            named.append(row)
+            notes += more
+    if faults:
+        raise first_of(faults, lambda fault: fault.in_full(), "row") if len(faults) > 1 else faults[0]
     data = with_rules(data, None, named, [where for where, _ in rows])
     return data, [f"Read {counted(len(named), 'rule')} from {content.name}.", *dict.fromkeys(notes)]
 
@@ -112,7 +118,7 @@ def _named(
         return [kind, *names], []
     if is_pair and agents.find(names[:1])[0] < 0 <= min(agents.find(names[1:])[0], objects.find(names[:1])[0]):
         names = names[::-1]
-    ends, names = (names[:2], names[2:]) if kind == Quota.name else ([], names)
+    ends, names = names[: _KINDS[kind].leading_cells], names[_KINDS[kind].leading_cells :]
     people, places = (names[:1], names[1:]) if is_pair else (names, [])
     agent = agents.require(people, lambda _: where, "an agent in the market")
     place = objects.require(places, lambda _: where, "a possible partner in the market")

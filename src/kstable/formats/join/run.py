@@ -14,13 +14,14 @@ from kstable.formats.documents.json_files import default_model, is_whole_market,
 from kstable.formats.documents.json_matchings import mapped_limits
 from kstable.formats.documents.loading import Json, Opened, Text, is_list_of_seats, open_files
 from kstable.formats.documents.market_sheets import own_workbook
-from kstable.formats.documents.readings import Instructions, instructions_of, is_count
+from kstable.formats.documents.readings import COLUMN_SETTINGS, Instructions, instructions_of, is_count
 from kstable.formats.join.assemble import Parts, assemble
-from kstable.formats.join.columns import named_columns, with_quotas, with_stated_places
+from kstable.formats.join.columns import named_columns, with_column_rules, with_group_minimums
 from kstable.formats.join.describe import nouns_in, reading_note
 from kstable.formats.join.doubt import doubt_market, doubt_matching, doubt_strangers
 from kstable.formats.join.files import Files, Understood
 from kstable.formats.join.matchings import matching_of
+from kstable.formats.join.offers import ColumnOffer, column_offers
 from kstable.formats.join.roster import with_matched, with_roster
 from kstable.formats.join.rules import with_carried_rules, with_minimums, with_rule_rows, with_sheet_sittings
 from kstable.formats.join.sides import taken_apart
@@ -61,6 +62,7 @@ class Outcome:
     assumptions: tuple[Question, ...]
     market: Market | None = None
     error: InputError | None = None
+    offers: tuple[ColumnOffer, ...] = ()
 
     def certain_market(self) -> Market:
         if self.questions:
@@ -93,20 +95,24 @@ def run(request: Request) -> Outcome:
         sources, instructions.files, instructions.settings.get("encoding"), seats=request.sources.get("capacities")
     )
     files = Files(opened.contents, instructions, named_columns(instructions.settings))
-    market, error = None, None
+    market, error, offers = None, None, tuple[ColumnOffer, ...]()
     try:
         market = _doubted(_with_rules(_joined(request, opened, files), request, opened, files), request, opened, files)
+        offers = tuple(column_offers(market.data, files.understood, instructions.settings))
+        market.notes += tuple(offer.note for offer in offers)
     except InputError as caught:
         error = caught
     if opened.questions:  # Every other doubt depends on the sheet.
         return Outcome(opened, files.understood, opened.questions, (), market, error)
     if request.no_assume:
         return Outcome(opened, files.understood, (*files.questions, *files.assumptions), (), market, error)
-    return Outcome(opened, files.understood, tuple(files.questions), tuple(files.assumptions), market, error)
+    return Outcome(opened, files.understood, tuple(files.questions), tuple(files.assumptions), market, error, offers)
 
 
 def _joined(request: Request, opened: Opened, files: Files) -> _Joined:
     model, seats, roster = (request.setting(name) for name in ("model", "capacities", "roster"))
+    if model == "admissions" and request.setting("priority") is not None and "other_side" not in request.sources:
+        model = None  # The priority will make it one.
     whole = _whole_market(request, opened, model)
     adds = request.sources.keys() - {"preferences", "rules", "matching"} or seats is not None or roster is not None
     if whole is not None and not adds and model in (None, whole.data.model):
@@ -146,8 +152,6 @@ def _joined(request: Request, opened: Opened, files: Files) -> _Joined:
         data = with_sheet_sittings(data, parts.capacities, objects)
     if parts.capacities is not None and parts.capacities.minimums is not None:
         data = with_minimums(data, parts.capacities, objects)
-    elif request.instructions.about("capacities").minimum is not None and "capacities" in opened.contents:
-        raise InputError(f"{opened.contents['capacities'].name} has no columns, so --minimum must be a number.")
     read = (parts.capacities, parts.groups, parts.preferences, parts.other_side)
     notes = [*(whole.notes if whole else ()), *(note for part in read if part for note in part.notes), *notes]
     return _Joined(data, how, notes, agents, objects, pairs)
@@ -156,12 +160,15 @@ def _joined(request: Request, opened: Opened, files: Files) -> _Joined:
 def _with_rules(joined: _Joined, request: Request, opened: Opened, files: Files) -> _Joined:
     data, notes, minimum = joined.data, joined.notes, request.instructions.settings.get("minimum")
     settings = request.instructions.settings
-    if request.instructions.about("capacities").times is not None and data.times is None:
-        raise InputError("--times names a column of the --capacities sheet, and there is no such sheet.")
-    if settings.keys() & {"places", "quota"}:
-        agents = joined.agents or Known(data.agents.texts)
-        data, more = with_stated_places(data, settings.get("places"), files.understood, agents)
-        data, notes = with_quotas(data, settings.get("quota", ()), files.understood, agents), [*notes, *more]
+    _refuse_columns_without_a_sheet(request, opened, files)
+    if not settings.keys().isdisjoint(COLUMN_SETTINGS):
+        agents, objects = joined.agents or Known(data.agents.texts), joined.objects or Known(data.objects.texts)
+        data, more = with_column_rules(data, settings, files.understood, agents, objects)
+        notes = [*notes, *more]
+    groups = files.understood["groups"].part if "groups" in files.understood else None
+    data = with_group_minimums(
+        data, settings.get("group_minimum"), files.understood, groups if isinstance(groups, Limits) else None
+    )
     data = with_rules(data, request.minimums if minimum is None else _count(minimum, "The minimum"))
     if "rules" in opened.contents:
         agents, objects = joined.agents or Known(data.agents.texts), joined.objects or Known(data.objects.texts)
@@ -169,6 +176,18 @@ def _with_rules(joined: _Joined, request: Request, opened: Opened, files: Files)
             data, more = with_rule_rows(data, opened.contents["rules"], agents, objects)
         notes = [*notes, *more]
     return replace(joined, data=data, notes=notes)
+
+
+def _refuse_columns_without_a_sheet(request: Request, opened: Opened, files: Files) -> None:
+    for file, part, flag in (
+        ("capacities", "times", "times"),
+        ("capacities", "minimum", "minimum"),
+        ("groups", "minimum", "group-minimum"),
+    ):
+        if part in request.instructions.about(file).parts and file not in files.understood:
+            if file in opened.contents and part == "minimum":
+                raise InputError(f"{opened.contents[file].name} has no columns, so --{flag} must be a number.")
+            raise InputError(f"--{flag} names a column of the --{file} sheet, and there is no such sheet.")
 
 
 def _count(given: Any, what: str) -> int:
@@ -242,6 +261,7 @@ def _parts(request: Request, files: Files, whole: Parts | None) -> Parts:
             request.instructions.about("preferences").unacceptable or "none" in guessed or files.questions
         ),
         ranked_by=request.setting("ranked_by") or parts.ranked_by,
+        has_group_minimum=request.setting("group_minimum") is not None,
     )
 
 

@@ -14,6 +14,7 @@ from kstable.market.rules.rule import WITH_SEATS, Wish
 class Budget(Wish):
     models: ClassVar[tuple[str, ...]] = WITH_SEATS
     takes_several_places: ClassVar[bool] = True
+    version: ClassVar[int] = 3
 
     @abstractmethod
     def costs(self, agent: Array, place: Array, rank: Array) -> Array:

@@ -19,7 +19,7 @@ class PlaceAll(Wish):
     seeks_largest: ClassVar[bool] = True
 
     def words(self, data: MarketData) -> str:
-        return f"all {data.voters:,} must be placed, in {counted(data.seats.total, 'seat')}"
+        return f"all {data.voters:,} must be placed, in {counted(int(data.seats.capacity.sum()), 'seat')}"
 
     def breach(self, matching: Matching) -> str | None:
         unplaced = int(np.count_nonzero(matching.partner < 0))

@@ -24,6 +24,8 @@ class Quota(RowRule):
     name: ClassVar[str] = "quota"
     takes_several_places: ClassVar[bool] = True
     models: ClassVar[tuple[str, ...]] = WITH_SEATS
+    leading_cells: ClassVar[int] = 2
+    version: ClassVar[int] = 3
 
     least: int | None
     most: int | None

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from kstable.graph.arrays import Array
 from kstable.market.errors import InputError, quoted, some
 
 if TYPE_CHECKING:
@@ -25,6 +26,8 @@ class Rule(ABC):
     name: ClassVar[str]
     models: ClassVar[tuple[str, ...]] = ("house", *WITH_TWO_RANKINGS)
     takes_several_places: ClassVar[bool] = False
+    is_aim: ClassVar[bool] = False  # No matching breaks it.
+    version: ClassVar[int] = 2  # Of the files that can hold it.
 
     @property
     def named_agents(self) -> tuple[int, ...]:
@@ -39,8 +42,19 @@ class Rule(ABC):
         """How the matching breaks it, as a clause; or None."""
 
 
+class Barring(Rule):
+    """A rule that takes pairs out of `data.flat`, so that it binds every deviation too."""
+
+    def allows(self, agent: Array, place: Array) -> Array:
+        """Which of these pairs it leaves open. Rules about one pair are looked up together, and need not say."""
+        return np.ones(len(agent), np.bool_)
+
+
 class RowRule(Rule):
-    """A rule that a row states: its name, and then the names that it speaks of."""
+    """A rule that a row states: its name, some `leading_cells`, and then the names that it speaks of."""
+
+    leading_cells: ClassVar[int] = 0
+    takes_values: ClassVar[bool] = False  # Its cells are mappings, which no sheet of rules can hold.
 
     @classmethod
     @abstractmethod
@@ -51,7 +65,7 @@ class RowRule(Rule):
 
 
 @dataclass(frozen=True)
-class PairRule(RowRule):
+class PairRule(RowRule, Barring):
     """`place` counts among the market's objects."""
 
     takes_several_places: ClassVar[bool] = True
@@ -108,7 +122,7 @@ class SetRule(RowRule):
 class Offer(NamedTuple):
     """A wish as a flag with its `help`, and on the page with its `label`.
 
-    Unless it is a switch, the flag takes `values`, and the page has `choices`: each a value and its words.
+    Unless it is a switch, the flag takes `values`, and the page has `choices`, each a value and its words; or a field.
     """
 
     help: str
@@ -125,6 +139,11 @@ class Wish(Rule):
     seeks_largest: ClassVar[bool] = False
 
     @classmethod
+    def suits(cls, data: "MarketData") -> bool:
+        """Whether the market has what it speaks of."""
+        return True
+
+    @classmethod
     def asked(cls, value: Any, start: "Matching | None") -> Self:
         """From its keyword's value, which is neither None nor False."""
         return cls()
@@ -134,11 +153,11 @@ class Wish(Rule):
         return True
 
 
-def voters_in_words(data: "MarketData", voters: Sequence[int]) -> str:
+def voters_in_words(data: "MarketData", voters: Sequence[int], last: str = "and") -> str:
     names = [data.voter_name(voter) for voter in voters[:_NAMED]]
     if len(voters) > _NAMED:
         names.append(f"{len(voters) - _NAMED:,} more")
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return f" {last} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def lot_in_words(matching: "Matching", agent: int) -> str:

@@ -14,7 +14,10 @@ from kstable.market.errors import InputError, quoted, some, suggestion
 from kstable.market.matching import Matching, MatchingLike, as_matching, matching_of_pairs
 from kstable.market.rules.apart import Apart
 from kstable.market.rules.changes import Changes
+from kstable.market.rules.conditions import Eligible, Requires, overriding_pins
 from kstable.market.rules.forbid import Forbid
+from kstable.market.rules.friends import Friends, FriendsMet
+from kstable.market.rules.group_minimum import GroupMinimum
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.mean_rank import MeanRank
 from kstable.market.rules.minimum import Minimum, minimum_sizes, minimums_of
@@ -28,8 +31,18 @@ from kstable.market.rules.stable import Stable
 from kstable.market.rules.together import Together
 from kstable.market.rules.worst_rank import WorstRank
 
-ROW_RULES: tuple[type[RowRule], ...] = (Pin, Forbid, Together, Apart, Quota)
-WISHES: tuple[type[Wish], ...] = (MaxSize, PlaceAll, MustRun, WorstRank, Stable, NoLosers, MeanRank, Changes)
+ROW_RULES: tuple[type[RowRule], ...] = (Pin, Forbid, Together, Apart, Quota, Friends, GroupMinimum, Eligible, Requires)
+WISHES: tuple[type[Wish], ...] = (
+    MaxSize,
+    PlaceAll,
+    MustRun,
+    WorstRank,
+    Stable,
+    NoLosers,
+    MeanRank,
+    Changes,
+    FriendsMet,
+)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -44,6 +57,7 @@ class WishKeywords(TypedDict, total=False):
     no_losers: bool
     mean_rank: float | str | None
     changes: int | str | None
+    friends_met: int | None
 
 
 def takes_wishes(function: _Function) -> _Function:
@@ -85,7 +99,8 @@ def _rule_of(data: MarketData, row: Any) -> RowRule:
     kinds = {kind.name: kind for kind in ROW_RULES}
     if isinstance(row, RowRule):
         return row
-    if not isinstance(row, list | tuple) or not row or not all(isinstance(cell, Hashable) for cell in row):
+    is_row = isinstance(row, list | tuple) and row and isinstance(row[0], Hashable)
+    if not is_row or not (all(isinstance(cell, Hashable) for cell in row) or kinds.get(row[0], Pin).takes_values):
         raise InputError('a rule is its kind and then names, such as ("pin", "Ada", "Bees").')
     if row[0] not in kinds:
         hint = " Give minimums with --minimum." if row[0] == Minimum.name else suggestion(row[0], kinds)
@@ -115,7 +130,8 @@ def rule_notes(data: MarketData) -> list[str]:
     if not data.rules:
         return []
     never = np.flatnonzero(minimum_sizes(data, data.rules_of(Minimum)) > data.seats.capacity).tolist()
-    return [f"The minimum is above the capacity for {some(data.objects.at(never))}, which cannot run."] if never else []
+    note = f"The minimum is above the capacity for {some(data.objects.at(never))}, which cannot run."
+    return [*[note] * bool(never), *overriding_pins(data)]
 
 
 def start_of(data: MarketData, given: MatchingLike | None, keywords: Mapping[str, Any]) -> Matching | None:
@@ -141,6 +157,8 @@ def wishes_of(data: MarketData, keywords: Mapping[str, Any], start: Matching | N
             data.with_one_place(f"--{flag}")
         if data.model not in kind.models:
             raise InputError(f"--{flag} does not suit a {data.model} market. It is for: {', '.join(kind.models)}.")
+        if not kind.suits(data):
+            raise InputError(f"--{flag} has nothing to count here. Name the column of friends with --friends.")
         wishes.append(kind.asked(value, start))
     if any(wish.seeks_largest for wish in wishes) and MaxSize() not in wishes:
         wishes.insert(0, MaxSize())

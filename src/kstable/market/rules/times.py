@@ -8,7 +8,7 @@ import numpy as np
 
 from kstable.graph.arrays import Array, entries_of, indices, offsets
 from kstable.market.errors import InputError, counted, quoted
-from kstable.market.rules.rule import Rule
+from kstable.market.rules.rule import WITH_SEATS, Rule
 
 if TYPE_CHECKING:
     from kstable.market.data import MarketData
@@ -28,7 +28,8 @@ class Times(Rule):
 
     name: ClassVar[str] = "times"
     takes_several_places: ClassVar[bool] = True
-    models: ClassVar[tuple[str, ...]] = ("house",)
+    models: ClassVar[tuple[str, ...]] = WITH_SEATS
+    version: ClassVar[int] = 3
 
     sittings: tuple[tuple[Sitting, ...], ...]
 

@@ -25,6 +25,7 @@ class Domain(Generic[F]):
     may_stray: Array  # It may take a free seat anywhere, with no entry for it.
     least: Array  # For each object, the fewest and the most that it holds.
     most: Array
+    group_least: Array  # For each group.
     is_largest: bool = False  # More acceptable pairs come before fewer improvers.
     bars_blocking: bool = False
     is_void: bool = False  # A rule has seen that nothing keeps it.
@@ -34,7 +35,8 @@ class Domain(Generic[F]):
     def of(cls, market: F, voter: Array) -> "Domain[F]":
         every, nobody = np.ones(len(market.lists.item), np.bool_), np.zeros(len(voter), np.bool_)
         most = market.seats.capacity if isinstance(market, SeatMarket) else np.zeros(0, np.int64)
-        return cls(market, voter, every, every, every, nobody, nobody, np.zeros_like(most), most)
+        group_least = np.zeros(len(market.seats.limit) if isinstance(market, SeatMarket) else 0, np.int64)
+        return cls(market, voter, every, every, every, nobody, nobody, np.zeros_like(most), most, group_least)
 
     @property
     def lists(self) -> Lists:

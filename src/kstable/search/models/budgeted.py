@@ -37,7 +37,15 @@ def assigned(domain: Domain[SeatMarket], costs: Costs) -> Array | None:
     usable, seats = domain.holdable, domain.market.seats._replace(capacity=domain.most)
     agent, place = domain.lists.owners()[usable], domain.lists.item[usable]
     return cheapest_assignment(
-        agent, place, costs.entry[usable], unplaced, seats, domain.least, domain.may_stray, domain.shares
+        agent,
+        place,
+        costs.entry[usable],
+        unplaced,
+        seats,
+        domain.least,
+        domain.may_stray,
+        domain.shares,
+        domain.group_least,
     )
 
 

@@ -28,6 +28,7 @@ class _Fixed(NamedTuple):
     allowed: Array
     open_places: Array
     minimum: Array
+    group_minimum: Array
     first_quota: Array  # For each agent, its run of `quota`.
     quota: Array
     least: Array  # For each quota.
@@ -63,7 +64,7 @@ class Annealer:
         listers = np.bincount(entries_of(choices.first_sitting, choices.item)[1], minlength=len(choices.seats))
         self._choices, self._random = choices, random
         self._fixed = _Fixed(
-            *(plan.cost, plan.limit, plan.allowed, open_places(plan), plan.minimum),
+            *(plan.cost, plan.limit, plan.allowed, open_places(plan), plan.minimum, plan.group_minimum),
             *bucket(np.concatenate([filled(0, 0), *members]), agents, indices(quota)),
             np.array([own.least or 0 for own in plan.quotas], np.int64),
             np.array([NOTHING if own.most is None else own.most for own in plan.quotas], np.int64),
@@ -89,7 +90,14 @@ class Annealer:
             improvers=filled(agents, 0),
             quota_count=np.zeros((len(fixed.least), len(choices.group)), np.int32),
             sums=np.zeros(_SUMS, np.int64),
-            counters=np.array([np.count_nonzero(choices.is_pinned), 0, 0, self._random.integers(1, 1 << 32)]),
+            counters=np.array(
+                [
+                    np.count_nonzero(choices.is_pinned) + fixed.group_minimum.sum(),
+                    0,
+                    0,
+                    self._random.integers(1, 1 << 32),
+                ]
+            ),
             log=np.zeros((most_changes, 2), np.int32),
             touched=np.zeros((_CHAIN + 1, 2), np.int32),
         )
@@ -261,6 +269,8 @@ def _set(choices: Choices, fixed: _Fixed, state: _State, entry: int, sitting: in
     state.chosen[entry] = sitting
     state.seated[own] += sign
     state.load[place] += sign
+    short = fixed.group_minimum[choices.group[place]] - state.group_load[choices.group[place]]
+    state.counters[_FAULTS] += max(short - sign, 0) - max(short, 0)
     state.group_load[choices.group[place]] += sign
     state.sums[SERVED] += state.held[agent] > 0
     state.held[agent] += sign

@@ -84,7 +84,7 @@ def _timetables(model: Builder, plan: Plan, sits: Array, entry: Array, sitting: 
     for each agent:             the sum of its holds <= its places
     for each agent and time:    the sum of its sits at that time <= 1
     for each sitting:           the sum of its sits <= its seats
-    for each group:             the sum of its objects' holds <= its limit
+    for each group:             its minimum <= the sum of its objects' holds <= its limit
     """
     choices, holds = plan.choices, sits
     if len(sits) > plan.entries:
@@ -102,6 +102,7 @@ def _timetables(model: Builder, plan: Plan, sits: Array, entry: Array, sitting: 
         choices.seats, Term(1, sits, sitting), where=choices.seats < np.bincount(sitting, minlength=len(choices.seats))
     )
     model.at_most(choices.limit, Term(1, holds, choices.group[choices.item]), where=choices.limit < plan.entries)
+    model.at_least(plan.group_minimum, Term(1, holds, choices.group[choices.item]), where=plan.group_minimum > 0)
     return holds
 
 

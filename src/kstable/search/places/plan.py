@@ -12,6 +12,7 @@ from kstable.graph.arrays import Array
 from kstable.market.choices import Choices
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching
+from kstable.market.rules.group_minimum import GroupMinimum, group_minimums
 from kstable.market.rules.minimum import Minimum, minimum_sizes
 from kstable.market.rules.quota import Quota
 from kstable.market.rules.table import breaches
@@ -63,6 +64,10 @@ class Plan:
     @cached_property
     def minimum(self) -> Array:
         return minimum_sizes(self.data, self.data.rules_of(Minimum))
+
+    @cached_property
+    def group_minimum(self) -> Array:
+        return group_minimums(self.data, self.data.rules_of(GroupMinimum))
 
     @cached_property
     def quotas(self) -> list[Quota]:

@@ -19,6 +19,7 @@ def costs_of(budget: Budget, domain: Domain[Any]) -> Costs:
 
 class KeepBudget(SearchRule[Budget]):
     is_priced: ClassVar[bool] = True
+    joins_everyone: ClassVar[bool] = True
 
     def as_limit(self, domain: Domain[Any]) -> Limit | None:
         budget = self.rules[0]

@@ -2,12 +2,12 @@
 
 from typing import Any, ClassVar
 
-from kstable.market.rules.forbid import Forbid
+from kstable.market.rules.rule import Barring
 from kstable.search.basis.domain import Domain
 from kstable.search.rules.rule import SearchRule
 
 
-class KeepBans(SearchRule[Forbid]):
+class KeepBans(SearchRule[Barring]):
     binds: ClassVar[bool] = False
 
     def narrow(self, domain: Domain[Any]) -> Domain[Any]:

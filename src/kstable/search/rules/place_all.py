@@ -32,10 +32,14 @@ class KeepAllPlaced(SearchRule[PlaceAll]):
         named = np.flatnonzero(is_named[domain.voter])
         if len(named) * objects > _MOST_ENTRIES:
             raise InputError(f"With these rules, --place-all takes up to {_MOST_ENTRIES:,} agents times objects.")
-        stated = data.stated.rows(domain.voter)
-        owner = np.append(stated.owners(), np.repeat(named, objects))
-        item = np.append(stated.item, np.tile(np.arange(objects), len(named)))
-        rank = np.append(stated.rank, filled(len(named) * objects, UNPLACED))
+        stated, owner, item = (
+            data.stated.rows(domain.voter),
+            np.repeat(named, objects),
+            np.tile(np.arange(objects), len(named)),
+        )
+        is_eligible = data.is_eligible(domain.voter[owner], item)
+        owner, item = np.append(stated.owners(), owner[is_eligible]), np.append(stated.item, item[is_eligible])
+        rank = np.append(stated.rank, filled(len(item) - len(stated.item), UNPLACED))
         first = np.sort(np.unique(owner << 32 | item, return_index=True)[1])
         order = first[np.argsort(owner[first], kind="stable")]
         owner, item, rank = indices(owner[order]), indices(item[order]), indices(rank[order])

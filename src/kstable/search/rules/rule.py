@@ -22,6 +22,7 @@ class SearchRule(Generic[R]):
     sees_only_size: ClassVar[bool] = False  # Then seats may be merged, and unused ones dropped.
     tells_agents_apart: ClassVar[bool] = False  # Then agents with equal lists are not merged.
     is_priced: ClassVar[bool] = False  # A certificate can put a multiplier on it.
+    joins_everyone: ClassVar[bool] = False  # It limits a sum over all agents, so no part is independent.
     has_choices: ClassVar[bool] = False  # `narrow` leaves matchings that break it, so `pose` and `around` are needed.
 
     def __init__(self, data: MarketData, rules: Sequence[R], beside: Sequence[Rule]) -> None:

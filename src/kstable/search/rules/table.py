@@ -7,12 +7,15 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
+from kstable.market.rules.friends import FriendsMet
 from kstable.market.rules.rule import Rule
 from kstable.search.basis.costs import Limit
 from kstable.search.basis.domain import Domain
 from kstable.search.rules.apart import KeepApart
 from kstable.search.rules.budget import KeepBudget, KeepChanges
 from kstable.search.rules.forbid import KeepBans
+from kstable.search.rules.friends import KeepFriends
+from kstable.search.rules.group_minimum import KeepGroupMinimums
 from kstable.search.rules.max_size import KeepSize
 from kstable.search.rules.minimum import KeepMinimums
 from kstable.search.rules.must_run import KeepRunning
@@ -31,14 +34,18 @@ SEARCH_RULES: dict[str, type[SearchRule[Any]]] = {
     "max_size": KeepSize,
     "pin": KeepPins,
     "forbid": KeepBans,
+    "eligible": KeepBans,
+    "requires": KeepBans,
     "worst_rank": KeepWorstRank,
     "no_losers": KeepFromLosing,
     "must_run": KeepRunning,
     "minimum": KeepMinimums,
+    "group_minimum": KeepGroupMinimums,
     "quota": KeepQuotas,
     "stable": KeepStable,
     "apart": KeepApart,
     "together": KeepTogether,
+    "friends_met": KeepFriends,
     "changes": KeepChanges,
     "mean_rank": KeepBudget,
 }
@@ -49,7 +56,7 @@ def narrowed(domain: Domain[Any], data: MarketData, rules: Sequence[Rule]) -> tu
     """The domain under these rules and wishes, and the search rules that still bind in it."""
     binding = []
     for name, kind in SEARCH_RULES.items():
-        if of_kind := [rule for rule in rules if rule.name == name]:
+        if of_kind := [rule for rule in rules if rule.name == name and rule != FriendsMet(0)]:
             search_rule = kind(data, of_kind, rules)
             domain = search_rule.narrow(domain)
             if kind.binds:

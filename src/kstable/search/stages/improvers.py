@@ -14,7 +14,7 @@ from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array
 from kstable.market.rules.changes import Changes
 from kstable.market.rules.place_all import PlaceAll
-from kstable.market.rules.rule import PairRule
+from kstable.market.rules.rule import Barring
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Progress, Worker
 from kstable.search.bounds.prover import Prover
@@ -41,7 +41,7 @@ def without_any_rule(settled: Settled) -> Settled:
     if not _looks_aside(settled) or job.settings.effort < math.inf or (settled.pins_only is None and not data.rules):
         return settled
     holds_unreturned = data.model != "house" and PlaceAll() in settled.wishes
-    if settled.pins_only is not None and not data.rules_of(PairRule) and not holds_unreturned:
+    if settled.pins_only is not None and not data.rules_of(Barring) and not holds_unreturned:
         return replace(settled, unruled=settled.pins_only)
     unruled, seed = replace(data, rules=()), job.settings.seed
     found = _on_the_side(pose(unruled, (), None, seed), Starts(unruled, seed, (), job.allowance.deadline), settled)

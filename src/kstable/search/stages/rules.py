@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from kstable.market.errors import Undecided
 from kstable.market.rules.budget import Budget
+from kstable.market.rules.friends import FriendsMet
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.worst_rank import WorstRank, worst_rank
 from kstable.search import parameters
@@ -16,7 +17,9 @@ from kstable.search.stages.settled import Job, Settled
 def keep_rules(job: Job) -> Settled:
     """A matching that keeps the rules, and is as large as is asked. If there is none, the error says why."""
     data, seed = job.data, job.settings.seed
-    wishes = tuple(wish for wish in job.settings.wishes if not isinstance(wish, Budget))  # Each has its own stage.
+    wishes = tuple(
+        wish for wish in job.settings.wishes if not isinstance(wish, Budget | FriendsMet)
+    )  # Each has its own stage.
     if not data.rules and not wishes:
         return Settled(job, (), problem=pose(data, (), None, seed), partner=data.nobody_placed())
     step = first_matching(data, wishes, seed, job.starts, job.allowance)

@@ -72,6 +72,7 @@ class Claims:
     interrupted: bool = False
     bound: int = 0  # On improvers.
     prover: Prover | None = None  # It holds a certificate of that bound, or of a part of it.
+    most_friends: int | None = None  # A bound on the wishes for a friend that can be met.
     unruled: Found | None = None  # The search with no rule at all.
 
     def leaving_open(self, aim: str, is_open: bool) -> Self:

@@ -13,7 +13,11 @@ function control(name, { label, example, repeats }) {
 }
 
 /** What the user's own columns say: places, quotas and the like. The controls come from the server's table. */
-export function drawColumns({ column_rules: offers, readings, stated }) {
+export function drawColumns({ column_rules: offers, column_offers: offered, readings, stated }) {
+  const take = ({ setting, value }) => state(setting, offers[setting].repeats ? [stated[setting] ?? [], value].flat() : value);
+  byId("column-offers").hidden = offered.length === 0;
+  byId("column-offers").lastElementChild.replaceChildren(...offered.map((offer) => element("button", { onclick: () => take(offer) }, offer.label)));
+  if (Object.keys(offers).some((name) => name in stated)) byId("own-columns").open = true;
   const row = byId("column-rules");
   if (row.children.length === 0) row.append(...Object.entries(offers).map(([name, offer]) => control(name, offer)));
   for (const name of Object.keys(offers)) setValue(byId(`column-${name}`), [stated[name] ?? []].flat().join("; "));

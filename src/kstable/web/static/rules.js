@@ -2,7 +2,7 @@ import { act } from "./api.js";
 import { byId, element, numberIn, setValue } from "./dom.js";
 import { drawWishes } from "./wishes.js";
 
-const VERBS = { pin: "must have", forbid: "must not have", together: "must be with", apart: "must not be with" };
+const VERBS = { pin: "must have", forbid: "must not have", together: "must be with", apart: "must not be with", friends: "would like to be with" };
 let takesPartner = {};
 let completed = "";
 

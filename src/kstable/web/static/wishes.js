@@ -1,9 +1,13 @@
 import { act } from "./api.js";
-import { byId, element, setValue } from "./dom.js";
+import { byId, element, numberIn, setValue } from "./dom.js";
 
 const choose = (name, value) => act(byId("wish-error"), "choose", { [name]: value });
 
-function control(name, { label, choices }) {
+function control(name, { label, values, choices }) {
+  if (values !== null && choices.length === 0) {
+    const field = element("input", { type: "number", min: 0, step: 1, class: "number", id: name, onchange: () => choose(name, numberIn(field)) });
+    return element("label", {}, `${label} `, field);
+  }
   if (choices.length === 0) {
     const box = element("input", { type: "checkbox", id: name, onchange: () => choose(name, box.checked) });
     return element("label", {}, box, ` ${label}`);

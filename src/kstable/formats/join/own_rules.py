@@ -1,0 +1,155 @@
+"""Who may take what, priority and friends, from the columns that flags name."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from kstable.formats.cells.spelling import Known
+from kstable.formats.cells.values import NOTHING, is_unlimited, number
+from kstable.formats.detect.statement import several
+from kstable.formats.join.facts import ABOUT_AGENTS, ABOUT_OBJECTS, Fact, fact, other_names, parts_in
+from kstable.formats.join.files import Understood
+from kstable.graph.arrays import Array
+from kstable.market.data import MarketData
+from kstable.market.errors import InputError, counted, first_of, quoted, some, suggestion
+from kstable.market.priority import with_priority
+from kstable.market.rules.conditions import Condition, Eligible, Requires, Values
+from kstable.market.rules.friends import Friends
+from kstable.market.rules.rule import Rule
+from kstable.market.rules.table import with_rules
+
+Sheets = Mapping[str, Understood]
+Ruled = tuple[MarketData, list[str]]
+CONDITIONS: tuple[type[Condition], ...] = (Eligible, Requires)
+_BETWEEN_NAMES = (r"[;\n]", r",", r" (?:and|or|&|/|\+) ")  # In turn, since a name may hold a comma.
+
+
+def condition_columns(flag: str, text: Any) -> tuple[str, str]:
+    who, _, what = (part.strip() for part in str(text).partition("="))
+    if not who or not what:
+        raise InputError(f"--{flag} is {quoted(text)}; write it as WHO=WHAT: a column of people, and one of objects.")
+    return who, what
+
+
+def priority_column(text: Any) -> tuple[str, bool]:
+    """Its name, and whether the lowest goes first."""
+    found = re.fullmatch(r"(.+?)(?::\s*(low|high))?\s*", str(text), re.DOTALL | re.IGNORECASE)
+    if found is None or not isinstance(text, str | int):
+        raise InputError(f"--priority is {quoted(text)}; it must name one column, as in Mark or Lottery:low.")
+    return found[1].strip(), (found[2] or "").lower() == "low"
+
+
+def require_suited(data: MarketData, kind: type[Rule], flag: str) -> None:
+    if data.model not in kind.models:
+        raise InputError(f"--{flag} does not suit a {data.model} market, which has no shared seats.")
+    if not kind.takes_several_places:
+        data.with_one_place(f"--{flag}")
+
+
+def with_conditions(
+    data: MarketData, settings: Mapping[str, Any], sheets: Sheets, agents: Known, objects: Known
+) -> Ruled:
+    rules, notes = [], list[str]()
+    for kind in CONDITIONS:
+        for text in several(settings.get(kind.name, ())):
+            require_suited(data, kind, kind.name)
+            who, what = condition_columns(kind.name, text)
+            own, asked = (
+                fact(sheets, ABOUT_AGENTS, who, agents, kind.name),
+                fact(sheets, ABOUT_OBJECTS, what, objects, kind.name),
+            )
+            of_agents, of_objects = parts_in(own.cells), parts_in(asked.cells)
+            known = Values().union(*set(of_agents))
+            if kind is Eligible:  # A word for everyone, such as `all`, is like an empty cell.
+                of_objects = [
+                    Values() if is_unlimited(c) and not v & known else v
+                    for c, v in zip(asked.cells, of_objects, strict=True)
+                ]
+            rules.append(rule := kind(tuple(of_agents), tuple(of_objects), f"{own.heading}={asked.heading}"))
+            notes += _doubts(data, rule, own, asked, known)
+    return with_rules(data, None, rules), notes
+
+
+def _doubts(data: MarketData, rule: Condition, own: Fact, asked: Fact, known: Values) -> Iterator[str]:
+    """Two columns that spell their values differently would close objects in silence."""
+    flag, lists = f"--{rule.name} {rule.label}", data.preferences
+    barred = np.count_nonzero(~rule.allows(lists.owners(), lists.item))
+    yield f"{flag} rules out {barred:,} of the {counted(len(lists.item), 'choice')} that were listed."
+    if unmet := [place for place, values in enumerate(rule.of_objects) if not rule.fits(known, values)]:
+        cell, others = asked.cells[unmet[0]], data.objects.at(unmet[1:])
+        hint = suggestion(cell, dict.fromkeys(filter(None, own.cells)))
+        yield (
+            f"{asked.where(unmet[0])}: nobody's {quoted(own.heading)} fits {quoted(cell)}, so "
+            f"{quoted(data.objects[unmet[0]])} is closed to all.{hint}{f' So are {some(others)}.' * bool(others)}"
+        )
+    blank = [agent for agent, values in enumerate(rule.of_agents) if not values]
+    if blank and isinstance(rule, Eligible) and any(rule.of_objects):
+        who = f"{counted(len(blank), 'agent has', 'agents have')} nothing in {quoted(own.heading)}"
+        yield f"{who}, and may take only what is open to all: {some(data.agents.at(blank))}."
+
+
+def with_stated_priority(data: MarketData, given: Any, sheets: Sheets, agents: Known) -> Ruled:
+    if given is None:
+        return data, []
+    name, is_low_first = priority_column(given)
+    column = fact(sheets, ABOUT_AGENTS, name, agents, "priority")
+    marks = _marks(column)
+    rank = np.unique(np.where(np.isnan(marks), np.inf, marks if is_low_first else -marks), return_inverse=True)[1]
+    if not (blank := int(np.isnan(marks).sum())) < len(marks):
+        raise InputError(f"--priority names {quoted(column.heading)}, which is empty.")
+    note = f"The {'lowest' if is_low_first else 'highest'} {quoted(column.heading)} has priority."
+    note += f" {counted(blank, 'agent has', 'agents have')} none, and so the least." * bool(blank)
+    note += " With several places it orders the turns of serial-dictatorship and draft." * data.has_several_places
+    return with_priority(data, rank), [note]
+
+
+def _marks(column: Fact) -> Array:
+    value = {cell: np.nan if not cell or NOTHING.fullmatch(cell) else number(cell) for cell in set(column.cells)}
+    if wrong := [agent for agent, cell in enumerate(column.cells) if value[cell] is None]:
+        tip = "is not a number, so it gives no priority."
+        raise first_of(wrong, lambda agent: f"{column.where(agent)}: {quoted(column.cells[agent])} {tip}", "cell")
+    return np.array(list(map(value.__getitem__, column.cells)), float)
+
+
+def with_friends(data: MarketData, given: Any, sheets: Sheets, agents: Known) -> Ruled:
+    named, unknown, selves = dict[int, list[int]](), list[tuple[str, str, bool]](), []
+    for name in several(given):
+        require_suited(data, Friends, Friends.name)
+        column = fact(sheets, ABOUT_AGENTS, name, agents, Friends.name)
+        everyone = Known(agents.names, other_names(sheets, agents))
+        for agent, cell in enumerate(column.cells):
+            for word, friend in _people_in(cell, everyone):
+                if friend < 0:
+                    unknown.append((column.where(agent), word, friend < -1))
+                elif friend == agent:
+                    selves.append(agent)
+                else:
+                    named.setdefault(agent, []).append(friend)
+
+    def complaint(case: tuple[str, str, bool]) -> str:
+        where, word, is_ambiguous = case
+        if is_ambiguous:
+            return f"{where}: the friend {quoted(word)} fits more than one person."
+        return f"{where}: the friend {quoted(word)} is not among the agents.{suggestion(word, everyone.every_name)}"
+
+    if unknown:
+        raise first_of(unknown, complaint)
+    rules = [Friends((agent, *dict.fromkeys(friends))) for agent, friends in sorted(named.items())]
+    notes = [f"{counted(len(rules), 'agent names', 'agents name')} a friend."] * bool(several(given))
+    notes += [f"Naming oneself as a friend did not count: {some(data.agents.at(selves))}."] * bool(selves)
+    return with_rules(data, None, rules), notes
+
+
+def _people_in(cell: str, everyone: Known, depth: int = 0) -> Iterator[tuple[str, int]]:
+    if not (cell := cell.strip()):
+        return
+    found = int(everyone.find([cell])[0])
+    if found != -1 or depth == len(_BETWEEN_NAMES):
+        yield from [(cell, found)] * (
+            found != -1 or not (NOTHING.fullmatch(cell) or cell.casefold() in ("no", "nobody"))
+        )
+    elif not NOTHING.fullmatch(cell):
+        for part in re.split(_BETWEEN_NAMES[depth], cell):
+            yield from _people_in(part, everyone, depth + 1)

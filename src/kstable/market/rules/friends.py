@@ -1,0 +1,93 @@
+"""An agent would like to share an object with at least one of those whom it names. That is only an aim."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from kstable.graph.arrays import Array, indices
+from kstable.market.data import MarketData
+from kstable.market.errors import InputError, counted, quoted
+from kstable.market.matching import Matching
+from kstable.market.rules.rule import Offer, SetRule, Wish, voters_in_words
+
+
+class Friends(SetRule):
+    """The first of its agents names the others."""
+
+    name: ClassVar[str] = "friends"
+    is_aim: ClassVar[bool] = True
+    version: ClassVar[int] = 3
+
+    def words(self, data: MarketData) -> str:
+        named = voters_in_words(data, self.agents[1:], "or")
+        return f"{data.voter_name(self.agents[0])} would like to be with {named}"
+
+    def breach(self, matching: Matching) -> None:
+        return None
+
+
+@dataclass(frozen=True)
+class FriendsMet(Wish):
+    """A `least` of None asks for the most, which the search then finds."""
+
+    name: ClassVar[str] = "friends_met"
+    models: ClassVar[tuple[str, ...]] = Friends.models
+    version: ClassVar[int] = 3
+    offer: ClassVar[Offer] = Offer(
+        "Meet only N of the wishes for a friend, in place of the most.",
+        "Wishes for a friend to meet, if not the most",
+        "N",
+    )
+
+    least: int | None = None
+
+    @classmethod
+    def suits(cls, data: MarketData) -> bool:
+        return bool(data.rules_of(Friends))
+
+    @classmethod
+    def asked(cls, value: Any, start: Matching | None) -> Self:
+        if isinstance(value, str) and value == "best":
+            return cls()
+        if not re.fullmatch(r"[0-9]{1,9}", str(value)):
+            raise InputError(f"The number of wishes for a friend is {quoted(value)}; it must be a whole number.")
+        return cls(int(value))
+
+    @property
+    def value(self) -> int | str:
+        return "best" if self.least is None else self.least
+
+    def words(self, data: MarketData) -> str:
+        return f"at least {counted(self.least or 0, 'wish', 'wishes')} for a friend must be met"
+
+    def breach(self, matching: Matching) -> str | None:
+        met = len(with_a_friend(matching))
+        return f"it meets {met:,}" if met < (self.least or 0) else None
+
+
+def friendships(rules: Sequence[Friends]) -> tuple[Array, Array]:
+    """Each agent who asks, beside each friend that it names."""
+    pairs = dict.fromkeys((rule.agents[0], friend) for rule in rules for friend in rule.agents[1:])
+    return indices([agent for agent, _ in pairs]), indices([friend for _, friend in pairs])
+
+
+def met_by(partner: Array, asker: Array, friend: Array) -> Array:
+    return np.unique(asker[(partner[asker] >= 0) & (partner[asker] == partner[friend])])
+
+
+def with_a_friend(matching: Matching) -> Array:
+    return met_by(matching.partner, *friendships(matching.data.rules_of(Friends)))
+
+
+def without_a_friend(matching: Matching) -> Array:
+    """Of those who asked."""
+    return np.setdiff1d(friendships(matching.data.rules_of(Friends))[0], with_a_friend(matching))
+
+
+def with_friends_aim(data: MarketData, wishes: tuple[Wish, ...]) -> tuple[Wish, ...]:
+    """Unless a number is asked for, a search meets as many as it can."""
+    is_settled = not FriendsMet.suits(data) or any(isinstance(wish, FriendsMet) for wish in wishes)
+    return wishes if is_settled else (*wishes, FriendsMet())
