@@ -2,7 +2,7 @@ import os
 import platform
 import sys
 
-from benchmarks import audits, kernels, others, page, places, release, searches, strategy, tradeoffs
+from benchmarks import audits, columns, kernels, others, page, places, release, searches, strategy, tradeoffs
 from benchmarks.measure import WORK
 
 TABLES = {
@@ -26,6 +26,8 @@ TABLES = {
     "late-change": tradeoffs.late_change,
     "places": places.solving,
     "places-audit": places.auditing,
+    "friends": columns.friends,
+    "eligible": columns.eligibility,
     "ties": strategy.ties,
     "truthful": strategy.truthful,
     "worst": strategy.worst_cases,

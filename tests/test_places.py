@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from several import Several, random_several
 
 import kstable
+from kstable.graph import arrays
+from kstable.market.lists import UNPLACED
 from kstable.search import parameters
 
 randoms = st.randoms(use_true_random=True)
@@ -230,3 +232,15 @@ def test_an_impossible_quota_is_named(day, run):
     for flags in (FLAGS, FLAGS[:3] + FLAGS[5:]):
         status, _, err = run("solve", *flags, "--rules", "rules.csv", "--quota", "Year=7:1..")
         assert (status, "at least 1 of the 2 with Year = 7" in err) == (1, True)
+
+
+def test_empty_places_sort_without_a_bucket_for_each_rank(monkeypatch):
+    monkeypatch.setattr(arrays, "_SORTED_BITS", 0)
+    monkeypatch.setattr(arrays, "bucket", None)
+    assert arrays.order_by(arrays.indices([1, 0, 0]), arrays.indices([0, UNPLACED, 3])).tolist() == [2, 1, 0]
+
+
+def test_a_matching_without_times_is_written_as_a_table(tmp_path):
+    market = kstable.Market.house({"a": ["x", "y"]}, places=2)
+    kstable.write(kstable.allocate(market, "draft"), tmp_path / "draft.csv")
+    assert (tmp_path / "draft.csv").read_text() == "agent,partner,rank\na,x,1\na,y,2\n"

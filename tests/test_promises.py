@@ -72,3 +72,21 @@ def test_version_one_files_open_whole(model):
 def test_a_proof_with_budgets_of_version_three_holds():
     market = kstable.read(FIXTURES / "budget-market-1.json")
     assert kstable.check(market, FIXTURES / "budget-proof-3.json", strict=True).bound_confirmed
+
+
+@pytest.mark.parametrize("name", ["places", "columns"])
+def test_version_three_files_open_whole(name):
+    path = FIXTURES / f"{name}-market-3.json"
+    market = kstable.read(path)
+    assert {"format": "kstable-market", "version": 3, **market.to_dict()} == json.loads(path.read_text())
+    assert kstable.check(market, FIXTURES / f"{name}-proof-3.json").bound_confirmed
+
+
+def test_a_timetable_of_version_two_opens_whole():
+    market, proof = (
+        kstable.read(FIXTURES / "places-market-3.json"),
+        json.loads((FIXTURES / "places-proof-3.json").read_text()),
+    )
+    for suffix in ("json", "csv"):
+        matching = kstable.read_matching(market, FIXTURES / f"places-matching-2.{suffix}")
+        assert sorted(map(list, matching.timetable)) == sorted(proof["timetable"])

@@ -118,6 +118,8 @@ def order_by(major: Array, minor: Array) -> Array:
     largest = [int(key.max(initial=0)) for key in (major, minor)]
     major_bits, minor_bits, position_bits = (number.bit_length() for number in (*largest, len(major)))
     if major_bits + minor_bits + position_bits > _SORTED_BITS:
+        if max(largest) > len(major):  # A bucket for each value would take more memory than the keys.
+            return indices(np.lexsort((minor, major)))
         order = bucket(minor, largest[1] + 1)[1]
         return bucket(gather(major, order), largest[0] + 1, order)[1]
     # Sorting single numbers is vectorised, and beats two passes that scatter.

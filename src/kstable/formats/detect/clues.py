@@ -45,7 +45,7 @@ class Context:
     @property
     def known(self) -> list[Known]:
         """What other files mention of the seats is any word in them, so it does not show where the data begins."""
-        return [names for names in (self.owners, self.items) if names and self.file != "capacities"]
+        return [names for names in (self.owners, self.items) if names and self.file not in ("capacities", "groups")]
 
 
 class Clues(Profile):
