@@ -27,6 +27,7 @@ def surface():
         ),
         kstable.inspect([["Student", "Choice 1"], ["a", "x"]]),
         *((curve := kstable.tradeoff(market)), curve.points[0], kstable.solve(market, start={}, changes=0)),
+        *((why := kstable.explain(market, {}, "a")), why.better[0]),
         kstable.manipulate(market, "boston"),
         kstable.simulate(agents=2, instances=1, workers=1),
     ]

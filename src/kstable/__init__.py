@@ -11,6 +11,7 @@ from kstable.version import __version__
 if TYPE_CHECKING:
     from kstable.criteria.assess import assess
     from kstable.criteria.audit import audit
+    from kstable.criteria.explain import explain
     from kstable.formats.read import inspect, read, read_matching
     from kstable.formats.write import write
     from kstable.market.errors import Infeasible, InputError, Undecided
@@ -41,6 +42,7 @@ _HOMES = {
     "check": "search.check",
     "classify": "research.complexity",
     "compare": "search.compare",
+    "explain": "criteria.explain",
     "generate": "research.generate",
     "generate_sets": "research.sets",
     "inspect": "formats.read",
@@ -67,6 +69,7 @@ __all__ = [
     "check",
     "classify",
     "compare",
+    "explain",
     "generate",
     "generate_sets",
     "inspect",

@@ -7,7 +7,15 @@ from typing import Any, ClassVar
 
 class Result:
     KEYS: ClassVar[tuple[str, ...]] = ()
-    OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = ("warning", "k", "answer", "agents", "agents_placed")
+    OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = (
+        "warning",
+        "k",
+        "answer",
+        "agents",
+        "agents_placed",
+        "friends_met",
+        "friends_asked",
+    )
     LIST_KEYS: ClassVar[tuple[str, ...]] = ("broken_rules", "closed")
 
     def to_dict(self) -> dict[str, Any]:

@@ -13,6 +13,8 @@ import numpy as np
 from kstable.formats.cells.spelling import Known
 from kstable.formats.containers.delimited import escaped
 from kstable.formats.containers.output import MATCHING_SUFFIXES, PathLike, save, suffix_of
+from kstable.formats.containers.workbook_writer import CELL_LETTERS, SHEET_ROWS, workbook_bytes
+from kstable.formats.documents.handouts import BY_OBJECT
 from kstable.formats.documents.json_files import (
     TIMETABLE_VERSION,
     VERSION,
@@ -31,7 +33,6 @@ from kstable.market.market import Market, market_dictionary
 from kstable.market.matching import Matching, named_pairs, named_timetable
 
 MARKET_SUFFIXES = (*MATCHING_SUFFIXES, *ORDER_SUFFIXES)
-_SHEET_ROWS, _CELL_LETTERS = 1 << 20, 32_767
 _SHEET_NAME_LETTERS = 31
 _LOSSLESS = "Write .json, which keeps everything."
 
@@ -209,7 +210,7 @@ def csv_bytes(rows: Rows, delimiter: str = ",") -> bytes:
 
 def _sheet_bytes(sheets: dict[str, Rows], path: PathLike) -> bytes:
     suffix = Path(path).suffix.lower()
-    most = _CELL_LETTERS if suffix == ".xlsx" else csv.field_size_limit()
+    most = CELL_LETTERS if suffix == ".xlsx" else csv.field_size_limit()
     longest = max((cell for rows in sheets.values() for row in rows for cell in row if type(cell) is str), key=len)
     if len(longest) > most:
         raise InputError(
@@ -217,23 +218,6 @@ def _sheet_bytes(sheets: dict[str, Rows], path: PathLike) -> bytes:
         )
     if suffix != ".xlsx":
         return csv_bytes(next(iter(sheets.values())), "\t" if suffix == ".tsv" else ",")
-    import xlsxwriter
-
-    stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        bold = book.add_format({"bold": True})
-        for name, rows in sheets.items():
-            if len(rows) > _SHEET_ROWS:
-                raise InputError(
-                    f"{path}: a sheet holds {_SHEET_ROWS:,} rows, and {len(rows):,} are needed. {_LOSSLESS}"
-                )
-            sheet = book.add_worksheet(name)
-            sheet.freeze_panes(1, 0)
-            for row, cells in enumerate(rows):
-                for column, cell in enumerate(cells):
-                    if not isinstance(cell, str):
-                        sheet.write_number(row, column, cell)
-                    elif cell:
-                        sheet.write_string(row, column, cell, None if row else bold)
-            sheet.autofit()
-    return stream.getvalue()
+    for rows in (rows for rows in sheets.values() if len(rows) > SHEET_ROWS):
+        raise InputError(f"{path}: a sheet holds {SHEET_ROWS:,} rows, and {len(rows):,} are needed. {_LOSSLESS}")
+    return workbook_bytes(sheets, paged=[BY_OBJECT])

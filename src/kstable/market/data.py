@@ -10,6 +10,7 @@ import numpy as np
 
 from kstable.graph.arrays import Array, filled, gather, offsets, opposite_entries, row_of_entry, totals
 from kstable.graph.flow import Seats
+from kstable.market.details import Details
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse, keep
 from kstable.market.lists import UNPLACED, Lists
@@ -53,6 +54,7 @@ class MarketData:
     nouns: tuple[str | None, str | None] = (None, None)  # The headings' words for the agents and the objects.
     assumptions: tuple[Question, ...] = ()  # Under which the files were read.
     places: Array | None = None  # For each agent, unless all have one. Each place is a voter.
+    details: Details | None = None
     has_one_order: bool = False
     turns: Array | None = None  # With several places: each agent's rank in the order of picking.
 

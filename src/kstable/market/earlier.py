@@ -16,7 +16,7 @@ _SOME_LEAVERS, _MOST_LEAVERS = 10, 0.5  # With more than this number and this sh
 
 
 class Move(NamedTuple):
-    """`to` is None for one who is left without a place."""
+    """`was` or `to` is None for having no place."""
 
     agent: Hashable
     was: Hashable

@@ -10,8 +10,9 @@ from kstable.criteria.audit import Audit
 from kstable.formats.containers.output import PAGE_SUFFIXES, PLOT_SUFFIXES, PathLike, save, suffix_of
 from kstable.market.data import Origin
 from kstable.market.errors import InputError, counted
+from kstable.market.matching import Matching
 from kstable.market.questions import Question
-from kstable.report import curve, pictures, trade, words
+from kstable.report import curve, lists, pictures, trade, words
 from kstable.report.gains import freely_improved, gains_by_one_more_seat
 from kstable.report.plot import curve_bytes, plot_bytes
 from kstable.research.simulate import Sweep
@@ -24,6 +25,7 @@ from kstable.search.tradeoff import Tradeoff
 from kstable.version import __version__
 
 _SHOWN_RULES = 3
+_MOST_LOADS = 500
 
 
 def write_report(
@@ -58,6 +60,17 @@ def page_bytes(result: Audit | Comparison | Tradeoff, anonymous: bool, nouns: An
     """A solution is shown beside the mechanisms, where they are quick, so that its cost can be seen."""
     if isinstance(result, Solution) and result.method in SEARCHES and suits_costly_flows(result.matching.data.flat):
         result = compare_with(result, {})
+    if isinstance(result, Tradeoff):
+        return _rendered("curve.html", _curve_content(result, anonymous, nouns))
+    return _rendered("page.html", _content(result, anonymous, nouns))
+
+
+def lists_bytes(matching: Matching) -> bytes:
+    """A printed page for each object."""
+    return _rendered("lists.html", {"pages": lists.pages(matching)})
+
+
+def _rendered(template: str, content: dict[str, Any]) -> bytes:
     environment = Environment(
         loader=PackageLoader("kstable.report"),
         autoescape=True,
@@ -66,9 +79,7 @@ def page_bytes(result: Audit | Comparison | Tradeoff, anonymous: bool, nouns: An
         lstrip_blocks=True,
     )
     environment.filters |= {"n": "{:,}".format, "label": pictures.label}
-    if isinstance(result, Tradeoff):
-        return environment.get_template("curve.html").render(_curve_content(result, anonymous, nouns)).encode()
-    return environment.get_template("page.html").render(_content(result, anonymous, nouns)).encode()
+    return environment.get_template(template).render(content).encode()
 
 
 def _origins(result: Audit | Comparison | Tradeoff) -> list[Origin]:
@@ -142,6 +153,8 @@ def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any) -> d
             for title, row in rows
             if row.broken_rules
         ],
+        "rules": lists.rules_used(matching.data, best.wishes if best else (), anonymous),
+        "loads": _loads(matching, nouns.objects),
         "columns": words.comparison_columns(comparison) if comparison else {},
         "trade": trade.trade(comparison.rows, comparison.yours) if comparison else None,
         "frame": trade,
@@ -175,6 +188,13 @@ def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any) -> d
         "changed": words.changed(best, names_agents=not anonymous) if best else [],
         "version": __version__,
     }
+
+
+def _loads(matching: Matching, objects: str) -> list[tuple[str, list[lists.Load]]]:
+    if matching.data.both_ends_vote or len(matching.load) > _MOST_LOADS:
+        return []
+    tables = ("Groups", lists.group_loads(matching)), (objects.capitalize(), lists.object_loads(matching))
+    return [(title, loads) for title, loads in tables if loads]
 
 
 def _against_best(subject: Audit, best: Solution | None, is_best: bool) -> list[str]:

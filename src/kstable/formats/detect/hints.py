@@ -71,6 +71,7 @@ class Hint(Enum):
     FRIEND = "friend* buddy buddies together work_with be_with *freund* ami amie amis amig* vriend* 友達 友人 朋友"
     REQUIRED = "requir* prereq* needs needed *voraussetzung* prérequis requis* requisit*"
     OPEN_TO = "eligib* open_to allowed years grades classes klassen jahrgänge stufe*"
+    WHERE = "room location venue raum ort salle aula"
     RULE = "rule rules kind type constraint*"
     GROUP = "group groups supervisor* lecturer* advisor* adviser* teacher* tutor tutors staff professor* faculty"
     CHOICE = (

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from kstable.formats.cells.table import Table
+from kstable.formats.documents.handouts import handouts
 from kstable.formats.documents.json_files import market_version, require_format
 from kstable.formats.documents.timetable_sheets import BETWEEN_TIMES, pair_rows, person_rows, sitting_rows
 from kstable.market.data import MarketData
@@ -115,7 +116,7 @@ def matching_sheets(matching: Matching) -> dict[str, Rows]:
     sheets = {"matching": matching_rows(matching)}
     if matching.data.has_several_places or matching.sitting is not None:
         sheets["By person"] = person_rows(matching)
-    return sheets | ({} if matching.sitting is None else {"By sitting": sitting_rows(matching)})
+    return sheets | ({} if matching.sitting is None else {"By sitting": sitting_rows(matching)}) | handouts(matching)
 
 
 def _row_for_each(matching: Matching) -> Rows:

@@ -18,6 +18,7 @@ from kstable.formats.documents.readings import COLUMN_SETTINGS, Instructions, in
 from kstable.formats.join.assemble import Parts, assemble
 from kstable.formats.join.columns import named_columns, with_column_rules, with_group_minimums
 from kstable.formats.join.describe import nouns_in, reading_note
+from kstable.formats.join.details import SheetDetails
 from kstable.formats.join.doubt import doubt_market, doubt_matching, doubt_strangers
 from kstable.formats.join.files import Files, Understood
 from kstable.formats.join.matchings import matching_of
@@ -307,9 +308,19 @@ def _settle_model(parts: Parts, model: str | None, has_seats: bool) -> None:
         raise InputError(f"{source}: the {parts.model} model has no capacities; everyone has one partner.")
 
 
+def _details(joined: _Joined, files: Files) -> SheetDetails | None:
+    if not SheetDetails.are_worth_keeping(files.understood):
+        return None
+    data = joined.data
+    agents, objects = joined.agents or Known(data.agents.texts), joined.objects or Known(data.objects.texts)
+    return SheetDetails(files.understood, {"agents": agents, "objects": objects, "groups": Known(data.groups.texts)})
+
+
 def _doubted(joined: _Joined, request: Request, opened: Opened, files: Files) -> Market:
     origins = (*opened.origins, *request.instructions.origins)
-    market = Market(replace(joined.data, origins=origins), (*opened.notes, *joined.notes))
+    market = Market(
+        replace(joined.data, origins=origins, details=_details(joined, files)), (*opened.notes, *joined.notes)
+    )
     data, pairs = market.data, joined.pairs
     questions, notes = doubt_market(market, files.understood)
     market.notes = (reading_note(data, joined.how), *market.notes, *notes)

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypedDict, TypeVar
+from typing import Any, NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 
@@ -26,7 +26,7 @@ from kstable.market.rules.no_losers import NoLosers
 from kstable.market.rules.pin import Pin
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.quota import Quota
-from kstable.market.rules.rule import RowRule, Rule, Wish
+from kstable.market.rules.rule import PairRule, RowRule, Rule, SetRule, Wish
 from kstable.market.rules.stable import Stable
 from kstable.market.rules.together import Together
 from kstable.market.rules.worst_rank import WorstRank
@@ -165,13 +165,29 @@ def wishes_of(data: MarketData, keywords: Mapping[str, Any], start: Matching | N
     return tuple(wishes)
 
 
-def breaches(matching: Matching, rules: Iterable[Rule]) -> list[str]:
-    """A sentence for each rule that the matching breaks."""
+class Breach(NamedTuple):
+    """`agents` are those whom the rule names one by one."""
+
+    kind: str
+    sentence: str
+    agents: tuple[int, ...]
+
+
+def breaches_of(matching: Matching, rules: Iterable[Rule]) -> list[Breach]:
     return [
-        sentence(f"{rule.words(matching.data)}, but {how}")
+        Breach(
+            rule.name,
+            sentence(f"{rule.words(matching.data)}, but {how}"),
+            rule.named_agents if isinstance(rule, PairRule | SetRule) else (),
+        )
         for rule in rules
         if (how := rule.breach(matching)) is not None
     ]
+
+
+def breaches(matching: Matching, rules: Iterable[Rule]) -> list[str]:
+    """A sentence for each rule that the matching breaks."""
+    return [breach.sentence for breach in breaches_of(matching, rules)]
 
 
 def sentence(clause: str) -> str:
