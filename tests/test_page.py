@@ -1,17 +1,15 @@
 """The whole job, in a real browser."""
 
 import json
-import re
 import shlex
 from pathlib import Path
 
-import pytest
-from axe_playwright_python.sync_playwright import Axe
+from browsing import add_rule, browser, button, download, drop, figure, has_no_serious_fault, page, press, server
 from playwright.sync_api import expect
-from serving import chromium, serving
 
 import kstable
 
+__all__ = ["browser", "page", "server"]  # Fixtures.
 FORM = """Project choices 2027
 Timestamp,Student name,First choice,Second choice,Any comments?
 2027-01-11 09:02,Ada,Bees,Maps,
@@ -22,75 +20,6 @@ Timestamp,Student name,First choice,Second choice,Any comments?
 SEATS = "Project,Seats\nBees,1\nMaps,1\nTides,2\n"
 BIDS = "Reviewer,Bees,Maps,Tides\nAda,Keen,Able,Never\nBen,Able,Able,Keen\nCai,Keen,Keen,Able\n"
 HOSTILE = "<img src=x onerror=console.error('ran')><b>"
-PATIENCE = 120_000  # The first run may have to compile.
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        expect.set_options(timeout=PATIENCE)
-        yield browser
-
-
-@pytest.fixture
-def server(tmp_path):
-    with serving(tmp_path / "private", "--no-browser") as server:
-        yield server
-
-
-@pytest.fixture
-def page(browser, server):
-    context, faults = browser.new_context(viewport={"width": 360, "height": 700}), []
-    context.set_default_timeout(PATIENCE)
-    page = context.new_page()
-    page.on("pageerror", faults.append)
-    page.on("console", lambda message: "Failed to load resource" in message.text or faults.append(message.text))
-    page.on(
-        "request",
-        lambda request: request.url.startswith(f"http://127.0.0.1:{server.port}/") or faults.append(request.url),
-    )
-    # Playwright does not wait for its catching of file choosers to begin, so a key pressed at once can outrun it.
-    page.on("filechooser", lambda chooser: None)
-    with page.expect_response("**/api/claim?*"):  # Or a tab that is opened later could claim the page earlier.
-        page.goto(server.address)
-    yield page
-    context.close()
-    assert not faults
-
-
-def drop(page, label, name, text):
-    content = text if isinstance(text, bytes) else text.encode()
-    page.get_by_label(label).set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
-    expect(page.locator(".chosen", has_text=name)).to_be_visible()
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name)
-
-
-def download(page, name):
-    with page.expect_download() as started:
-        page.get_by_role("link", name=name).click()
-    started.value.save_as(started.value.suggested_filename)
-    return started.value.suggested_filename
-
-
-def figure(page):
-    expect(page.locator(".verdict")).to_be_visible()
-    return int(re.search(r"(\d+) of", page.inner_text(".verdict"))[1])
-
-
-def add_rule(page, first, kind, second):
-    page.get_by_label("Who", exact=True).fill(first)
-    page.locator("#rule-kind").select_option(kind)
-    page.get_by_label("What or whom").fill(second)
-    button(page, "Add rule").click()
-
-
-def has_no_serious_fault(page):
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    found = Axe().run(page).response["violations"]
-    assert not [(one["id"], one["nodes"][0]["html"]) for one in found if one["impact"] in ("serious", "critical")]
 
 
 def test_from_a_form_export_to_an_allocation_whose_audit_is_the_figure(page, run, write):
@@ -117,7 +46,7 @@ def test_from_a_form_export_to_an_allocation_whose_audit_is_the_figure(page, run
     assert "these projects" in Path(download(page, "Download report")).read_text(encoding="utf-8")
     assert run(*shlex.split(page.inner_text("#command"))[1:])[0] == 0
     assert kstable.read_matching(market, "allocation.xlsx") == allocation
-    page.get_by_label("Find a name").fill("cai")
+    page.get_by_label("Find a person").fill("cai")
     expect(page.locator("#people tbody th")).to_have_text(["Cai"])
 
 
@@ -203,23 +132,16 @@ def test_names_that_hold_html_stay_text(page):
 
 
 def test_the_whole_job_by_keyboard(page, run):
-    def press(name):
-        for _ in range(120):
-            if page.evaluate("document.activeElement.textContent").strip() == name:
-                return page.keyboard.press("Enter")
-            page.keyboard.press("Tab")
-        raise AssertionError(f"the keyboard does not reach {name}")
-
     has_no_serious_fault(page)
     page.get_by_label("Preferences").focus()
     with page.expect_file_chooser():
         page.keyboard.press("Space")
-    press("Load a made-up class instead")
+    press(page, "Load a made-up class instead")
     expect(button(page, "Run")).to_be_enabled()
-    press("Run")
+    press(page, "Run")
     assert figure(page) == 15
     with page.expect_download():
-        press("Download allocation")
+        press(page, "Download allocation")
 
 
 def test_a_second_tab_and_a_stopped_server_get_a_message(page, server):

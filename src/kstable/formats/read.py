@@ -1,6 +1,7 @@
 """`read`, `inspect` and `read_matching`."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from inspect import signature
 from typing import Any
 
@@ -90,8 +91,13 @@ def inspect(source: Any, matching: Any = None, **keywords: Any) -> Inspection:
     >>> inspect([["Student", "Choice 1"], ["Ada", "Bees"]]).reading["preferences"]
     {'header': 1, 'layout': 'choices', 'id': 'Student', 'columns': ['Choice 1']}
     """
-    request = _request(**signature(read).bind(source, matching=matching, **keywords).arguments)
-    return inspection_of(run(request), request.instructions)
+    return inspect_later(frozenset(), source, matching=matching, **keywords)
+
+
+def inspect_later(former_names: frozenset[str], source: Any, **keywords: Any) -> Inspection:
+    """For a newer export. Rules and wishes that name someone who has left since are dropped, with a note."""
+    request = _request(**signature(read).bind(source, **keywords).arguments)
+    return inspection_of(run(replace(request, former_names=former_names)), request.instructions)
 
 
 def read_matching(

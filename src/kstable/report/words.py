@@ -197,23 +197,29 @@ def price(best: "Solution", names_agents: bool = True) -> list[str]:
     """What the rules cost, and what they led to."""
     if not best.has_rules:
         return []
-    data, matching, said = best.matching.data, best.matching, []
+    said = []
     if best.without_rules is not None:
         found = "" if best.is_least_without_rules else ", in the best matching found"
         said.append(f"That is {best.improvers:,} with your rules; {best.without_rules:,} without{found}.")
     if best.closed:
         said.append(f"Closed, with nobody in {'it' if len(best.closed) == 1 else 'them'}: {some(best.closed, _NAMED)}.")
-    if best.off_list:
-        agents = data.agent_of(matching.unacceptable[matching.unacceptable < data.first_side]).tolist()
-        where = "Placed off their lists" if data.model == "house" else "In a pair that one end did not list"
-        who = some(data.agents.at(agents), _NAMED) if names_agents else f"{len(agents):,}"
-        said += [f"{where}: {who}.", *(causes_off_list(matching) if names_agents else ())]
+    said += off_list(best, names_agents)
     said += friends(best, names_agents)
     if any(isinstance(wish, MeanRank) for wish in best.wishes):
         said.append(f"The mean rank is {best.mean_rank}, and the total rank {best.total_rank:,}.")
     if best.worst_rank is not None:
         said.append(f"The worst listed choice that anyone holds is their {ordinal(best.worst_rank - 1)}.")
     return said
+
+
+def off_list(best: "Solution", names_agents: bool = True) -> list[str]:
+    data, matching = best.matching.data, best.matching
+    if not best.off_list:
+        return []
+    agents = data.agent_of(matching.unacceptable[matching.unacceptable < data.first_side]).tolist()
+    where = "Placed off their lists" if data.model == "house" else "In a pair that one end did not list"
+    who = some(data.agents.at(agents), _NAMED) if names_agents else f"{len(agents):,}"
+    return [f"{where}: {who}.", *(causes_off_list(matching) if names_agents else ())]
 
 
 def friends(result: Audit, names_agents: bool = True) -> list[str]:

@@ -11,15 +11,23 @@ from pathlib import Path
 from typing import Any
 
 from kstable.formats.documents.json_files import json_bytes
-from kstable.formats.write import comparison_bytes, matching_bytes
+from kstable.formats.write import comparison_bytes, csv_bytes, matching_bytes
 from kstable.market.errors import Infeasible, InputError, Undecided
+from kstable.market.market import Market
+from kstable.market.rules.changes import Changes
+from kstable.market.rules.mean_rank import MeanRank
 from kstable.report.page import page_bytes
 from kstable.report.summary import summary
-from kstable.report.words import nouns_of
+from kstable.report.words import changed, nouns_of
 from kstable.search.compare import compare_with
 from kstable.search.solve import solve
-from kstable.web.inputs import Inputs
+from kstable.search.tradeoff import tradeoff
+from kstable.web import options
+from kstable.web.allocation import in_order
+from kstable.web.basis import Basis
+from kstable.web.runs import SOLVE, Task
 
+_MOST_MOVES = 200
 _PATIENCE_SECONDS = 10  # After Stop, for a first matching to turn up.
 
 
@@ -53,25 +61,47 @@ class _Server:
         self.tell(phase="Searching", best=best, bound=bound)
 
 
-def _work(inputs: Inputs, folder: Path, server: _Server) -> None:
-    read = inputs.inspected().market
-    assert read is not None
-    market = inputs.ruled(read)
+def _solve(task: Task, market: Market, server: _Server) -> tuple[dict[str, Any], dict[str, bytes]]:
+    inputs, data, files = task.inputs, market.data, {}
+    keywords = inputs.keywords()
+    if task.known is not None:
+        published = [pair[:2] for pair in in_order(task.known)]
+        files["published.csv"] = csv_bytes([("agent", "partner"), *published])
+        keywords |= {"start": published, Changes.name: "best"}
     server.tell(phase="Finding a first allocation")
-    best = solve(market, progress=server.progress, certify=True, **inputs.keywords())
+    best = solve(market, progress=server.progress, certify=True, **keywords)
     server.has_matching.set()
     server.tell(phase="Comparing, and writing the report", best=best.improvers, bound=best.lower_bound)
     name = inputs.uploads["matching"].name if "matching" in inputs.uploads else "yours"
     table = compare_with(best, {} if market.assigned is None else {name: market.assigned})
-    nouns = nouns_of(market.data, (inputs.choices.get("agents"), inputs.choices.get("objects")))
-    written = {
+    nouns = nouns_of(data, (inputs.choices.get("agents"), inputs.choices.get("objects")))
+    found = {
+        "summary": summary(table, nouns) | {"moves": changed(best, most=_MOST_MOVES)},
+        "options": options.of_comparison(table),
+        "basis": Basis.of(data),
+        "suits_curve": not (data.both_ends_vote or best.interrupted or best.moves is not None),
+    }
+    return found, files | {
         "allocation.xlsx": matching_bytes(best.matching, "allocation.xlsx"),
         "proof.json": json_bytes(best.proof()),
         "report.html": page_bytes(table, False, nouns),
         "comparison.xlsx": comparison_bytes([(row.name, row.matching) for row in table], "comparison.xlsx"),
-        "summary": json.dumps(summary(table, nouns)).encode(),
     }
-    for file, content in written.items():
+
+
+def _trace(task: Task, market: Market, server: _Server) -> tuple[dict[str, Any], dict[str, bytes]]:
+    keywords = {name: value for name, value in task.inputs.keywords().items() if name != MeanRank.name}
+    known = (
+        {} if task.known is None else {"known": [pair[: 2 + (pair[2] is not None)] for pair in in_order(task.known)]}
+    )
+    return options.of_curve(tradeoff(market, known, progress=server.progress, **keywords)), {}
+
+
+def _work(task: Task, folder: Path, server: _Server) -> None:
+    read = task.inputs.inspected().market
+    assert read is not None
+    found, files = (_solve if task.kind == SOLVE else _trace)(task, task.inputs.amended(read)[0], server)
+    for file, content in (files | {"found": pickle.dumps(found)}).items():
         (folder / file).write_bytes(content)
 
 

@@ -14,6 +14,8 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from kstable.market.errors import InputError
+from kstable.web.actions import ACTIONS
+from kstable.web.board import amounts, person
 from kstable.web.inputs import FILES
 from kstable.web.workspace import Workspace
 
@@ -25,6 +27,7 @@ _TYPES = {
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
     ".json": "application/json",
+    ".zip": "application/zip",
     ".csv": "text/csv",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
@@ -32,20 +35,6 @@ _TYPES = {
 
 def application(workspace: Workspace) -> Starlette:
     static = {file.name: file.read_bytes() for file in (files("kstable.web") / "static").iterdir() if file.is_file()}
-    actions: dict[str, Callable[..., None]] = {
-        "remove": workspace.remove,
-        "demo": workspace.load_demo,
-        "answer": workspace.answer,
-        "confirm": workspace.confirm,
-        "state": workspace.state,
-        "role": workspace.give_role,
-        "forget": workspace.forget,
-        "add-rule": workspace.add_rule,
-        "remove-rule": workspace.remove_rule,
-        "choose": workspace.choose,
-        "run": workspace.start,
-        "stop": workspace.stop,
-    }
 
     async def page(request: Request) -> Response:
         name = request.path_params.get("name", "index.html")
@@ -66,19 +55,19 @@ def application(workspace: Workspace) -> Starlette:
 
     async def progress(request: Request) -> Response:
         require_own_tab(request)
-        return _json(workspace.progress())
+        return _json(await run_in_threadpool(workspace.locked, workspace.progress))
 
     async def upload(request: Request) -> Response:
         require_own_tab(request)
         file, name = request.path_params["file"], request.query_params.get("name", "")
-        if file not in (*FILES, "reading"):
+        if file not in (*FILES, "reading", "project"):
             raise HTTPException(404)
         content = await _body(request, MOST_UPLOAD_BYTES)
         return await changed(request, lambda: workspace.add(file, name, content))
 
     async def act(request: Request) -> Response:
         require_own_tab(request)
-        if request.path_params["action"] not in actions:
+        if request.path_params["action"] not in ACTIONS:
             raise HTTPException(404)
         try:
             given = json.loads(await _body(request, _MOST_REQUEST_BYTES))
@@ -86,11 +75,23 @@ def application(workspace: Workspace) -> Starlette:
             given = None
         if not isinstance(given, dict):
             raise HTTPException(400, "The request is not a JSON object.")
-        return await changed(request, lambda: actions[request.path_params["action"]](given))
+        return await changed(request, lambda: ACTIONS[request.path_params["action"]](workspace, given))
+
+    async def about(request: Request) -> Response:
+        def answer() -> dict[str, Any]:
+            data, bench, name = workspace.market.data, workspace.bench, request.query_params.get("name", "")
+            return (
+                amounts(data, name)
+                if request.url.path.endswith("place")
+                else person(data, None if bench is None else bench.matching, name)
+            )
+
+        require_own_tab(request)
+        return _json(await run_in_threadpool(workspace.locked, answer))
 
     async def download(request: Request) -> Response:
         name = request.path_params["name"]
-        if (content := await run_in_threadpool(workspace.download, name)) is None:
+        if (content := await run_in_threadpool(workspace.locked, lambda: workspace.download(name))) is None:
             raise HTTPException(404, "There is no such file yet.")
         # The name is one of ours, and never the user's.
         return Response(
@@ -106,6 +107,8 @@ def application(workspace: Workspace) -> Starlette:
         Route("/api/progress", progress),
         Route("/api/files/{file}", upload, methods=["PUT"]),
         Route("/api/do/{action}", act, methods=["POST"]),
+        Route("/api/person", about),
+        Route("/api/place", about),
         Route("/download/{name}", download),
     ]
     return Starlette(routes=routes, exception_handlers={InputError: _refused, ClientDisconnect: _refused})

@@ -10,24 +10,35 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from kstable.web.allocation import Pair
 from kstable.web.inputs import Inputs
 
-DOWNLOADS = ("allocation.xlsx", "report.html", "proof.json", "comparison.xlsx")
+SOLVE, CURVE = "solve", "curve"
+DOWNLOADS = ("published.csv", "allocation.xlsx", "report.html", "proof.json", "comparison.xlsx")
 _CRASHED = (
     "The search ended without a result; perhaps memory ran out. Your files and settings are kept, so you can try again."
 )
 
 
+class Task(NamedTuple):
+    """To `SOLVE` with an allocation that is `known` is to repair it. For the `CURVE`, it is one to begin from."""
+
+    kind: str
+    inputs: Inputs
+    known: frozenset[Pair] | None
+
+
 class Run:
     """The child writes one line of JSON for each change in its progress. A line on its input asks it to stop."""
 
-    def __init__(self, inputs: Inputs, folder: Path) -> None:
-        self.inputs, self._folder, self._began = inputs, folder, time.monotonic()
+    def __init__(self, task: Task, folder: Path) -> None:
+        self._found: dict[str, Any] = {}
+        self.task, self._folder, self._began = task, folder, time.monotonic()
         self._progress: dict[str, Any] = {"state": "running", "phase": "Reading the files"}
         folder.mkdir()
-        (folder / "inputs").write_bytes(pickle.dumps(inputs))
+        (folder / "inputs").write_bytes(pickle.dumps(task))
         self._child = subprocess.Popen(
             [sys.executable, "-P", "-m", "kstable.web.job", str(folder)],
             stdin=subprocess.PIPE,
@@ -50,10 +61,21 @@ class Run:
     def progress(self) -> dict[str, Any]:
         return self._progress | {"seconds": round(time.monotonic() - self._began), "id": self._folder.name}
 
+    def found(self) -> dict[str, Any]:
+        """What the child wrote, with its `options`; or nothing until it is done."""
+        if not self._found and self._progress["state"] == "done":
+            self._found = pickle.loads((self._folder / "found").read_bytes())
+        return self._found
+
     def result(self) -> dict[str, Any] | None:
-        if self._progress["state"] != "done":
-            return None
-        return dict(json.loads((self._folder / "summary").read_bytes()), command=self.inputs.command())
+        command = self.task.inputs.command(is_repair=self.task.known is not None)
+        return dict(found["summary"], command=command) if (found := self.found()) else None
+
+    def is_behind(self, pairs: frozenset[Pair], inputs: Inputs) -> bool:
+        """Whether this is the allocation that it found, in the same market."""
+        return self.task.inputs.has_market_of(inputs) and any(
+            best["pairs"] == pairs for best in self.found().get("options", ())[:1]
+        )
 
     def download(self, name: str) -> bytes | None:
         is_there = name in DOWNLOADS and self._progress["state"] == "done" and (self._folder / name).exists()

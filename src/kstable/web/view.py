@@ -9,34 +9,46 @@ from kstable.market.errors import InputError
 from kstable.market.market import Market
 from kstable.market.rules.rule import PairRule, Rule, SetRule
 from kstable.market.rules.table import ROW_RULES, WISHES
-from kstable.report.words import nouns_of
+from kstable.report.words import CAUTION, nouns_of
+from kstable.web.basis import Basis
+from kstable.web.bench import Bench
+from kstable.web.board import board
 from kstable.web.inputs import Inputs
 from kstable.web.roles import COLUMN_RULES, ROLES
+from kstable.web.searches import Searches
 
 _COMPLETED_NAMES = 20_000
 
 
 class Reading(NamedTuple):
-    """There is a `market` only if nothing is in doubt. `errors` are by the file, or the step, that caused them."""
+    """There is a `market` only if nothing is in doubt. `errors` are by the file, or the step, that caused them.
+
+    `lapsed` has a note for each typed rule or correction that no longer applies.
+    """
 
     found: Inspection | None = None
     market: Market | None = None
     errors: tuple[tuple[str, str], ...] = ()
+    lapsed: tuple[str, ...] = ()
+    basis: Basis | None = None
 
 
-def read_inputs(inputs: Inputs) -> Reading:
+def read_inputs(inputs: Inputs, found: Inspection | None = None) -> Reading:
+    """`found` is what the same files gave before."""
     if "preferences" not in inputs.uploads:
         return Reading()
     try:
-        found = inputs.inspected()
+        found = found or inputs.inspected()
     except InputError as error:
         return Reading(errors=((error.file or "preferences", str(error)),))
     faults = tuple((question.file, question.text) for question in found.questions if not question.answers)
-    is_settled = found.certain and not found.assumptions
+    if found.market is None or not found.certain or found.assumptions:
+        return Reading(found, None, faults)
     try:
-        return Reading(found, inputs.ruled(found.market) if is_settled and found.market else None, faults)
+        market, lapsed = inputs.amended(found.market)
     except InputError as error:
         return Reading(found, None, (("typed rules", str(error)),))
+    return Reading(found, market, faults, tuple(lapsed), Basis.of(market.data))
 
 
 def view(inputs: Inputs, reading: Reading) -> dict[str, Any]:
@@ -54,9 +66,34 @@ def view(inputs: Inputs, reading: Reading) -> dict[str, Any]:
         "offers": {kind.name: kind.offer._asdict() for kind in WISHES},
         "stated": inputs.stated,
         "rules": inputs.rules,
+        "corrections": [correction.words for correction in inputs.corrections],
+        "lapsed": reading.lapsed,
         "choices": inputs.choices,
         "is_ready": reading.market is not None,
         "market": _market(found.market) if found and found.market else None,
+    }
+
+
+def allocation_view(bench: Bench, inputs: Inputs, searches: Searches) -> dict[str, Any]:
+    allocation, options = bench.allocation, searches.options(inputs)
+    same = [option for option in options if option["pairs"] == allocation.pairs]
+    chosen = next((option for option in same if option["label"] == allocation.origin), same[0] if same else None)
+    standing = chosen["standing"] if chosen else [bench.standing] if bench.standing else []
+    standing = standing or [f"The search found one in which {own['improvers']:,} could." for own in options[:1]]
+    nouns = nouns_of(bench.market.data, (inputs.choices.get("agents"), inputs.choices.get("objects")))
+    last, curve = allocation.steps[-1] if allocation.steps else None, searches.curve
+    return board(bench.audit, bench.market, inputs.keywords(), nouns.agents) | {
+        "origin": allocation.origin,
+        "standing": standing,
+        "caution": CAUTION.replace("matching", "allocation"),
+        "news": bench.news,
+        "last_step": last and last.words,
+        "can_pin": bool(
+            last and last.is_by_hand and any(("pin", *pair[:2]) not in inputs.rules for pair in last.added)
+        ),
+        "chosen": chosen and chosen["key"],
+        "options": [{key: value for key, value in option.items() if key != "pairs"} for option in options],
+        "curve_steps": curve.found().get("steps", ()) if curve and curve.task.inputs.has_market_of(inputs) else (),
     }
 
 
@@ -71,6 +108,7 @@ def _market(market: Market) -> dict[str, Any]:
         "nouns": nouns_of(data),
         "agents": data.agents.texts[:_COMPLETED_NAMES],
         "objects": data.objects.texts[:_COMPLETED_NAMES],
+        "groups": data.groups.texts[:_COMPLETED_NAMES],
         "rules": {
             kind.name: issubclass(kind, PairRule)
             for kind in ROW_RULES

@@ -1,4 +1,4 @@
-"""What the page has been given so far, and its latest run. It outlives any reload."""
+"""The project that is open, and its searches. It outlives any reload."""
 
 import itertools
 import threading
@@ -10,48 +10,114 @@ from typing import Any
 from kstable.formats.documents.json_files import parse_json
 from kstable.formats.documents.market_sheets import rule_rows
 from kstable.formats.documents.readings import read_instructions, reading_bytes
-from kstable.formats.write import csv_bytes
+from kstable.formats.write import csv_bytes, market_bytes
 from kstable.market.errors import InputError
-from kstable.market.settings import seconds, whole_number
+from kstable.market.market import Market
 from kstable.report.escaping import printable
-from kstable.research.demo import demo_files
-from kstable.web.inputs import KEYWORDS, Inputs, Upload
-from kstable.web.roles import answered, with_role
-from kstable.web.runs import Run
-from kstable.web.view import Reading, read_inputs, view
+from kstable.web.allocation import Allocation
+from kstable.web.bench import Bench
+from kstable.web.inputs import Inputs, Upload
+from kstable.web.project import Project, opened_project, project_bytes
+from kstable.web.searches import Searches
+from kstable.web.view import Reading, allocation_view, read_inputs, view
 
 _LONGEST_NAME = 200
-_DEMO_PARTS = ("preferences", "capacities", "groups", "matching")
 
 
 class Workspace:
     def __init__(self, folder: Path) -> None:
         self.tab: str | None = None  # The one that opened the page last. Any other is told so.
         self._folder, self._numbers, self._lock = folder, itertools.count(), threading.Lock()
-        self._inputs, self._reading = Inputs(), Reading()
-        self._run: Run | None = None
+        self.project, self.reading, self.searches = Project(), Reading(), Searches(folder)
+        self.put_aside: Project | None = None  # Unsaved work that another project replaced.
+        self._saved, self._adopted = self.project, self.searches.main
+        self._bench: Bench | None = None
 
     def close(self) -> None:
-        if self._run is not None:
-            self._run.close()
+        self.searches.close()
+
+    @property
+    def inputs(self) -> Inputs:
+        return self.project.inputs
+
+    @property
+    def market(self) -> Market:
+        if self.reading.market is None:
+            raise InputError(
+                "Give the preferences, answer any questions and confirm what was assumed, before you go on."
+            )
+        return self.reading.market
+
+    @property
+    def bench(self) -> Bench | None:
+        allocation, (_, market, _, _, basis), kept = self.project.allocation, self.reading, self._bench
+        if allocation is None or market is None or basis is None:
+            return None
+        if kept is None or kept.allocation is not allocation or kept.market is not market:
+            self._bench = Bench(allocation, market, basis)
+        return self._bench
+
+    def locked(self, work: Callable[[], Any]) -> Any:
+        with self._lock:
+            self._adopt_result()
+            return work()
 
     def changed(self, change: Callable[[], None]) -> dict[str, Any]:
         """The view after this change. One that is refused changes nothing."""
         with self._lock:
+            self._adopt_result()
             change()
-            is_stale = self._run is not None and self._run.inputs != self._inputs
-            result = None if self._run is None else self._run.result()
-            return view(self._inputs, self._reading) | {"run": self.progress(), "result": result, "is_stale": is_stale}
+            run, bench = self.searches.main, self.bench
+            return view(self.inputs, self.reading) | {
+                "run": self.progress(),
+                "result": None if run is None else run.result(),
+                "is_stale": run is not None and run.task.inputs != self.inputs,
+                "allocation": None if bench is None else allocation_view(bench, self.inputs, self.searches),
+                "has_put_aside": self.put_aside is not None,
+            }
 
     def progress(self) -> dict[str, Any]:
-        return {"state": "none"} if self._run is None else self._run.progress()
+        progress = self.searches.progress()
+        if progress["state"] == "done" and self._adopted is not self.searches.main:
+            progress["state"] = "running"  # It ended this instant.
+        return progress | {"is_unsaved": self._is_unsaved}
 
-    def _take(self, inputs: Inputs) -> None:
+    @property
+    def _is_unsaved(self) -> bool:
+        return self.project.holds_work and self.project != self._saved
+
+    def _adopt_result(self) -> None:
+        """A search that has ended gives the allocation. The one before it can be had back, if it still fits."""
+        run = self.searches.main
+        if run is None or run is self._adopted or not (found := run.found()):
+            return
+        best, old, self._adopted = found["options"][0], self.project.allocation, run
+        new = Allocation(best["label"], best["pairs"], found["basis"], proof=run.download("proof.json") or b"")
+        if old is not None and old.basis == new.basis:
+            new = replace(old.changed(new.pairs, "Took the search's allocation.", new.origin), proof=new.proof)
+        self.allocate(new)
+        if found["suits_curve"]:
+            self.searches.trace(run.task.inputs, new.pairs)
+
+    def allocate(self, allocation: Allocation) -> None:
+        self.project = replace(self.project, allocation=allocation)
+
+    def take(self, inputs: Inputs) -> None:
         read_instructions(inputs.stated)  # Refuses what is no reading.
-        self._inputs, self._reading = inputs, read_inputs(inputs)
+        if (allocation := self.project.allocation) is not None and inputs.uploads != self.inputs.uploads:
+            inputs = replace(inputs, former_names=inputs.former_names.union(*allocation.basis))
+        if not inputs.has_market_of(self.inputs):
+            self.reading = read_inputs(inputs, self.reading.found if inputs.has_files_of(self.inputs) else None)
+        self.project = replace(self.project, inputs=inputs)
 
-    def _stored(self, name: str, content: bytes, others: Mapping[str, Upload]) -> Upload:
-        name = printable(name.replace("\\", "/").rpartition("/")[2])[-_LONGEST_NAME:] or "file"
+    def begin(self, project: Project, reading: Reading | None = None) -> None:
+        """In place of the one that is open."""
+        self.reading = reading or read_inputs(project.inputs)
+        self.put_aside, self.project = self.project if self._is_unsaved else None, project
+        self.searches.close()
+
+    def stored(self, name: str, content: bytes, others: Mapping[str, Upload] = {}) -> Upload:
+        name = _shown_name(name)
         while any(other.name == name and other.path.read_bytes() != content for other in others.values()):
             name = f"other {name}"  # Messages tell files apart by their names.
         path = self._folder / f"upload-{next(self._numbers)}"
@@ -60,83 +126,53 @@ class Workspace:
 
     def add(self, file: str, name: str, content: bytes) -> None:
         """What was stated stays, so that a corrected file or next year's is read alike."""
-        if file == "reading":
+        if file == "project":
+            self._open(_shown_name(name), content)
+        elif file == "reading":
             stated = parse_json(name, content.removeprefix(b"\xef\xbb\xbf"))
             read_instructions(stated if isinstance(stated, dict) else False)
-            self._take(replace(self._inputs, stated=stated))
-            return
-        others = self._inputs.without(file).uploads
-        self._take(replace(self._inputs, uploads=others | {file: self._stored(name, content, others)}))
+            self.take(replace(self.inputs, stated=stated))
+        else:
+            others = self.inputs.without(file).uploads
+            self.take(replace(self.inputs, uploads=others | {file: self.stored(name, content, others)}))
 
-    def remove(self, given: Mapping[str, Any]) -> None:
-        self._take(self._inputs.without(str(given.get("file"))))
+    def _open(self, name: str, content: bytes) -> None:
+        project, understood = opened_project(name, content, self.stored)
+        reading = read_inputs(project.inputs)
+        if understood is not None and (reading.market is None or self._whole_reading(reading) != understood):
+            # This release detects otherwise, so all that was detected then is stated.
+            project = replace(project, inputs=replace(project.inputs, stated=understood))
+            reading = read_inputs(project.inputs)
+        self.begin(project, reading)
+        self._saved = project
 
-    def load_demo(self, given: Mapping[str, Any]) -> None:
-        files = zip(_DEMO_PARTS, demo_files().items(), strict=True)
-        self._take(Inputs({part: self._stored(name, content, {}) for part, (name, content) in files}))
-
-    def answer(self, given: Mapping[str, Any]) -> None:
-        self._take(replace(self._inputs, stated=answered(self._inputs.stated, given)))
-
-    def confirm(self, given: Mapping[str, Any]) -> None:
-        """State the first answer of each assumption."""
-        stated, found = self._inputs.stated, self._reading.found
-        for assumption in found.assumptions if found else ():
-            stated = answered(stated, assumption.answers[0].reading)
-        self._take(replace(self._inputs, stated=stated))
-
-    def state(self, given: Mapping[str, Any]) -> None:
-        self._take(replace(self._inputs, stated=answered(self._inputs.stated, given, adds_up=False)))
-
-    def give_role(self, given: Mapping[str, Any]) -> None:
-        if self._reading.found is None:
-            raise InputError("There is no table to change.")
-        file, column, role = (str(given.get(key)) for key in ("file", "column", "role"))
-        self._take(
-            replace(self._inputs, stated=with_role(self._inputs.stated, self._reading.found, file, column, role))
-        )
-
-    def forget(self, given: Mapping[str, Any]) -> None:
-        self._take(replace(self._inputs, stated={}))
-
-    def add_rule(self, given: Mapping[str, Any]) -> None:
-        found, row = self._reading.found, given.get("row")
-        if found is None or found.market is None or not isinstance(row, list):
-            raise InputError("Rules come after the files are read.")
-        inputs = replace(self._inputs, rules=(*self._inputs.rules, tuple(map(str, row))))
-        inputs.ruled(found.market)
-        self._take(inputs)
-
-    def remove_rule(self, given: Mapping[str, Any]) -> None:
-        rules = tuple(rule for number, rule in enumerate(self._inputs.rules) if number != given.get("number"))
-        self._take(replace(self._inputs, rules=rules))
-
-    def choose(self, given: Mapping[str, Any]) -> None:
-        """A value of None or False takes a choice back."""
-        choices = self._inputs.choices | {
-            name: given[name] for name in (*KEYWORDS, "agents", "objects") if name in given
-        }
-        choices = {name: value for name, value in choices.items() if value is not None and value is not False}
-        seconds(choices.get("time_limit", 0))
-        whole_number(choices.get("seed", 0), "seed")
-        self._inputs = replace(self._inputs, choices=choices)
-
-    def start(self, given: Mapping[str, Any]) -> None:
-        if self._reading.market is None:
-            raise InputError("Give the preferences, answer any questions and confirm what was assumed, before you run.")
-        if self.progress()["state"] == "running":
-            raise InputError("A search is running. Stop it first.")
-        self.close()
-        self._run = Run(self._inputs, self._folder / f"run-{next(self._numbers)}")
-
-    def stop(self, given: Mapping[str, Any]) -> None:
-        if self._run is not None:
-            self._run.stop()
+    @staticmethod
+    def _whole_reading(reading: Reading) -> Mapping[str, Any] | None:
+        return reading.found.reading if reading.found is not None and reading.market is not None else None
 
     def download(self, name: str) -> bytes | None:
-        found, market = self._reading.found, self._reading.market
-        if name == "reading.json" and found is not None and market is not None:
-            return reading_bytes(found.reading)
-        if name == "all-rules.csv" and market is not None:
-            return csv_bytes(rule_rows(market.data))
-        return None if self._run is None else self._run.download(name)
+        market, run, bench = self.reading.market, self.searches.main, self.bench
+        if name == "project.zip":
+            content, self._saved = project_bytes(self.project, self._whole_reading(self.reading)), self.project
+            return content
+        if market is not None and name in ("reading.json", "all-rules.csv", "market.json"):
+            if name == "market.json":
+                return market_bytes(market.data, name, [])
+            return (
+                csv_bytes(rule_rows(market.data))
+                if name == "all-rules.csv"
+                else reading_bytes(self._whole_reading(self.reading) or {})
+            )
+        # The search's own files say more: its report has the other methods, and its proof the bound.
+        is_own = run is not None and (bench is None or run.is_behind(bench.allocation.pairs, self.inputs))
+        if (
+            run is not None
+            and (is_own or name in ("comparison.xlsx", "published.csv"))
+            and (file := run.download(name))
+        ):
+            return file
+        return None if bench is None else bench.file(name, self.inputs.choices)
+
+
+def _shown_name(name: str) -> str:
+    return printable(name.replace("\\", "/").rpartition("/")[2])[-_LONGEST_NAME:] or "file"

@@ -122,12 +122,17 @@ def with_group_minimums(
 
 
 def with_column_rules(
-    data: MarketData, settings: Mapping[str, Any], understood: Mapping[str, Understood], agents: Known, objects: Known
+    data: MarketData,
+    settings: Mapping[str, Any],
+    understood: Mapping[str, Understood],
+    agents: Known,
+    objects: Known,
+    former_names: frozenset[str],
 ) -> tuple[MarketData, list[str]]:
     data, notes = with_stated_places(data, settings.get("places"), understood, agents)
     data, of_priority = with_stated_priority(data, settings.get("priority"), understood, agents)
     data, of_conditions = with_conditions(data, settings, understood, agents, objects)
-    data, of_friends = with_friends(data, settings.get("friends", ()), understood, agents)
+    data, of_friends = with_friends(data, settings.get("friends", ()), understood, agents, Known(list(former_names)))
     return with_quotas(data, settings.get("quota", ()), understood, agents), [
         *notes,
         *of_priority,

@@ -113,15 +113,17 @@ def _marks(column: Fact) -> Array:
     return np.array(list(map(value.__getitem__, column.cells)), float)
 
 
-def with_friends(data: MarketData, given: Any, sheets: Sheets, agents: Known) -> Ruled:
-    named, unknown, selves = dict[int, list[int]](), list[tuple[str, str, bool]](), []
+def with_friends(data: MarketData, given: Any, sheets: Sheets, agents: Known, former: Known) -> Ruled:
+    named, unknown, selves, left = dict[int, list[int]](), list[tuple[str, str, bool]](), [], []
     for name in several(given):
         require_suited(data, Friends, Friends.name)
         column = fact(sheets, ABOUT_AGENTS, name, agents, Friends.name)
         everyone = Known(agents.names, other_names(sheets, agents))
         for agent, cell in enumerate(column.cells):
             for word, friend in _people_in(cell, everyone):
-                if friend < 0:
+                if friend < 0 and former.share([word]):
+                    left.append(word)
+                elif friend < 0:
                     unknown.append((column.where(agent), word, friend < -1))
                 elif friend == agent:
                     selves.append(agent)
@@ -139,6 +141,7 @@ def with_friends(data: MarketData, given: Any, sheets: Sheets, agents: Known) ->
     rules = [Friends((agent, *dict.fromkeys(friends))) for agent, friends in sorted(named.items())]
     notes = [f"{counted(len(rules), 'agent names', 'agents name')} a friend."] * bool(several(given))
     notes += [f"Naming oneself as a friend did not count: {some(data.agents.at(selves))}."] * bool(selves)
+    notes += [f"These friends have left: {some(left)}."] * bool(left)
     return with_rules(data, None, rules), notes
 
 

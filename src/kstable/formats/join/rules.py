@@ -1,6 +1,7 @@
 """A market's rules, from a sheet with one in each row and from the capacities' minimums."""
 
 from collections.abc import Hashable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,14 @@ from kstable.formats.layouts.reading import Frame
 from kstable.formats.layouts.sheet import cut, refuse_faults
 from kstable.graph.flow import UNLIMITED
 from kstable.market.data import MarketData
+from kstable.market.earlier import Earlier
 from kstable.market.errors import InputError, counted, first_of, quoted
 from kstable.market.market import Market, named_rules
 from kstable.market.matching import Matching
 from kstable.market.places import named_places, sittings_of, with_places, with_sittings
 from kstable.market.priority import with_named_priority
+from kstable.market.rules.friends import Friends
+from kstable.market.rules.pin import Pin
 from kstable.market.rules.rule import PairRule
 from kstable.market.rules.table import ROW_RULES, with_rules
 
@@ -52,8 +56,16 @@ def with_minimums(data: MarketData, sheet: Limits, objects: Known) -> MarketData
     return with_rules(data, dict(zip(names, sheet.minimums.tolist(), strict=True)))
 
 
-def with_rule_rows(data: MarketData, content: Content, agents: Known, objects: Known) -> tuple[MarketData, list[str]]:
+def with_rule_rows(
+    data: MarketData, content: Content, agents: Known, objects: Known, former_names: frozenset[str] = frozenset()
+) -> tuple[MarketData, list[str]]:
     rows, notes = _table_rows(content, agents) if isinstance(content, Table) else (_json_rows(content), [])
+    if former_names:
+        left = [(where, without_leavers([row], former_names, data)) for where, row in rows]
+        rows, notes = (
+            [(where, row) for where, (kept, _) in left for row in kept],
+            [*notes, *(n for _, (_, own) in left for n in own)],
+        )
     named, faults = [], list[InputError]()
     for where, (kind, *names) in rows:
         try:
@@ -69,11 +81,31 @@ def with_rule_rows(data: MarketData, content: Content, agents: Known, objects: K
     return data, [f"Read {counted(len(named), 'rule')} from {content.name}.", *dict.fromkeys(notes)]
 
 
+def without_leavers(
+    rows: Sequence[Sequence[str]], former_names: frozenset[str], data: MarketData
+) -> tuple[list[list[str]], list[str]]:
+    """A rule about several agents goes on with those who are left. Also returns a note for each that changed."""
+    gone = Known([name for name in former_names if max(data.agents.find(name), data.objects.find(name)) < 0])
+    kept, notes = [], []
+    for kind, *names in rows:
+        rule = _KINDS.get(folded([kind])[0], Pin)
+        stays = [at < rule.leading_cells or not gone.share([name]) for at, name in enumerate(names)]
+        fewest = 2 + bool(rule.leading_cells)
+        goes_on = all(stays) or (sum(stays) >= fewest and (stays[0] or rule is not Friends))
+        kept += [[kind, *compress(names, stays)]] * goes_on
+        if not all(stays):
+            fate = "goes on without" if goes_on else "no longer applies, for want of"
+            notes.append(f"The rule {quoted(', '.join([kind, *names]))} {fate} {quoted(names[stays.index(False)])}.")
+    return kept, notes
+
+
 def with_more_rules(market: Market, rows: Sequence[Sequence[str]]) -> Market:
     """Rules that were typed, in any spelling."""
     data, typed = market.data, Json("Your rules", list(map(list, rows)))
     ruled = Market(with_rule_rows(data, typed, Known(data.agents.texts), Known(data.objects.texts))[0], market.notes)
-    if market.assigned is not None:
+    if isinstance(market.assigned, Earlier):
+        ruled.assigned = Earlier(ruled.data, market.assigned.was, market.assigned.notes)
+    elif market.assigned is not None:
         ruled.assigned = Matching(ruled.data, market.assigned.partner, market.assigned.notes, market.assigned.sitting)
     return ruled
 

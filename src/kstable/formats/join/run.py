@@ -48,6 +48,7 @@ class Request:
     minimums: Any = None
     no_assume: bool = False
     outdated: bool = False
+    former_names: frozenset[str] = frozenset()
 
     def setting(self, name: str) -> Any:
         return None if name in self.sources else self.instructions.settings.get(name)
@@ -164,7 +165,7 @@ def _with_rules(joined: _Joined, request: Request, opened: Opened, files: Files)
     _refuse_columns_without_a_sheet(request, opened, files)
     if not settings.keys().isdisjoint(COLUMN_SETTINGS):
         agents, objects = joined.agents or Known(data.agents.texts), joined.objects or Known(data.objects.texts)
-        data, more = with_column_rules(data, settings, files.understood, agents, objects)
+        data, more = with_column_rules(data, settings, files.understood, agents, objects, request.former_names)
         notes = [*notes, *more]
     groups = files.understood["groups"].part if "groups" in files.understood else None
     data = with_group_minimums(
@@ -174,7 +175,7 @@ def _with_rules(joined: _Joined, request: Request, opened: Opened, files: Files)
     if "rules" in opened.contents:
         agents, objects = joined.agents or Known(data.agents.texts), joined.objects or Known(data.objects.texts)
         with blaming("rules"):
-            data, more = with_rule_rows(data, opened.contents["rules"], agents, objects)
+            data, more = with_rule_rows(data, opened.contents["rules"], agents, objects, request.former_names)
         notes = [*notes, *more]
     return replace(joined, data=data, notes=notes)
 

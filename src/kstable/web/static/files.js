@@ -16,10 +16,21 @@ const OTHERS = [
 ];
 const cards = new Map();
 
+/** A folder arrives as a file that cannot be read. */
+const isReadable = (picked) => picked.slice(0, 1).arrayBuffer().then(() => true, () => false);
+
+async function upload(file, input, error) {
+  const [picked] = input.files;
+  if (picked?.size > MOST_BYTES) error.textContent = `${picked.name} is larger than the page's limit of 200 MB. The command line takes more.`;
+  else if (picked && !(await isReadable(picked))) error.textContent = `That is a folder, or a file that cannot be opened: ${picked.name}. Drop the spreadsheet itself.`;
+  else if (picked) await change(error, `/api/files/${file}`, { method: "PUT", body: picked }, { name: picked.name });
+  input.value = ""; // So that the same file can be given again once it is corrected.
+}
+
 function card([file, title, about]) {
   const error = element("p", { class: "error", role: "alert" });
   const chosen = element("p", { class: "chosen" });
-  const input = element("input", { type: "file", id: `file-${file}`, "aria-describedby": `about-${file}`, onchange: upload });
+  const input = element("input", { type: "file", id: `file-${file}`, "aria-describedby": `about-${file}`, onchange: () => upload(file, input, error) });
   const remove = element("button", { class: "quiet", onclick: () => act(error, "remove", { file }).then(() => input.focus()) }, "Remove");
   const box = element(
     "div",
@@ -33,13 +44,6 @@ function card([file, title, about]) {
     box.classList.remove("over");
   }
 
-  async function upload() {
-    const [picked] = input.files;
-    if (picked?.size > MOST_BYTES) error.textContent = `${picked.name} is larger than the page's limit of 200 MB. The command line takes more.`;
-    else if (picked) await change(error, `/api/files/${file}`, { method: "PUT", body: picked }, { name: picked.name });
-    input.value = ""; // So that the same file can be given again once it is corrected.
-  }
-
   cards.set(file, { box, chosen, remove, error });
   return box;
 }
@@ -48,6 +52,8 @@ export function setUpFiles() {
   byId("main-files").append(...MAIN.map(card));
   byId("other-files").append(...OTHERS.map(card));
   byId("demo").addEventListener("click", () => act(cards.get("preferences").error, "demo"));
+  byId("file-project").addEventListener("change", (event) => upload("project", event.target, byId("project-error")));
+  byId("bring-back").addEventListener("click", () => act(byId("project-error"), "bring-back"));
   // A file dropped beside a card must not replace the page.
   for (const kind of ["dragover", "drop"]) addEventListener(kind, (event) => event.target.type === "file" || event.preventDefault());
 }
@@ -61,5 +67,7 @@ export function drawFiles(view) {
     box.classList.toggle("filled", name !== undefined);
     box.classList.toggle("broken", file in view.errors);
   }
+  byId("save").hidden = !("preferences" in view.files);
+  byId("bring-back").hidden = !view.has_put_aside;
   if (OTHERS.some(([file]) => file in view.errors)) byId("more-files").open = true;
 }

@@ -26,10 +26,11 @@ export function setUpRules() {
 }
 
 function drawNames(market) {
-  const names = JSON.stringify([market.agents, market.objects, market.rules]);
+  const names = JSON.stringify([market.agents, market.objects, market.groups, market.rules]);
   if (names === completed) return;
   [completed, takesPartner] = [names, market.rules];
   for (const side of ["agents", "objects"]) byId(side).replaceChildren(...market[side].map((name) => element("option", { value: name })));
+  byId("seated").replaceChildren(...[...market.objects, ...market.groups].map((name) => element("option", { value: name })));
   byId("rule-kind").replaceChildren(...Object.keys(market.rules).map((kind) => element("option", { value: kind }, VERBS[kind])));
   completeSecondName();
 }
@@ -42,8 +43,8 @@ export function drawRules(view) {
   drawNames(market);
   drawWishes(view);
   const remove = (number) => act(byId("rule-error"), "remove-rule", { number }).then(() => byId("rule-first").focus());
-  const line = ([kind, first, second], number) =>
-    element("li", {}, `${first} ${VERBS[kind]} ${second} `, element("button", { class: "quiet", onclick: () => remove(number) }, "Remove"));
+  const line = ([kind, first, ...others], number) =>
+    element("li", {}, `${first} ${VERBS[kind] ?? kind} ${others.join(", ")} `, element("button", { class: "quiet", onclick: () => remove(number) }, "Remove"));
   byId("rules").replaceChildren(...view.rules.map(line));
   byId("rule-error").textContent = view.errors["typed rules"] ?? "";
 }

@@ -1,0 +1,46 @@
+"""What an allocation was made for, in brief: enough to say who is new, gone or changed in a later export."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from kstable.market.data import MarketData
+from kstable.market.errors import some
+
+_NAMED = 12
+_EXACT_IN_JSON = 1 << 53
+
+
+class Basis(NamedTuple):
+    """A checksum of each agent's list, and each object's seats. Saved projects hold both."""
+
+    lists: dict[str, int]
+    seats: dict[str, int]
+
+    @classmethod
+    def of(cls, data: MarketData) -> Self:
+        lists = data.preferences
+        terms = data.objects.checksums[lists.item] * (2 * lists.rank.astype(np.uint64) + 1)
+        sums = np.diff(np.append(np.uint64(0), np.cumsum(terms, dtype=np.uint64))[lists.start]) % np.uint64(
+            _EXACT_IN_JSON
+        )
+        seats = (
+            {}
+            if data.model == "roommates"
+            else dict(zip(data.objects.texts, data.seats.capacity.tolist(), strict=True))
+        )
+        return cls(dict(zip(data.agents.texts, sums.tolist(), strict=True)), seats)
+
+    def news(self, now: "Basis") -> list[str]:
+        said = []
+        for old, new, titles in (
+            (self.lists, now.lists, ("New", "Gone", "Changed their choices")),
+            (self.seats, now.seats, ("New to choose from", "No longer offered", "Seats changed")),
+        ):
+            kinds = (
+                [name for name in new if name not in old],
+                [name for name in old if name not in new],
+                [name for name, value in new.items() if old.get(name, value) != value],
+            )
+            said += [f"{title}: {some(names, _NAMED)}." for title, names in zip(titles, kinds, strict=True) if names]
+        return said

@@ -1,0 +1,96 @@
+"""The allocations that a search offers to choose from, in words that need no manual."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from kstable.criteria.assess import Assessment
+from kstable.criteria.audit import Audit
+from kstable.market.rules.mean_rank import mean_rank, rank_profile
+from kstable.report import curve, words
+from kstable.search.compare import Comparison
+from kstable.search.solution import Solution
+from kstable.search.tradeoff import Tradeoff
+from kstable.web.allocation import pairs_of
+
+BEST, YOURS = "best", "Your present one"
+_METHODS = {
+    "serial-dictatorship": "First come, first served",
+    "random-serial-dictatorship": "Picking in an order drawn by lottery",
+    "draft": "Taking turns, one pick at a time",
+    "deferred-acceptance": "By priority, as people apply",
+    "deferred-acceptance-other-side": "By priority, as the other side offers",
+    "super-stable": "By priority, however ties fall",
+    "strongly-stable": "By priority, fair within ties",
+    "boston": "First choices first, then second choices",
+    "top-trading-cycles": "Swapping while everyone gains",
+    "irving": "No two would rather have each other",
+    "stable-partition": "Few would rather have each other",
+    "maximum-size": "The most placed",
+    "rank-maximal": "The most first choices",
+    "popular": "The winner of any vote",
+}
+
+
+def _option(key: str, label: str, row: Audit, standing: list[str]) -> dict[str, Any]:
+    profile = rank_profile(row.matching)
+    return {
+        "key": key,
+        "label": label,
+        "standing": standing,
+        "improvers": row.improvers,
+        "placed": row.placed,
+        "size": row.matching.size,
+        "first_choices": sum(profile[:1]),
+        "mean_rank": mean_rank(profile),
+        "free_gains": row.free_gains if isinstance(row, Assessment) else None,
+        "broken": row.broken_rules[:1],
+        "pairs": pairs_of(row.matching),
+    }
+
+
+def of_comparison(comparison: Comparison) -> list[dict[str, Any]]:
+    """The search's own comes first."""
+    best, (*rows, last) = comparison.best, comparison.rows
+    beside = [f"The search found one in which {best.improvers:,} could."]
+    options = [
+        _option(
+            BEST,
+            "The fewest moves" if best.moves is not None else "The fewest who could do better",
+            last,
+            list(_standing(best)),
+        )
+    ]
+    for number, row in enumerate(rows):
+        label = YOURS if number < comparison.yours else _METHODS[row.name]
+        options.append(_option(f"method {number}", label, row, beside))
+    return options
+
+
+def _standing(best: Solution) -> Iterator[str]:
+    among = "allocation" + " that places as many" * (best.max_size or best.agents is not None)
+    among += f" {'and' if 'that' in among else 'that'} keeps your rules" * best.has_rules
+    if best.interrupted:
+        yield "You stopped the search, so this is the best so far."
+    if best.optimal:
+        yield f"No {among} has fewer; that is proven."
+    else:
+        yield f"A longer search might find fewer, but it is proven that no {among} has fewer than {best.lower_bound:,}."
+    yield from filter(None, [best.unsettled])
+    if best.could_place > best.placed:
+        yield f"Up to {best.could_place:,} could be placed."
+    if best.without_rules is not None and best.has_rules:
+        yield f"With no rule or wish, the search found one with {best.without_rules:,}."
+    yield from words.off_list(best)
+
+
+def of_curve(found: Tradeoff) -> dict[str, Any]:
+    points = []
+    for number, point in enumerate(found.points, 1):
+        has_fewer = "has fewer" if point.optimal else f"has fewer than {point.lower_bound:,}"
+        among = "no allocation that places as many, keeps your rules and has as good an average choice"
+        standing = f"It is proven that {among} {has_fewer}."
+        points.append(_option(f"point {number}", f"Point {number} of the trade-off", point, [standing]))
+    return {
+        "options": points,
+        "steps": [step.replace("mean rank", "in the average choice") for step in curve.steps(found)],
+    }

@@ -1,0 +1,169 @@
+"""All that the user has done, as one value; and the zip file that holds it. A file is never trusted."""
+
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from kstable.formats.documents.json_files import parse_json, require_format
+from kstable.formats.documents.readings import read_instructions
+from kstable.market.errors import InputError
+from kstable.web.allocation import Allocation, Pair, Step, in_order
+from kstable.web.basis import Basis
+from kstable.web.corrections import Correction
+from kstable.web.inputs import FILES, Inputs, Upload, checked_choices
+
+FORMAT, VERSION = "kstable-project", 1
+_INDEX, _PROOF = "project.json", "proof.json"
+_MOST_BYTES = 400_000_000  # Of all its files, unpacked.
+_MOST_INDEX_BYTES = 100_000_000
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    RuntimeError,
+    OverflowError,
+    LookupError,
+    TypeError,
+    ValueError,
+    AttributeError,
+)
+
+
+@dataclass(frozen=True)
+class Project:
+    inputs: Inputs = field(default_factory=Inputs)
+    allocation: Allocation | None = None
+
+    @property
+    def holds_work(self) -> bool:
+        return bool(self.allocation or self.inputs.rules or self.inputs.corrections)
+
+
+class Opened(NamedTuple):
+    """`understood` is the whole reading, as the release that saved it detected it."""
+
+    project: Project
+    understood: dict[str, Any] | None
+
+
+def project_bytes(project: Project, understood: Mapping[str, Any] | None) -> bytes:
+    inputs, allocation, stream = project.inputs, project.allocation, io.BytesIO()
+    index = {
+        "format": FORMAT,
+        "version": VERSION,
+        "files": {file: upload.name for file, upload in inputs.uploads.items()},
+        "stated": inputs.stated,
+        "reading": understood,
+        "rules": inputs.rules,
+        "corrections": inputs.corrections,
+        "choices": inputs.choices,
+        "former_names": sorted(inputs.former_names),
+        "allocation": allocation and _written(allocation),
+    }
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(_INDEX, json.dumps(index))
+        for file, upload in inputs.uploads.items():
+            archive.writestr(f"files/{file}", upload.path.read_bytes())
+        if allocation and allocation.proof:
+            archive.writestr(_PROOF, allocation.proof)
+        if _is_too_large(archive):
+            raise InputError("This project is too large to be opened again. Keep the files and the allocation instead.")
+    return stream.getvalue()
+
+
+def _written(allocation: Allocation) -> dict[str, Any]:
+    steps = [
+        {"words": step.words, "removed": in_order(step.removed), "added": in_order(step.added), "origin": step.origin}
+        for step in allocation.steps
+    ]
+    return {
+        "origin": allocation.origin,
+        "pairs": in_order(allocation.pairs),
+        "edits": steps,
+        "basis": allocation.basis._asdict(),
+    }
+
+
+def _is_too_large(archive: zipfile.ZipFile) -> bool:
+    return (
+        sum(member.file_size for member in archive.infolist()) > _MOST_BYTES
+        or archive.getinfo(_INDEX).file_size > _MOST_INDEX_BYTES
+    )
+
+
+def opened_project(name: str, content: bytes, store: Callable[[str, bytes], Upload]) -> Opened:
+    """Members are read by our own names, and nothing is unpacked by a name in the file."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if _INDEX not in archive.namelist():
+                raise InputError(f"{name} is not a saved project. Spreadsheets go on the other cards.")
+            if _is_too_large(archive):
+                raise InputError(f"{name} unpacks to more than the page's limit of {_MOST_BYTES // 10**6} MB.")
+            index = parse_json(name, _member(archive, _INDEX))
+            require_format(index, FORMAT, name)
+            return _opened(index, archive, store)
+    except InputError:
+        raise
+    except _DAMAGE:
+        raise InputError(f"{name} is damaged, or is not a saved project. Nothing was changed.") from None
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    member = archive.getinfo(name)
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # Only these unpack in bounded steps.
+        raise ValueError(name)
+    with archive.open(member) as file:
+        return file.read(member.file_size + 1)
+
+
+def _opened(index: Mapping[str, Any], archive: zipfile.ZipFile, store: Callable[[str, bytes], Upload]) -> Opened:
+    if index["format"] != FORMAT or not index["files"].keys() <= set(FILES):
+        raise ValueError(FORMAT)
+    stated, understood = _of(dict, index["stated"]), index["reading"]
+    for reading in (stated, {} if understood is None else _of(dict, understood)):  # As text, it would name a file.
+        read_instructions(reading)
+    contents = {file: (_of(str, name), _member(archive, f"files/{file}")) for file, name in index["files"].items()}
+    proof = _member(archive, _PROOF) if _PROOF in archive.namelist() else b""
+    allocation = None if index["allocation"] is None else _allocation(index["allocation"], proof)
+    inputs = Inputs(
+        stated=stated,
+        rules=tuple(_texts(row) for row in index["rules"]),
+        choices=checked_choices(_of(dict, index["choices"])),
+        corrections=tuple(Correction.of(*row) for row in index["corrections"]),
+        former_names=frozenset(_texts(index["former_names"])),
+    )
+    if not all(inputs.rules):
+        raise ValueError("rules")
+    inputs.uploads.update({file: store(*named) for file, named in contents.items()})
+    return Opened(Project(inputs, allocation), understood)
+
+
+def _allocation(given: Mapping[str, Any], proof: bytes) -> Allocation:
+    steps = (
+        Step(_of(str, step["words"]), _pairs(step["removed"]), _pairs(step["added"]), _of(str, step["origin"]))
+        for step in given["edits"]
+    )
+    basis = Basis(*({name: _of(int, n) for name, n in given["basis"][part].items()} for part in Basis._fields))
+    return Allocation(_of(str, given["origin"]), _pairs(given["pairs"]), basis, tuple(steps), proof)
+
+
+def _pairs(rows: Iterable[Any]) -> frozenset[Pair]:
+    def sitting(given: Any) -> int | None:
+        return None if given is None else range(1 << 30).index(_of(int, given))
+
+    return frozenset((_of(str, agent), _of(str, place), sitting(own)) for agent, place, own in rows)
+
+
+def _texts(given: Any) -> tuple[str, ...]:
+    return tuple(_of(str, text) for text in _of(list, given))
+
+
+def _of(kind: type, given: Any) -> Any:
+    if type(given) is not kind:
+        raise TypeError(kind)
+    return given
