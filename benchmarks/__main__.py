@@ -34,6 +34,7 @@ TABLES = {
     "manipulate": strategy.manipulating,
     "reductions": searches.reductions,
     "page": page.preview,
+    "move": page.moving,
     "ten-million": audits.ten_million,
 }
 USUAL = [name for name in TABLES if name != "ten-million"]

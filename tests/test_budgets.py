@@ -84,7 +84,7 @@ def test_the_tradeoff_is_the_whole_frontier(model):
     @given(randoms)
     def holds(random):
         ruled = crowded(random, model) if random.random() < 0.7 else random_rules(random, model)
-        if not (allowed := ruled.allowed(max_size=True)):
+        if not (allowed := ruled.within_budgets(ruled.allowed(max_size=True), {})):  # Friends come before rank.
             return
         pairs = {(sum(ruled.listed_ranks(matching)), ruled.improvers(matching)) for matching in allowed}
         frontier = sorted(p for p in pairs if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in pairs))

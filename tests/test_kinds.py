@@ -136,7 +136,10 @@ def test_an_allocation_as_ticks_or_lines(matching):
         ({"skip": "two"}, "such as 2,40:42"),
         ({"keep": "best"}, "first"),
         ({"avoid": "Nope"}, "--avoid names 'Nope'"),
-        ({"capacities": "x,1\ny,1\n", "reading": {"capacities": {"keep": "last"}}}, "only to a table of lists"),
+        (
+            {"capacities": "x,1\ny,1\n", "reading": {"capacities": {"keep": "last"}}},
+            "'keep' says nothing of the capacities",
+        ),
         ({"matching": "Name,x,y\nAda,x,x\nBo,,\n"}, "'Ada' is in the matching twice"),
     ],
 )

@@ -7,7 +7,7 @@ leaf's multipliers, and the sum is a bound for that case. The least over the lea
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, Self
 
 import numpy as np
@@ -42,14 +42,14 @@ def certified_bound(rows: Listings, certificate: Any, holds_unreturned: bool, su
     for part, listed in zip(parts, pairs, strict=True):
         each = (len(rows.agent) if is_priced else len(listed)) + LEAF_WORK
         work += _leaves(part.get("tree"), (MOST_WORK - work) // each) * each
-    cases: list[Any]
+    cases: Sequence[_Case]
     if is_priced:
         is_whole = not rows.market.both_ends_vote and not (holds_unreturned and (rows.is_holdable > rows.is_open).any())
         require(len(parts) == 1 and is_whole, "A priced part of the certificate must stand for the whole market.")
         cases = [priced_part(rows, pairs[0], sums)]
     else:
         cases = pair_parts(rows, pairs) if rows.market.both_ends_vote else seat_parts(rows, pairs, holds_unreturned)
-    bounds = [_least(case, part["tree"], scale) for case, part in zip(cases, parts, strict=True)]
+    bounds = [_least(cases[number], part["tree"], scale) for number, part in enumerate(parts)]
     total = sum(max(bound, 0) for bound in bounds)
     require(claimed <= total < math.inf, f"The certificate claims a bound of {claimed:,}, but gives {total:,}.")
     return int(total)

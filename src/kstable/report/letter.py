@@ -9,6 +9,7 @@ from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
 from kstable.market.rules.conditions import Condition
 from kstable.market.rules.minimum import Minimum, minimum_sizes
+from kstable.report.lists import captions
 
 _MOST_OBJECTS = 12
 
@@ -17,7 +18,13 @@ def letter(explained: Explanation, names_others: bool = False) -> list[str]:
     """Its sentences."""
     matching, better = explained.matching, explained.better
     agent = matching.data.agents.find(explained.agent)
-    said = [f"{explained.agent}, {_holding(matching, agent)}."]
+    people, titles = captions(matching.data, "agents"), captions(matching.data, "objects")
+    places = [
+        f"{name} ({title})" if title else str(name)
+        for name, title in zip(matching.data.objects.values, titles, strict=True)
+    ]
+    greeting = f"{people[agent]} ({explained.agent})" if people[agent] else explained.agent
+    said = [f"{greeting}, {_holding(matching, agent, places)}."]
     own = slice(*matching.data.first_place[agent : agent + 2])
     if not better:
         return [
@@ -27,18 +34,19 @@ def letter(explained: Explanation, names_others: bool = False) -> list[str]:
     if is_fixed := bool(matching.is_pinned[own].all()):
         said.append("That was fixed in advance, so your other choices could not be given.")
     for one in better[:_MOST_OBJECTS]:
-        said.append(f"{one.object}, your {ordinal(one.rank - 1)} choice, {_reason(matching, agent, one)}.")
+        place = places[matching.data.objects.find(one.object)]
+        said.append(f"{place}, your {ordinal(one.rank - 1)} choice, {_reason(matching, agent, one)}.")
         said += [] if is_fixed else _remedy(one, names_others)
     if len(better) > _MOST_OBJECTS:
         said.append(f"You listed {len(better) - _MOST_OBJECTS:,} more that you would rather have.")
     return said
 
 
-def _holding(matching: Matching, agent: int) -> str:
+def _holding(matching: Matching, agent: int, places: list[str]) -> str:
     data = matching.data
     voters = sorted(range(*data.first_place[agent : agent + 2]), key=lambda voter: matching.held[voter])
     held = [
-        f"{data.objects[matching.partner[voter]]}, "
+        f"{places[matching.partner[voter]]}, "
         + (
             "which you did not list"
             if matching.held[voter] == UNPLACED

@@ -66,7 +66,7 @@ class Trial(NamedTuple):
 
 def portable(market: Market) -> tuple[Market, str]:
     """Without its files' paths, which a worker on another system could not load; and a key of all that it states."""
-    data = replace(market.data, origins=())
+    data = replace(market.data, origins=(), details=None)
     return Market(data), hashlib.sha256(repr(market.to_dict()).encode(errors="backslashreplace")).hexdigest()
 
 

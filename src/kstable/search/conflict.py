@@ -33,7 +33,7 @@ class _Limits(Rule):
         limit, within = int(seats.limit[groups].sum()), int(seats.capacity[np.isin(seats.group, groups)].sum())
         if len(groups) == 1:
             return f"the group {some(data.groups.at(groups))} has a limit of {limit:,}, with {counted(within, 'seat')}"
-        left = f", which leaves {seats.total:,} seats in all" * (
+        left = f", which leaves {seats.total:,} seats in all" * bool(
             limit != seats.total == seats.capacity.sum() - within + limit
         )
         return f"the limits of the groups {some(data.groups.at(groups))} add up to {limit:,}{left}"

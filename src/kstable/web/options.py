@@ -6,6 +6,8 @@ from typing import Any
 from kstable.criteria.assess import Assessment
 from kstable.criteria.audit import Audit
 from kstable.market.rules.mean_rank import mean_rank, rank_profile
+from kstable.market.rules.rule import Wish
+from kstable.market.rules.table import breaches
 from kstable.report import curve, words
 from kstable.search.compare import Comparison
 from kstable.search.solution import Solution
@@ -31,7 +33,7 @@ _METHODS = {
 }
 
 
-def _option(key: str, label: str, row: Audit, standing: list[str]) -> dict[str, Any]:
+def _option(key: str, label: str, row: Audit, standing: list[str], wishes: tuple[Wish, ...] = ()) -> dict[str, Any]:
     profile = rank_profile(row.matching)
     return {
         "key": key,
@@ -43,7 +45,7 @@ def _option(key: str, label: str, row: Audit, standing: list[str]) -> dict[str, 
         "first_choices": sum(profile[:1]),
         "mean_rank": mean_rank(profile),
         "free_gains": row.free_gains if isinstance(row, Assessment) else None,
-        "broken": row.broken_rules[:1],
+        "broken": breaches(row.matching, (*row.matching.data.rules, *wishes))[:1],
         "pairs": pairs_of(row.matching),
     }
 
@@ -62,7 +64,7 @@ def of_comparison(comparison: Comparison) -> list[dict[str, Any]]:
     ]
     for number, row in enumerate(rows):
         label = YOURS if number < comparison.yours else _METHODS[row.name]
-        options.append(_option(f"method {number}", label, row, beside))
+        options.append(_option(f"method {number}", label, row, beside, best.wishes))
     return options
 
 

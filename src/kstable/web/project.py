@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from kstable.formats.documents.json_files import parse_json, require_format
+from kstable.formats.documents.json_files import PROJECT_VERSION, parse_json, require_format
 from kstable.formats.documents.readings import read_instructions
 from kstable.market.errors import InputError
 from kstable.web.allocation import Allocation, Pair, Step, in_order
@@ -16,7 +16,7 @@ from kstable.web.basis import Basis
 from kstable.web.corrections import Correction
 from kstable.web.inputs import FILES, Inputs, Upload, checked_choices
 
-FORMAT, VERSION = "kstable-project", 1
+FORMAT = "kstable-project"
 _INDEX, _PROOF = "project.json", "proof.json"
 _MOST_BYTES = 400_000_000  # Of all its files, unpacked.
 _MOST_INDEX_BYTES = 100_000_000
@@ -55,7 +55,7 @@ def project_bytes(project: Project, understood: Mapping[str, Any] | None) -> byt
     inputs, allocation, stream = project.inputs, project.allocation, io.BytesIO()
     index = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": PROJECT_VERSION,
         "files": {file: upload.name for file, upload in inputs.uploads.items()},
         "stated": inputs.stated,
         "reading": understood,

@@ -26,7 +26,7 @@ ROLES: dict[str, dict[str, str]] = {
 }
 """For each file, the parts that a column can play, in words. Any column can also be left out, as "ignore"."""
 COLUMN_RULES = {
-    "places": {"label": "Places each: a number, or a column", "example": "1", "repeats": False},
+    "places": {"label": "Places each: a number, or a column", "example": "3", "repeats": False},
     "eligible": {"label": "Open only to: people's column = places' column", "example": "Year=Years", "repeats": True},
     "requires": {
         "label": "Must have all of: people's column = places' column",

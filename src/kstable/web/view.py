@@ -59,7 +59,7 @@ def view(inputs: Inputs, reading: Reading) -> dict[str, Any]:
         "readings": {file: asdict(part) for file, part in found.readings.items()} if found else {},
         "questions": [question.to_dict() for question in found.questions if question.answers] if found else [],
         "assumptions": [assumption.to_dict() for assumption in found.assumptions] if found else [],
-        "notes": found.notes if found else (),
+        "notes": [note for note in found.notes if note not in (o.note for o in found.offers)] if found else (),
         "column_offers": [offer._asdict() for offer in found.offers] if found else [],
         "roles": ROLES,
         "column_rules": COLUMN_RULES,

@@ -95,6 +95,10 @@ class Topic(NamedTuple):
     shown: Table | None = None  # The rows in doubt, if not the first.
 
 
+def _none() -> None:
+    """A lambda could not be pickled with a market's details."""
+
+
 @dataclass
 class Verdict:
     """What the contest for one table has decided so far. `reading` follows the first answer to each doubt."""
@@ -108,7 +112,7 @@ class Verdict:
     waits: bool = False  # Further doubts depend on the answer to an open question.
     fits_names: bool = True  # The other files know some of the names that the lists hold.
     # The reading as an answer, and others that would name other objects. They are offered if the files do not fit.
-    second_thoughts: Callable[[], Question | None] = lambda: None
+    second_thoughts: Callable[[], Question | None] = _none
 
     def decide(self, entries: Iterable[Entry], topic: Topic) -> Entry:
         best, *rest = sorted(entries, key=lambda entry: -entry.score)

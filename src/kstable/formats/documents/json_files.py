@@ -23,7 +23,12 @@ RULES_VERSION = 2  # Of a market or a proof that holds rules or wishes.
 LATEST_VERSION = 3  # Of a market with several places, or of a market or a proof with the rules that ask for it.
 TIMETABLE_VERSION = 2  # Of a matching with several places or with times.
 READING_VERSION = 2
-_NEWEST = {"kstable-reading": READING_VERSION, "kstable-matching": TIMETABLE_VERSION}
+PROJECT_VERSION = 1
+_NEWEST = {
+    "kstable-project": PROJECT_VERSION,
+    "kstable-reading": READING_VERSION,
+    "kstable-matching": TIMETABLE_VERSION,
+}
 _MARKET_KEYS = ("format", "version", "model", "preferences", "other_side", "capacities", "groups", "ranked_by")
 _RULE_KEYS = ("minimums", "rules", "places", "sittings", "priority")
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from kstable.formats.cells.spelling import Known
 from kstable.formats.detect import hints
+from kstable.formats.detect.contest import Verdict
 from kstable.formats.detect.hints import Hint
 from kstable.formats.join.facts import ABOUT_AGENTS, ABOUT_GROUPS, ABOUT_OBJECTS, facts_about
 from kstable.formats.join.files import Understood
@@ -19,7 +20,11 @@ _MOST_COLUMNS, _MOST_IN_A_CAPTION = 20, 3
 
 class SheetDetails:
     def __init__(self, sheets: Mapping[str, Understood], names: Mapping[str, Known]) -> None:
-        self._sheets = {file: own._replace(part=None) for file, own in sheets.items() if file != "matching"}
+        self._sheets = {
+            file: Understood(own.table, Verdict(own.reading, own.verdict.heading))
+            for file, own in sheets.items()
+            if file != "matching"
+        }
         self._names, self._found = names, dict[str, Columns]()
 
     @staticmethod
@@ -38,7 +43,9 @@ class SheetDetails:
 
     def captions(self, side: str) -> list[str]:
         def is_caption(heading: str) -> bool:
-            return hints.names_people(heading) or hints.names_things(heading) or hints.says(heading, Hint.WHERE)
+            if side == "agents":
+                return hints.names_people(heading) and not (hints.is_key(heading) or hints.says(heading, Hint.EMAIL))
+            return hints.names_things(heading) or hints.says(heading, Hint.WHERE, Hint.PERSON)
 
         columns = [cells for heading, cells in self.columns(side).items() if is_caption(heading)][:_MOST_IN_A_CAPTION]
         return [" ".join(filter(None, cells)) for cells in zip(*columns, strict=True)] or [""] * len(self._names[side])

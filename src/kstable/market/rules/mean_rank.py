@@ -37,7 +37,7 @@ class MeanRank(Budget):
     name: ClassVar[str] = "mean_rank"
     offer: ClassVar[Offer] = Offer(
         "The mean rank is at most R, the least possible, or P% more. Implies --max-size.",
-        "Mean rank",
+        "Average choice",
         "R|best|+P%",
         _CHOICES,
     )

@@ -8,7 +8,7 @@ function control(name, { label, example, repeats }) {
     const values = (repeats ? input.value.split(";") : [input.value]).map((value) => value.trim()).filter(Boolean);
     return state(name, values.length === 0 ? null : repeats ? values : values[0]);
   };
-  const input = element("input", { id: `column-${name}`, list: "headings", placeholder: example, autocomplete: "off", onchange: change });
+  const input = element("input", { id: `column-${name}`, list: "headings", placeholder: `such as ${example}`, autocomplete: "off", onchange: change });
   return element("label", {}, label, input);
 }
 

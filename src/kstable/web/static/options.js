@@ -28,10 +28,10 @@ function drawCurve(board, { state, message }) {
   const isOnCurve = points.some((point) => point.improvers === board.improvers && point.mean_rank === board.mean_rank);
   const others = [...(isOnCurve ? [] : [{ ...board, label: "The one shown" }]), ...board.options.filter(({ label, key }) => label.startsWith("Your") && key !== board.chosen)]
     .filter((row) => row.mean_rank !== null)
-    .map((row) => ({ ...row, label: row.size < points[0].size ? `${row.label} (places ${points[0].size - row.size} fewer)` : row.label }));
+    .map((row) => ({ ...row, label: row.size < points[0].size ? `${row.label} (${points[0].size - row.size} fewer get a choice)` : row.label }));
   const shownKey = points.find((point) => point.improvers === board.improvers && point.mean_rank === board.mean_rank)?.key;
   byId("curve").replaceChildren(
-    curvePicture(Math.max(byId("curve").clientWidth, NARROWEST), points, others, shownKey, choose),
+    points.length + others.length === 1 ? "" : curvePicture(Math.max(byId("curve").clientWidth, NARROWEST), points, others, shownKey, choose),
     figures("The points of the trade-off", "Point", points, board),
     element("ul", { class: "notes" }, board.curve_steps.map((step) => element("li", {}, step))),
   );

@@ -3,7 +3,8 @@ import { byId, element, scrolling, shown } from "./dom.js";
 import { openMove } from "./move.js";
 import { openWhyNot } from "./why.js";
 
-const FIRST_ROWS = 10;
+const FEW_ROWS = 40; // So many are shown whole.
+const FIRST_ROWS = 12;
 const MORE_ROWS = 50;
 const FILTERS = {
   "": () => true,
@@ -12,7 +13,7 @@ const FILTERS = {
   broken: (person) => person.breaksRule,
 };
 let board = null;
-let most = FIRST_ROWS;
+let more = 0;
 
 function row(person) {
   const id = `person-${person.number}`;
@@ -37,6 +38,7 @@ function redraw() {
   const found = board.people.filter(FILTERS[byId("filter").value]).filter(fits);
   const isExact = (person) => plain(person.name) === words.join(" ");
   if (words.length) found.sort((one, other) => isExact(other) - isExact(one));
+  const most = more + (found.length <= FEW_ROWS ? FEW_ROWS : FIRST_ROWS);
   const head = element("tr", {}, ["Name", "Gets", "Choice", "Ask or change"].map((title) => element("th", { scope: "col" }, title)));
   const table = element("table", { class: "people" }, element("thead", {}, head), element("tbody", {}, found.slice(0, most).map(row)));
   byId("people").replaceChildren(scrolling("Who gets what", table));
@@ -46,11 +48,11 @@ function redraw() {
 
 export function setUpPeople() {
   const showing = (rows) => () => {
-    most = rows();
+    more = rows();
     redraw();
   };
-  for (const id of ["search", "filter"]) byId(id).addEventListener("input", showing(() => FIRST_ROWS));
-  byId("more-people").addEventListener("click", showing(() => most + MORE_ROWS));
+  for (const id of ["search", "filter"]) byId(id).addEventListener("input", showing(() => 0));
+  byId("more-people").addEventListener("click", showing(() => more + MORE_ROWS));
 }
 
 export function drawPeople(given) {

@@ -1,12 +1,13 @@
 import { plain, titled } from "./board.js";
 import { byId, element, shown, table } from "./dom.js";
 
+const FEW_CARDS = 32; // So many are shown whole.
 const FIRST_CARDS = 12;
 const MORE_CARDS = 60;
 const FIRST_MEMBERS = 8;
 const opened = new Set();
 let board = null;
-let most = FIRST_CARDS;
+let more = 0;
 
 function members(place, pairs, key) {
   const isOpen = opened.has(key) || pairs.length <= FIRST_MEMBERS + 1;
@@ -15,7 +16,7 @@ function members(place, pairs, key) {
     redraw();
     byId(`place-${board.places.indexOf(place)}`).focus();
   };
-  const names = (isOpen ? pairs : pairs.slice(0, FIRST_MEMBERS)).map(({ person }) => element("li", {}, person.caption || person.name));
+  const names = (isOpen ? pairs : pairs.slice(0, FIRST_MEMBERS)).map(({ person }) => element("li", {}, titled(person)));
   return element("ul", { class: "members" }, names, !isOpen && element("li", {}, element("button", { class: "quiet", onclick: open }, `and ${shown(pairs.length - FIRST_MEMBERS)} more`)));
 }
 
@@ -41,17 +42,18 @@ function card(place) {
 function redraw() {
   const wanted = plain(byId("place-search").value.trim());
   const found = board.places.filter((place) => !wanted || plain(`${titled(place)}\n${board.groups[place.group]?.name ?? ""}`).includes(wanted));
+  const most = more + (found.length <= FEW_CARDS ? FEW_CARDS : FIRST_CARDS);
   byId("places").replaceChildren(...found.slice(0, most).map(card));
   byId("more-places").hidden = found.length <= most;
   byId("more-places").textContent = `Show more of the ${shown(found.length)}`;
-  byId("place-search").parentElement.hidden = board.places.length <= FIRST_CARDS;
+  byId("place-search").parentElement.hidden = board.places.length <= FEW_CARDS;
 }
 
 export function setUpPlaces() {
   byId("place-search").addEventListener("input", redraw);
   byId("more-places").addEventListener("click", () => {
     const next = byId("places").children.length;
-    most += MORE_CARDS;
+    more += MORE_CARDS;
     redraw();
     byId("places").children[next].focus();
   });

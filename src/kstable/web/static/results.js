@@ -1,5 +1,5 @@
 import { act, address } from "./api.js";
-import { indexed } from "./board.js";
+import { indexed, titled } from "./board.js";
 import { byId, element, shown } from "./dom.js";
 import { setUpMove } from "./move.js";
 import { drawOptions, setUpOptions } from "./options.js";
@@ -14,6 +14,7 @@ const items = (texts) => texts.map((text) => element("li", {}, text));
 export function setUpResults() {
   for (const setUp of [setUpPeople, setUpPlaces, setUpMove, setUpWhyNot, setUpOptions]) setUp();
   for (const link of document.querySelectorAll("a[data-file]")) link.href = address(`/download/${link.dataset.file}`);
+  byId("save-here").addEventListener("click", () => byId("save").click());
   const then = { undo: "undo", pin: "undo", accept: "results-title", repair: "stop" };
   for (const [action, next] of Object.entries(then)) {
     byId(action).addEventListener("click", () => act(byId("board-error"), action).then(() => (byId(next).disabled ? byId("results-title") : byId(next)).focus()));
@@ -23,7 +24,7 @@ export function setUpResults() {
 function drawSpread(board) {
   byId("spread").replaceChildren(...board.spread.map(([title, count]) => element("p", {}, element("b", {}, shown(count)), ` ${title}`)));
   const unplaced = board.people.filter((person) => person.holds.length === 0 && person.wants > 0);
-  const names = unplaced.slice(0, MOST_UNPLACED).map((person) => person.caption || person.name).join(", ");
+  const names = unplaced.slice(0, MOST_UNPLACED).map(titled).join(", ");
   const more = unplaced.length > MOST_UNPLACED ? ` and ${shown(unplaced.length - MOST_UNPLACED)} more` : "";
   byId("unplaced").textContent = [unplaced.length ? `Without a place: ${names}${more}.` : "Everyone has a place.", ...board.notes].join(" ");
 }

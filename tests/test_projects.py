@@ -1,0 +1,107 @@
+"""A saved project opens whole, and a bad one changes nothing."""
+
+import io
+import json
+import zipfile
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from python_calamine import CalamineWorkbook
+
+from kstable import InputError
+from kstable.web import project
+from kstable.web.actions import ACTIONS
+from kstable.web.workspace import Workspace
+
+SAVED = (Path(__file__).parent / "fixtures" / "project-1.zip").read_bytes()
+
+
+@pytest.fixture
+def space(tmp_path):
+    (tmp_path / "own").mkdir()
+    with closing(Workspace(tmp_path / "own")) as space:
+        yield space
+
+
+def members(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def altered(more=(), **keys):
+    parts, stream = members(SAVED), io.BytesIO()
+    parts["project.json"] = json.dumps(json.loads(parts["project.json"]) | keys)
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in (parts | dict(more)).items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def opened(space, content):
+    return space.changed(lambda: space.add("project", "saved.zip", content))
+
+
+def test_a_project_of_version_one_opens_whole(space):
+    view = opened(space, SAVED)
+    assert space.market.to_dict()["capacities"] == {"Bees": 1, "Maps": 2, "Tides": 2}
+    assert dict(space.bench.matching) == {"Ada": "Bees", "Ben": "Tides", "Zoë": "Maps", "Dee": "Tides"}
+    assert (view["rules"], view["choices"]["seed"], view["allocation"]["news"]) == ((("pin", "Ada", "Bees"),), 3, [])
+    view = space.changed(lambda: ACTIONS["undo"](space, {}))
+    assert (space.bench.matching["Dee"], view["allocation"]["improvers"]) == ("Maps", 0)
+    assert "checked again" in view["allocation"]["standing"][0]
+
+
+def test_saving_again_loses_nothing(space):
+    opened(space, SAVED)
+    before, after = members(SAVED), members(space.download("project.zip"))
+    assert after["project.json"].startswith(b'{"format": "kstable-project", "version": 1')
+    assert json.loads(after.pop("project.json")) == json.loads(before.pop("project.json"))
+    assert after == before
+
+
+BAD = {
+    "cut short": (SAVED[:-30], "damaged"),
+    "no zip": (b"Student,Choice\n", "not a saved project"),
+    "later": (altered(version=2), "version 2"),
+    "another format": (altered(format="kstable-market"), "saved.zip"),
+    "a path for a file": (altered(files={"../outside": "a.csv"}), "damaged"),
+    "a path for a reading": (altered(stated="reading.json"), "damaged"),
+    "a file that is missing": (altered(files={"roster": "class.csv"}), "damaged"),
+    "rules that are no rows": (altered(rules=[7]), "damaged"),
+    "pairs that are no names": (altered(allocation={"pairs": [[1, 2, 3]]}), "damaged"),
+}
+
+
+@pytest.mark.parametrize("kind", BAD)
+def test_a_bad_project_is_refused_and_changes_nothing(space, kind):
+    opened(space, SAVED)
+    before, (content, words) = space.project, BAD[kind]
+    with pytest.raises(InputError, match=words):
+        opened(space, content)
+    assert space.project is before
+
+
+def test_an_oversized_project_is_refused_before_it_is_unpacked(space, monkeypatch, tmp_path):
+    monkeypatch.setattr(project, "_MOST_BYTES", 10**6)
+    with pytest.raises(InputError, match="limit of 1 MB"):
+        opened(space, altered({"files/preferences": bytes(10**6)}))
+    assert not list((tmp_path / "own").iterdir())
+
+
+def test_no_name_in_a_project_is_a_path(space, tmp_path):
+    files = {"preferences": "../../form.csv", "capacities": str(tmp_path / "seats.csv")}
+    view = opened(space, altered({"../outside": "x", str(tmp_path / "absolute"): "x"}, files=files))
+    assert view["files"] == {"preferences": "form.csv", "capacities": "seats.csv"}
+    assert sorted(path.name for path in tmp_path.rglob("*")) == ["own", "upload-0", "upload-1"]
+
+
+def test_users_text_stays_text_through_a_project(space):
+    name = "=1+1<b>"
+    texts = {key: part.replace(b"Ben", name.encode()) for key, part in members(SAVED).items()}
+    opened(space, altered(texts))
+    rows = CalamineWorkbook.from_filelike(io.BytesIO(space.download("allocation.xlsx"))).get_sheet_by_index(0)
+    assert [name, "Tides"] in [row[:2] for row in rows.to_python()]
+    assert not any(b"<f>" in part for part in members(space.download("allocation.xlsx")).values())
+    for page in ("lists.html", "report.html"):
+        assert b"=1+1" in space.download(page) and name.encode() not in space.download(page)
