@@ -74,6 +74,22 @@ def city(mean_length: int, seed: int) -> Made:
     return Made("house", [row[:length] for row, length in zip(order.tolist(), lengths, strict=True)], seats.tolist())
 
 
+def country(cities: int, crossing_percent: int, seed: int) -> Made:
+    """Cities with lists of five, side by side. So many percent of the choices are of a school in another city."""
+    random, lists, seats = np.random.default_rng(seed), [], []
+    for number in range(cities):
+        own = city(5, seed * cities + number)
+        lists += [[len(seats) + place for place in row] for row in own.lists]
+        seats += own.seats or []
+    schools = len(seats) // cities
+    for row in lists:
+        for position in np.flatnonzero(random.random(len(row)) < crossing_percent / 100):
+            elsewhere = (row[position] // schools + random.integers(1, cities)) % cities
+            if (place := int(elsewhere * schools + random.integers(schools))) not in row:
+                row[position] = place
+    return Made("house", lists, seats)
+
+
 def workshops(agents: int, objects: int, periods: int, seed: int) -> dict[str, Any]:
     """Everyone wants a place in each period, and lists three times as many.
 
@@ -128,6 +144,7 @@ _MAKERS: dict[str, Callable[..., Made]] = {
     "roommates": lambda *numbers: mutual("roommates", *numbers),
     "admissions": lambda *numbers: house(*numbers)._replace(model="admissions"),
     "city": city,
+    "country": country,
     "same-ten": lambda agents: Made("house", [list(range(10))] * agents, [agents // 10] * 10),
     "path": path,
     "nested-triangles": nested_triangles,

@@ -238,3 +238,19 @@ def test_a_column_of_refusals_is_an_assumption_only_if_someone_lists_what_it_nam
 
     assert offered("Maps") == [{"ignore": ["Barred clubs"]}, {"avoid": ["Barred clubs"]}]
     assert offered("Owls") == []
+
+
+@pytest.mark.parametrize("heading", ["rank", "score"])
+@pytest.mark.parametrize("has_one_order", [False, True])
+@pytest.mark.parametrize("applicants", [12, 90, 1500])
+def test_institutions_long_rows_of_any_length_or_of_one_exam(applicants, has_one_order, heading):
+    schools, people = "xyz", range(applicants)
+    choices = [["Student", "Choice 1", "Choice 2"], *([f"a{n}", schools[n % 3], schools[n % 3 - 1]] for n in people)]
+    value = {
+        (s, a): (n * 7919 + (not has_one_order) * ord(s) * 104729) % 10007 + 1
+        for n, (a, *own) in enumerate(choices[1:])
+        for s in own
+    }
+    rows = [["school", "student", heading], *([*pair, number] for pair, number in value.items())]
+    ranked = kstable.read(choices, other_side=rows, capacities=2).to_dict()["other_side"]["x"]
+    assert ranked == sorted(ranked, key=lambda name: value["x", name], reverse=heading == "score")

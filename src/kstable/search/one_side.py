@@ -36,7 +36,7 @@ from kstable.search.models.cover import (
 from kstable.search.models.exact import CoverSearch
 from kstable.search.models.seats import seat_holdings, seat_programme
 from kstable.search.presolve.faces import Face, narrowed_to_face
-from kstable.search.presolve.kernel import kernelised, trimmed, usable
+from kstable.search.presolve.kernel import contested, trimmed, usable
 from kstable.search.presolve.shapes import seat_shape
 from kstable.search.presolve.truncation import labels, top_entries
 from kstable.search.problem import Problem
@@ -142,7 +142,7 @@ class SeatProblem(Problem[SeatMarket]):
         yield self._on(keep(self.domain.market, top_entries(self.domain.lists, depth)))
 
     def presolved(self) -> Self:
-        return self if self.rules else self._on(usable(kernelised(self.domain.market)))
+        return self if self.rules else self._on(contested(self.domain.market))
 
     def lifted(self, presolved: Self, partner: Array) -> Array:
         if self.rules:
@@ -192,7 +192,10 @@ class SeatProblem(Problem[SeatMarket]):
         of_object[lists.item] = lists.spread(component)
         entries = np.bincount(component, lists.lengths)
         objects = np.bincount(of_object[self._coverable & (of_object >= 0)], minlength=len(entries))
-        suits = (entries > parameters.SMALL) & (objects > 0) & (entries >= parameters.ENTRIES_PER_OBJECT * objects)
+        if len(entries) > 1 and not self.rules and self.entries > parameters.LARGEST_EXACT:
+            suits = (objects > 0) & (entries >= parameters.SPLIT_ENTRIES_PER_OBJECT * objects)
+        else:
+            suits = (entries > parameters.SMALL) & (objects > 0) & (entries >= parameters.ENTRIES_PER_OBJECT * objects)
         if any(rule.has_choices for rule in self.rules):
             suits |= entries > parameters.SMALLEST_RULED_TREE
         return np.asarray(suits & (entries <= parameters.LARGEST_TREE) & (not self.domain.bars_blocking))

@@ -155,7 +155,7 @@ def _entries(clues: Clues, agents: _Agents, item: Columns, free: list[Column]) -
         rows = np.flatnonzero(codes := agents.cells(value.index))
         measured = Measured(clues, agents.owner[rows], codes[rows], clues.columns[item[0]].distinct, value.heading)
         runs = measured.runs * ramp(agents.recur, 0, MOSTLY) * ramp(len(rows), 0, _TELLING_ROWS / 2)
-        signs = [*_signs(clues, agents, item, value, rest), *_value_signs(agents, item, value)]
+        signs = [*_signs(clues, agents, item, value, rest), *_value_signs(clues, agents, item, value)]
         for way, more in ways_to_measure(replace(reading, value=value.index), measured):
             yield Entry(clues, way, [*signs, *more, (Sign.RANK_RUNS, runs)], agents.rows)
     is_plain = stated.layout in ("long", "ticks") or (stated.layout is None and (agents.recur or clues.object))
@@ -189,7 +189,9 @@ def _signs(clues: Clues, agents: _Agents, item: Columns, value: Column | None, r
     yield Sign.LOOKALIKE, alike or (value is None and any(map(_could_be_value, unexplained)))
 
 
-def _value_signs(agents: _Agents, item: Columns, value: Column) -> Signs:
+def _value_signs(clues: Clues, agents: _Agents, item: Columns, value: Column) -> Signs:
     yield Sign.ASKS_FOR_PREFERENCES, _says_value(value)
-    is_fact = agents.recur and len(value.vocabulary) > 1 and agents.is_fact(value, item)
+    # An object in one row determines anything. And institutions may well rank everyone by one exam.
+    could_tell = clues.context.market is None and distinct_rows(*map(agents.cells, item)) < agents.rows.height
+    is_fact = agents.recur and len(value.vocabulary) > 1 and agents.is_fact(value, item if could_tell else ())
     yield Sign.VALUE_IS_A_FACT, bool(is_fact) * ramp(agents.rows.height, 3, _TELLING_ROWS)

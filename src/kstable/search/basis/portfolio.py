@@ -6,9 +6,11 @@ at which the question is settled. Only the time limit and Ctrl-C look at the rea
 """
 
 import math
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
@@ -58,6 +60,7 @@ class Portfolio:
         self.deadline, self.effort = allowance
         self.changed = threading.Condition()
         self.findings: list[tuple[float, int, Incumbent]] = []
+        self.crowded: list[tuple[float, float]] = []  # From when to when a worker used every core.
         self.workers: list[Worker] = []
         self.shown_bound = start.bound
         self.over = self.interrupted = False
@@ -177,6 +180,24 @@ class Worker:
         with self.portfolio.changed:
             self.portfolio.findings.append((self.clock, self.number, self.own))
 
+    def together(self, tasks: Sequence[Callable[["Worker"], None]]) -> None:
+        """Run tasks that share nothing, on every core. What they do must not depend on which ends first."""
+        deputies = [_Deputy(self) for _ in tasks]
+        try:
+            with ThreadPoolExecutor(min(cores(), len(tasks)) or 1) as pool:
+                list(pool.map(_Deputy.run, deputies, tasks))
+        finally:
+            spent = [deputy.clock - self.clock for deputy in deputies]
+            span = max(sum(spent) / parameters.COUNTED_CORES, *spent, 0)
+            self.portfolio.crowded += [(self.clock, self.clock + span)] * (len(tasks) > 1)
+            self.spend(span)
+
+    def give_way(self, since: float, seconds: float) -> None:
+        """Rest, if another worker has had a use for every core since then."""
+        self.incumbent()
+        if any(began < self.clock and ended > since for began, ended in list(self.portfolio.crowded)):
+            self.spend(seconds)
+
     @contextmanager
     def stopping(self, interrupt: Callable[[], None]) -> Iterator[None]:
         """For a call that cannot look at `check` by itself."""
@@ -186,3 +207,26 @@ class Worker:
             yield
         finally:
             self.interrupt = lambda: None
+
+
+class _Deputy(Worker):
+    """It counts its own work, and leaves what it finds to its worker to publish."""
+
+    def __init__(self, worker: Worker) -> None:
+        super().__init__(worker.portfolio, worker.number)
+        self.clock, self.own = worker.clock, worker.own
+
+    def run(self, task: Callable[[Worker], None]) -> None:
+        with suppress(Stopped):  # Its worker stops at its next check, with all that the others have done.
+            task(self)
+
+    def prove(self, bound: int) -> None:
+        self.show(bound)
+
+    def together(self, tasks: Sequence[Callable[[Worker], None]]) -> None:
+        for task in tasks:
+            task(self)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -3,20 +3,26 @@
 import heapq
 import itertools
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kstable.search import parameters
+from kstable.search.basis.domain import Domain
 from kstable.search.basis.portfolio import Worker
 from kstable.search.bounds.component import Component
+from kstable.search.bounds.inheritance import InheritedLeaf, Lengthening
+from kstable.search.bounds.seat_relaxation import SeatRelaxation
 from kstable.search.problem import Converging, Leaf, Question, Relaxation
 
 
-def converge(relaxation: Converging, worker: Worker, until: float, enough: int, tolerance: float) -> bool:
+def converge(
+    relaxation: Converging, worker: Worker, until: float, enough: int, tolerance: float, loosest: float = 0
+) -> bool:
     """Iterate until the bound reaches `enough`, or is within `tolerance` of the relaxation's value.
 
-    False if the work ran out.
+    The tolerance widens up to `loosest` where that value is far from enough. False if the work ran out.
     """
     affordable = int(parameters.BATCH_WORK / relaxation.work_per_iteration)
     batch = max(parameters.RESTART_CHECK_ITERATIONS, min(parameters.LONGEST_BATCH, affordable))
@@ -27,7 +33,8 @@ def converge(relaxation: Converging, worker: Worker, until: float, enough: int, 
             relaxation.advance(batch)
             worker.spend(batch * relaxation.work_per_iteration)
         bound, estimate = int(relaxation.bounds().sum()), relaxation.estimate()
-        is_steady = abs(estimate - before) <= tolerance and -1 - tolerance <= estimate - bound <= tolerance
+        slack = max(tolerance, min((enough - 1 - estimate) * parameters.MARGIN_TOLERANCE, loosest))
+        is_steady = abs(estimate - before) <= slack and -1 - slack <= estimate - bound <= slack
         if bound >= enough or is_steady or relaxation.iterations >= parameters.MOST_ITERATIONS:
             return True
         before = estimate
@@ -67,6 +74,33 @@ class Tree:
         self._most = parameters.OPEN_CASE_NUMBERS // max(relaxation.numbers, 1)
         self._kept_bytes = 0
 
+    def inherit(self, proven: Case, shorter: Domain[Any]) -> None:
+        """Begin from the cases of a tree on shorter lists. Most of them are closed already."""
+        root, problem = self._open[0].relaxation, self._component.problem
+        if not isinstance(root, SeatRelaxation) or (longer := Lengthening.between(shorter, problem.domain)) is None:
+            return
+
+        def adopted(old: Case, relaxation: SeatRelaxation | None, depth: int) -> Case:
+            case = Case(old.bound, old.leaf and InheritedLeaf(old.leaf, longer))
+            relaxation = relaxation if old.certified < self._upper else None
+            if old.split is not None and old.bound < self._upper:
+                question, *parts = old.split
+                own = [relaxation and relaxation.answered(question, answer) for answer in (0, 1)]
+                if relaxation is None or all(own):
+                    no, yes = (adopted(*pair, depth + 1) for pair in zip(parts, own, strict=True))
+                    case.split = question, no, yes
+            if relaxation is not None and case.split is None:
+                heapq.heappush(self._open, _Open(case.bound, next(self._tickets), False, depth, relaxation, case))
+            return case
+
+        self._open = []
+        self.root = adopted(proven, root, 0)
+        self._component.prove(min(self.root.certified, self._upper))
+
+    @property
+    def _upper(self) -> int:
+        return int(self._component.truncation.upper[self._component.number])
+
     @property
     def can_grow(self) -> bool:
         return 0 < len(self._open) < self._most
@@ -80,10 +114,7 @@ class Tree:
             if lowest.is_solved and lowest.relaxation.iterations >= parameters.MOST_ITERATIONS:
                 self._most = 0  # The relaxation will not settle, so this case cannot be closed.
                 return
-            self._solve(lowest, worker, until)
-            for partner in lowest.relaxation.rounded(worker, is_root=False):
-                component.record(partner)
-            self._close_cases()
+            self._solve_lowest(worker, until)
             worker.prove(int(component.truncation.lower.sum()))
 
     def _split(self, lowest: _Open) -> bool:
@@ -100,23 +131,43 @@ class Tree:
             )
         return True
 
-    def _solve(self, lowest: _Open, worker: Worker, until: float) -> None:
-        relaxation, enough = lowest.relaxation, self._component.ceiling + 1
-        loose = min((enough - lowest.bound) * parameters.CASE_GAP_TOLERANCE, enough * parameters.CASE_TOLERANCE_SHARE)
-        tolerance = max(parameters.LEAST_TOLERANCE, loose) * (parameters.CLOSER_TOLERANCE if lowest.is_solved else 1)
-        is_solved = converge(relaxation, worker, until, enough, tolerance)
-        bound = int(relaxation.bounds()[0])
-        has_room = self._kept_bytes < parameters.KEPT_CERTIFICATE_BYTES
-        if bound > lowest.case.bound and has_room and (leaf := relaxation.leaf()) is not None:
-            lowest.case.bound, lowest.case.leaf = bound, leaf
+    def _solve_lowest(self, worker: Worker, until: float) -> None:
+        """With the next, if that waits too: after a split, the two parts are solved side by side."""
+        worker.check()
+        cases = [heapq.heappop(self._open)]
+        if self._open and not self._open[0].is_solved:
+            cases.append(heapq.heappop(self._open))
+
+        def solve(place: int, own: Worker) -> None:
+            cases[place] = cases[place]._replace(is_solved=self._converge(cases[place], own, until))
+
+        try:
+            worker.together([partial(solve, place) for place in range(len(cases))])
+        finally:  # Also when the time is up: no case may be lost.
+            for case in cases:
+                heapq.heappush(self._open, case._replace(bound=self._noted_bound(case), ticket=next(self._tickets)))
+            self._component.prove(min(self._open[0].bound, self._component.ceiling + 1))
+        for case in cases:
+            for partner in case.relaxation.rounded(worker, is_root=False):
+                self._component.record(partner)
+        self._close_cases()
+
+    def _converge(self, case: _Open, worker: Worker, until: float) -> bool:
+        enough = self._component.ceiling + 1
+        loose = min((enough - case.bound) * parameters.CASE_GAP_TOLERANCE, enough * parameters.CASE_TOLERANCE_SHARE)
+        tolerance = max(parameters.LEAST_TOLERANCE, loose) * (parameters.CLOSER_TOLERANCE if case.is_solved else 1)
+        loosest = enough * parameters.MARGIN_TOLERANCE_SHARE if case.depth and not case.is_solved else 0
+        return converge(case.relaxation, worker, until, enough, tolerance, loosest)
+
+    def _noted_bound(self, solved: _Open) -> int:
+        """Its multipliers are kept for the certificate, while there is room."""
+        bound, has_room = int(solved.relaxation.bounds()[0]), self._kept_bytes < parameters.KEPT_CERTIFICATE_BYTES
+        if bound > solved.case.bound and has_room and (leaf := solved.relaxation.leaf()) is not None:
+            solved.case.bound, solved.case.leaf = bound, leaf
             self._kept_bytes += leaf.bytes
-        solved = lowest._replace(bound=max(lowest.bound, bound), ticket=next(self._tickets), is_solved=is_solved)
-        heapq.heapreplace(self._open, solved)
+        return max(solved.bound, bound)
 
     def _close_cases(self) -> None:
         """A case that cannot beat the best matching known needs its relaxation no more."""
-        component = self._component
-        component.prove(min(self._open[0].bound, component.ceiling + 1))
-        upper = component.truncation.upper[component.number]
-        self._open = [case for case in self._open if case.bound < upper]
+        self._open = [case for case in self._open if case.bound < self._upper]
         heapq.heapify(self._open)

@@ -66,11 +66,10 @@ class Halpern(ABC):
         self._age = 0
 
     def _branch(self) -> Self:
-        """A copy that starts from where this one stands."""
+        """A copy that starts from where this one stands, and may run beside it."""
         branch = copy.copy(self)
         branch.primal, branch.dual = (
-            side._replace(point=side.image.copy(), anchor=side.image.copy(), image=side.image.copy())
-            for side in (self.primal, self.dual)
+            Iterate(side.step, *(side.image.copy() for _ in Iterate._fields[1:])) for side in (self.primal, self.dual)
         )
         branch.iterations = branch._age = 0
         return branch

@@ -90,6 +90,11 @@ class PairRelaxation(Halpern):
         primal = np.repeat(self._slots.spread(1 / (length + 1)), len(_PRICES))
         return primal * parameters.STEP_SAFETY, dual.ravel() * parameters.STEP_SAFETY
 
+    def _branch(self) -> Self:
+        branch, own = super()._branch(), self._options
+        branch._options = own._replace(chances=own.chances.copy(), sums=own.sums.copy())
+        return branch
+
     def _iterate(self, balance: float, age: int, iterations: int) -> float:
         return iterate.compiled(self._options, self.primal, self.dual, balance, age, iterations)
 

@@ -5,8 +5,9 @@ relaxed as a whole, and then its components go to CP-SAT or to branching.
 """
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,7 @@ class Prover:
     def _all(self, larger: Iterator[Truncation]) -> Iterator["TruncationProver"]:
         yield from list(self.provers)
         for truncation in larger:
-            self.provers.append(TruncationProver(truncation, self.is_certifying))
+            self.provers.append(TruncationProver(truncation, self.is_certifying, tuple(self.provers)))
             yield self.provers[-1]
 
     def _round(self, provers: Iterator["TruncationProver"], effort: float, worker: Worker) -> bool:
@@ -89,7 +90,8 @@ class Prover:
 class TruncationProver:
     """Its certificate is `leaf`, which proves `leaf_bounds`, and for some components a tree in `cases`."""
 
-    def __init__(self, truncation: Truncation, is_certifying: bool) -> None:
+    def __init__(self, truncation: Truncation, is_certifying: bool, shorter: Sequence["TruncationProver"] = ()) -> None:
+        self._shorter = shorter
         self.truncation, self.is_new, self._is_certifying = truncation, True, is_certifying
         self.leaf: Leaf | None = None
         self.leaf_bounds = np.zeros_like(truncation.lower)
@@ -130,9 +132,49 @@ class TruncationProver:
     def work(self, until: float, worker: Worker) -> None:
         if self.is_new and self.truncation.problem.entries <= parameters.SMALL and not self._is_certifying:
             self._search_all(min(until, worker.clock + parameters.GLANCE_EFFORT), worker)
-        if worker.clock < until and not self._is_relaxed and not self._suits_branching[self._open()].all():
+        suited = self._suits_branching[self._open()]
+        if worker.clock < until and not self._is_relaxed and (not suited.all() or self._is_split):
             self.relax(until, worker)
+        if self._is_split:
+            self._branch_side_by_side(until, worker)
         self._search_all(until, worker)
+
+    @property
+    def _is_split(self) -> bool:
+        """With a k, what one component must prove depends on the others, so they take turns."""
+        return self.truncation.problem.k is None and self._suits_branching[self._open()].sum() > 1
+
+    def _branch_side_by_side(self, until: float, worker: Worker) -> None:
+        """Components share the work by their gaps. A turn that none uses leaves the rest to `_search_all`."""
+        truncation, before = self.truncation, -1.0
+        until -= (until - worker.clock) * self._gaps[~self._suits_branching].sum() / max(self._gaps.sum(), 1)
+        while before < worker.clock < until and self._is_split:
+            worker.check()
+            gaps, before = self._gaps * self._suits_branching, worker.clock
+            efforts = min(parameters.TURN_EFFORT, until - before) * parameters.COUNTED_CORES * gaps / gaps.sum()
+            widest = np.argsort(-gaps, kind="stable")[: np.count_nonzero(gaps)].tolist()
+            worker.together([partial(self._branch, number, efforts[number]) for number in widest])
+            worker.prove(int(truncation.lower.sum()))
+
+    @property
+    def _gaps(self) -> Array:
+        return np.subtract(self.truncation.upper, self.truncation.lower).clip(0)
+
+    def _branch(self, number: int, effort: float, worker: Worker) -> None:
+        worker.check()
+        component = self._component(number)
+        self._tree(component).search(effort, worker)
+        self._forget_if_settled(component)
+
+    def _component(self, number: int) -> Component:
+        if number not in self._components:
+            self._components[number] = Component(self.truncation, number)
+        return self._components[number]
+
+    def _forget_if_settled(self, component: Component) -> None:
+        if not component.is_open:
+            del self._components[component.number]
+            self._trees.pop(component.number, None)
 
     def _search_all(self, until: float, worker: Worker) -> None:
         truncation = self.truncation
@@ -157,7 +199,7 @@ class TruncationProver:
         if not branches and not is_exact:
             return
         worker.check()
-        component = self._components.pop(number, None) or Component(self.truncation, number)
+        component = self._component(number)
         problem, gap = component.problem, component.ceiling - component.lower
         if self._is_relaxed and not problem.rules and gap > problem.HOPELESS_GAP:
             return
@@ -172,16 +214,27 @@ class TruncationProver:
             component.prove(self._proven.get(shape, 0))
             component.search_exactly(effort, worker)
             self._proven[shape] = component.lower
-        if component.is_open:
-            self._components[number] = component
-        else:
-            self._trees.pop(number, None)
+        self._forget_if_settled(component)
 
     def _tree(self, component: Component) -> Tree:
         if component.number not in self._trees:
             self._trees[component.number] = tree = Tree(component, self._is_certifying)
+            self._hand_down(tree, component)
             self.cases.setdefault(component.number, []).append(tree.root)
         return self._trees[component.number]
+
+    def _hand_down(self, tree: Tree, component: Component) -> None:
+        """The best tree of a shorter truncation, if it proves most of what this one must."""
+        if component.number in self._heirlooms:
+            root, truncation, number = self._heirlooms[component.number]
+            if component.ceiling - root.certified <= (root.certified - root.bound) * parameters.INHERITED_GAP_SHARE:
+                tree.inherit(root, truncation.problem.domain.take(truncation.members(number)))
+
+    @cached_property
+    def _heirlooms(self) -> dict[int, tuple[Case, Truncation, int]]:
+        earlier = [(root, one.truncation, n) for one in self._shorter for n, own in one.cases.items() for root in own]
+        earlier.sort(key=lambda found: found[0].certified)
+        return {int(self.truncation.component[own.members(n)[0]]): (root, own, n) for root, own, n in earlier}
 
     def relax(self, until: float, worker: Worker) -> None:
         truncation = self.truncation

@@ -67,5 +67,10 @@ class SeatRelaxation(LinearRelaxation):
         question = Question("object covered", pool) if pool < objects else Question("group covered", pool - objects)
         return question, self.fixed(variable, 0), self.fixed(variable, 1)
 
+    def answered(self, question: Question, answer: int) -> Self | None:
+        """None if this model has no variable of that object's own."""
+        variable = self._posed.covers[question.about]
+        return None if variable == NONE or self._layout is None else self.fixed(int(variable), answer)
+
     def leaf(self) -> SeatLeaf | None:
         return None if self._layout is None else self._layout.leaf(self._whole_multipliers())

@@ -33,6 +33,7 @@ def annealing_runs(
     latest = worker.own.partner
     for run in itertools.count():
         best = (worker.incumbent() if listens else worker.own).partner
+        began = worker.clock
         start = None if run % 2 == 0 or listens else problem.completed(latest, best)
         annealer.restart(best if start is None else start)
         record = annealer.cost
@@ -46,8 +47,15 @@ def annealing_runs(
                 worker.spend(spent)
                 if annealer.cost < record:
                     record = annealer.cost
-                    problem.submit(worker, annealer.matching(), best)
-        latest = annealer.matching()
-        problem.submit(worker, latest, best)
+                    _submit(problem, annealer, worker, best)
+        latest = _submit(problem, annealer, worker, best)
         yield latest, work
+        if listens:
+            worker.give_way(began, work * parameters.REST_FACTOR)
         work *= parameters.RUN_GROWTH
+
+
+def _submit(problem: Problem[Any], annealer: Annealer, worker: Worker, near: Array) -> Array:
+    worker.spend(problem.audit_work)  # Its matching takes a flow, as the audit does.
+    problem.submit(worker, latest := annealer.matching(), near)
+    return latest

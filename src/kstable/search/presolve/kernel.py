@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kstable.graph.arrays import filled, totals
+from kstable.graph.arrays import Array, filled, totals
 from kstable.graph.flow import Seats
 from kstable.market.flat import SeatMarket, keep
 from kstable.market.lists import UNPLACED
@@ -31,8 +31,26 @@ def kernelised(market: SeatMarket) -> SeatMarket:
         if kept.all():
             return market
         market = keep(market, kept)
-        if np.count_nonzero(~kept) < (len(kept) - parameters.KERNEL_FREE_ENTRIES) * parameters.KERNEL_LEAST_CUT:
+        if _cuts_little(kept):
             return market
+
+
+def contested(market: SeatMarket) -> SeatMarket:
+    """Without rules, whoever reaches an object with room for all is content. So it joins no two agents."""
+    while True:
+        market = usable(kernelised(market))
+        lists, seats = market.lists, market.seats
+        has_room = ~seats.grouped & (np.bincount(lists.item, minlength=len(seats.capacity)) <= seats.capacity)
+        kept = lists.rank < lists.spread(lists.best_rank(has_room[lists.item]))
+        if kept.all():
+            return market
+        market = keep(market, kept)
+        if _cuts_little(kept):
+            return usable(market)
+
+
+def _cuts_little(kept: Array) -> bool:
+    return bool(np.count_nonzero(~kept) < (len(kept) - parameters.KERNEL_FREE_ENTRIES) * parameters.KERNEL_LEAST_CUT)
 
 
 def trimmed(domain: Domain[SeatMarket]) -> Domain[SeatMarket]:

@@ -1,7 +1,6 @@
 """The stages that search for the fewest improvers: without the rules, and then with them."""
 
 import math
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -16,7 +15,7 @@ from kstable.market.rules.changes import Changes
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.rule import Barring
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Progress, Worker
+from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Progress, Worker, cores
 from kstable.search.bounds.prover import Prover
 from kstable.search.posing import pose, pose_loosely
 from kstable.search.problem import Problem
@@ -126,9 +125,8 @@ def _workers(problem: Problem[Any], prover: Prover, settings: Settings) -> list[
 
     if settings.method == "exact":
         return [prover.prove]
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     spare = (
-        min(cores - 2, parameters.ENTRIES_FOR_EXTRA_WORKERS // problem.entries) if settings.effort == math.inf else 0
+        min(cores() - 2, parameters.ENTRIES_FOR_EXTRA_WORKERS // problem.entries) if settings.effort == math.inf else 0
     )
     extra = [partial(local, parameters.EXTRA_WORKERS_JOIN)] * spare
     if settings.method == "local":
