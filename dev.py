@@ -41,7 +41,7 @@ def install(requirement: str) -> None:
     if not PROGRAMS.is_dir():
         venv.create(ENVIRONMENT, with_pip=True)
     if not stamp.exists():
-        print("Setting up .venv. This takes a minute, once.", file=sys.stderr)
+        print("Setting up .venv. This takes a minute or two, once.", file=sys.stderr)
         run("python", "-m", "pip", "install", "--quiet", "--editable", requirement)
         stamp.touch()
 

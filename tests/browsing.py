@@ -38,6 +38,7 @@ def page(browser, server):
     page.on("filechooser", lambda chooser: None)
     with page.expect_response("**/api/claim?*"):  # Or a tab that is opened later could claim the page earlier.
         page.goto(server.address)
+    expect(page.locator(".chosen").first).not_to_be_empty()  # The first view clears any error.
     yield page
     context.close()
     assert not faults

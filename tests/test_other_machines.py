@@ -17,12 +17,32 @@ from kstable.market.questions import shell_line
 RANKED_PROJECTS = "{} 3 2\n{}1 1 1\n2 1 1\n3 2 2\n1 2 2 1\n2 1 3\n"
 
 
+def nothing_compiled(folder):
+    return os.environ | {"NUMBA_CACHE_DIR": str(folder), "KSTABLE_PREBUILT": str(folder)}
+
+
+def test_a_prebuilt_kernel_serves_until_it_is_damaged(tmp_path):
+    script = "import numpy; from kstable.graph.arrays import bucket; print(bucket(numpy.zeros(10**6), 1)[0][1])"
+
+    def compiles(before=""):
+        command = [sys.executable, "-c", before + script]
+        done = subprocess.run(command, env=nothing_compiled(tmp_path), capture_output=True, text=True, check=True)
+        assert done.stdout == "1000000\n"
+        return "Compiling" in done.stderr
+
+    assert compiles("from kstable.graph import prebuilt; prebuilt.is_being_built = True; ")
+    assert not compiles() and not list(tmp_path.rglob("*.nbi"))
+    (path,) = tmp_path.glob("*.kernel")
+    path.write_bytes(path.read_bytes()[:1000])
+    assert compiles()
+
+
 @pytest.mark.parametrize("suffix", [".nbi", ".nbc"])
 def test_a_compiled_file_that_is_cut_short_is_rebuilt(tmp_path, suffix):
     script = "import numpy; from kstable.graph.arrays import bucket; print(bucket(numpy.zeros(10**6), 1)[0][1])"
 
     def attempt():
-        variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        variables = nothing_compiled(tmp_path)
         done = subprocess.run([sys.executable, "-c", script], env=variables, capture_output=True, text=True, check=True)
         return done.stdout, "Compiling" in done.stderr
 
@@ -36,7 +56,7 @@ def test_a_short_search_with_nothing_compiled_gives_a_matching_and_a_bound(tmp_p
     market = kstable.generate("house", 3000, seats=50, length=8, culture="plackett-luce")
     kstable.write(market, "city.json")
     command = [sys.executable, "-m", "kstable", "solve", "city.json", "--time-limit", "2", "-o", "found.csv", "--json"]
-    done = subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, capture_output=True, check=True)
+    done = subprocess.run(command, env=nothing_compiled(tmp_path), capture_output=True, check=True)
     found = json.loads(done.stdout)
     assert found["improvers"] == kstable.audit(market, kstable.read_matching(market, "found.csv")).improvers
     assert found["lower_bound"] <= kstable.solve(market, time_limit=20).improvers

@@ -4,7 +4,6 @@ import itertools
 import math
 import os
 import signal
-import time
 from collections import Counter
 
 import numpy as np
@@ -22,8 +21,7 @@ from kstable.criteria.improvers import count_improvers, extend
 from kstable.market.matching import partners
 from kstable.market.rules.max_size import MaxSize
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker
-from kstable.search.bounds.prover import TruncationProver
+from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio
 from kstable.search.heuristics.anneal_pairs import PairAnnealer
 from kstable.search.heuristics.anneal_seats import SeatAnnealer
 from kstable.search.posing import pose
@@ -180,20 +178,6 @@ def test_no_search_starts_once_the_deadline_has_passed():
     assert not started
     Portfolio(start, None, Allowance(math.inf)).run([started.append])
     assert len(started) == 1
-
-
-@pytest.mark.parametrize(
-    ("minimums", "cost"), [(None, "RELAXATION_WORK_PER_ENTRY"), (2, "RELAXATION_WAITING_FLOWS")], ids=["plain", "ruled"]
-)
-def test_a_relaxation_is_built_only_if_there_is_time_for_it(monkeypatch, minimums, cost):
-    lists = kstable.generate("house", 60, seats=4, length=5, seed=1).to_dict()["preferences"]
-    problem = pose(Market.house(lists, capacities=4, minimums=minimums).data, (), None, 0)
-    start = Incumbent(np.full(len(lists), -1), len(lists))
-    monkeypatch.setattr(parameters, cost, 1e9)
-    for seconds, is_built in ((100, False), (math.inf, True)):
-        worker = Worker(Portfolio(start, None, Allowance(time.monotonic() + seconds)), 0)
-        TruncationProver(list(truncations(problem))[-1], is_certifying=False).relax(1, worker)
-        assert (worker.clock > 0) == is_built
 
 
 def test_ctrl_c_returns_the_best_so_far():

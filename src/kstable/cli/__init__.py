@@ -8,7 +8,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import click
 
@@ -29,7 +29,7 @@ from kstable.cli import (
     solve,
     tradeoff,
 )
-from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, STATUS, assumed, note, refuse
+from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, STATUS, Run, assumed, note, refuse
 from kstable.market.errors import Infeasible, InputError, Undecided
 from kstable.version import __version__
 
@@ -84,9 +84,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def _status(arguments: list[str]) -> int:
     """Click's own `main` would turn Ctrl-C and a closed pipe into 1, which here means no."""
-    assumptions: list[Any] = []
+    run = Run()
     try:
-        with program.make_context("kstable", arguments, obj=assumptions) as context:
+        with program.make_context("kstable", arguments, obj=run) as context:
             return int(program.invoke(context) or 0)
     except click.exceptions.Exit as done:
         return done.exit_code
@@ -95,7 +95,7 @@ def _status(arguments: list[str]) -> int:
         return BAD_INPUT
     except InputError as error:
         refuse(error)
-        assumptions += error.assumptions
+        run.assumptions += error.assumptions
         return BAD_INPUT
     except (Infeasible, Undecided) as outcome:
         note(str(outcome))
@@ -113,4 +113,4 @@ def _status(arguments: list[str]) -> int:
         note("kstable failed, and gives no answer. Unless memory or disk space ran out, this is a fault in kstable.")
         return CRASH
     finally:
-        assumed(assumptions)
+        assumed(run.assumptions)

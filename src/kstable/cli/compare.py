@@ -8,6 +8,8 @@ from kstable.cli.matchings import read_with_matchings
 from kstable.cli.outputs import Outputs
 from kstable.cli.solve import SEARCH_PROGRESS
 
+_USUAL_ROWS = 8
+
 
 @click.command("compare", cls=options.WithWishes)
 @click.argument("market")
@@ -36,7 +38,7 @@ def command(
     wishes = options.take_wishes(flags)
     given, named, begun, origins = read_with_matchings(market, matchings, start, flags, wishes)
     outputs = Outputs(origins, output, report=report, anonymous=anonymous, words=words)
-    with progress(SEARCH_PROGRESS) as update:
+    with outputs.within(time_limit, given.data, len(named) + _USUAL_ROWS), progress(SEARCH_PROGRESS) as update:
         table = compare(given, named, time_limit, seed, progress=update, start=begun, **wishes)
     notes(f"{row.name}: {message}" for row in table.rows for message in row.notes)
     notes(["Interrupted: the last row is the best matching so far."] * table.best.interrupted)

@@ -2,9 +2,11 @@
 
 import json
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -19,6 +21,18 @@ BAD_INPUT, CRASH, INTERRUPTED = 2, 70, 130
 STATUS = {None: 0, "yes": 0, "no": 1, "unknown": 3}
 
 
+@dataclass
+class Run:
+    """What one command keeps from its start to its end."""
+
+    began: float = field(default_factory=time.monotonic)
+    assumptions: list["Question"] = field(default_factory=list)
+
+
+def began() -> float:
+    return float(click.get_current_context().obj.began)
+
+
 def note(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
@@ -30,7 +44,7 @@ def notes(messages: Iterable[str]) -> None:
 
 def assume(assumptions: Iterable["Question"]) -> None:
     """They are printed when the command ends, so that they are its last lines."""
-    click.get_current_context().obj.extend(assumptions)
+    click.get_current_context().obj.assumptions.extend(assumptions)
 
 
 def assumed(assumptions: Iterable["Question"]) -> None:
@@ -50,6 +64,23 @@ def refuse(error: InputError) -> None:
 
 def show(result: Any, as_json: bool, as_text: Callable[[Any], str]) -> None:
     print(json.dumps(result.to_dict()) if as_json else as_text(result), flush=True)
+
+
+@contextmanager
+def waiting(task: str) -> Iterator[None]:
+    """Names the task now and then, if it takes long."""
+    is_done, start = threading.Event(), time.monotonic()
+
+    def remind() -> None:
+        while not is_done.wait(1 + (time.monotonic() - start) / 2):
+            note(f"{time.monotonic() - start:4.0f} s  {task}")
+
+    (thread := threading.Thread(target=remind, daemon=True)).start()
+    try:
+        yield
+    finally:
+        is_done.set()
+        thread.join()
 
 
 @contextmanager

@@ -122,7 +122,7 @@ method = click.option(
 )
 searching = together(
     click.option(
-        "--time-limit", type=float, default=30, show_default=True, metavar="SECONDS", help="How long to search."
+        "--time-limit", type=float, default=30, show_default=True, metavar="SECONDS", help="For the whole command."
     ),
     seed,
 )

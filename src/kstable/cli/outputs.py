@@ -1,14 +1,23 @@
 """The files that a command writes: checked before the work, and written together after it."""
 
-from collections.abc import Iterable, Sequence
+import math
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from kstable.cli.console import note, notes
+from kstable.cli.console import began, note, notes, waiting
 from kstable.market.errors import InputError
 
 if TYPE_CHECKING:
-    from kstable.market.data import Origin
+    from kstable.market.data import MarketData, Origin
+
+# About what writing takes, for each voter. A solution's workbook, with its lists, is as large as a few bare matchings.
+_TEXT_SECONDS, _WORKBOOK_SECONDS, _MATCHINGS_PER_HANDOUT = 4e-6, 2.5e-5, 4
+_REPORT_SECONDS, _REPORT_SECONDS_PER_ENTRY = 0.5, 1e-6
+_WRITING_SHARE = 0.6  # Of the time left, at most.
+_NOTICED_SECONDS = 1  # A shorter wait needs no explanation.
 
 
 @dataclass
@@ -26,6 +35,7 @@ class Outputs:
             MATCHING_SUFFIXES,
             PAGE_SUFFIXES,
             PLOT_SUFFIXES,
+            refuse_other_format,
             refuse_unsafe,
             suffix_of,
         )
@@ -45,8 +55,37 @@ class Outputs:
         ):
             if path is not None:
                 suffix_of(path, suffixes)
+        if self.proof is not None:
+            refuse_other_format(self.proof, "a proof")
+
+    @contextmanager
+    def within(self, limit: float | None, data: "MarketData", matchings: int = 1) -> Iterator[None]:
+        """For the search. Its limit began with the command, and leaves time to write these files."""
+        from kstable.graph.clock import ending_by
+
+        spent = time.monotonic() - began()
+        if limit is not None and spent >= max(limit, _NOTICED_SECONDS):
+            note(f"Note: reading alone took {spent:.0f} s, which is past the time limit. So there is no search.")
+        left = math.inf if limit is None else limit - spent
+        with ending_by(time.monotonic() + left - min(self._seconds(data, matchings), left * _WRITING_SHARE)):
+            yield
+
+    def _seconds(self, data: "MarketData", matchings: int) -> float:
+        is_workbook = str(self.matching).lower().endswith(".xlsx")
+        for_each = 0 if self.matching is None else _WORKBOOK_SECONDS if is_workbook else _TEXT_SECONDS
+        for_report = 0 if self.report is None else _REPORT_SECONDS + _REPORT_SECONDS_PER_ENTRY * len(data.stated.item)
+        return for_each * data.voters * max(1, matchings / _MATCHINGS_PER_HANDOUT) + for_report
 
     def write(self, result: Any) -> None:
+        """Ctrl-C does not stop it, since that would lose the result."""
+        from kstable.graph.clock import undisturbed
+
+        names = ", ".join(path for path in (self.matching, self.proof, self.report, self.plot) if path is not None)
+        if names:
+            with undisturbed(lambda: note("Still saving, so that the result is not lost.")), waiting(f"Saving {names}"):
+                self._write(result)
+
+    def _write(self, result: Any) -> None:
         from kstable.formats.containers.output import PathLike, save
         from kstable.formats.documents.json_files import collector_paused, json_bytes
 
@@ -72,8 +111,8 @@ class Outputs:
             files[self.plot] = curve_bytes(result, self.plot)
         saved = save(files, self._inputs)
         notes(saved.notes)
-        for name in saved.names:
-            note(f"Wrote {name}")
+        for line in saved.lines:
+            note(line)
 
 
 def _figures(result: Any) -> list[Sequence[Any]] | None:

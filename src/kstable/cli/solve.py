@@ -41,7 +41,8 @@ def command(
     given = options.read_market(market, flags | {"outdated": settings["changes"] is not None}, start)
     notes(given.assigned.notes if given.assigned is not None else ())
     outputs = Outputs(given.data.origins, output, proof, report, anonymous, words)
-    with progress(SEARCH_PROGRESS) as update:
+    limit = settings["time_limit"] if settings["effort"] is None else None
+    with outputs.within(limit, given.data), progress(SEARCH_PROGRESS) as update:
         best = solve(given, progress=update, certify=proof is not None, **settings)
     if best.interrupted:
         note("Interrupted: this is the best matching so far.")

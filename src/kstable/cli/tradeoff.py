@@ -43,7 +43,8 @@ def command(
     wishes = options.take_wishes(flags)
     given, named, begun, origins = read_with_matchings(market, matchings, start, flags, wishes)
     outputs = Outputs(origins, output, report=report, anonymous=anonymous, words=words, plot=plot)
-    curve = tradeoff(given, named, points, time_limit, seed, start=begun, found=found, **wishes)
+    with outputs.within(time_limit, given.data, len(named) + points):
+        curve = tradeoff(given, named, points, time_limit, seed, start=begun, found=found, **wishes)
     notes(f"{row.name}: {message}" for row in curve.matchings for message in row.notes)
     notes(["Interrupted: these are the points so far."] * curve.interrupted)
     outputs.write(curve)

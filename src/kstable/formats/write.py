@@ -13,7 +13,7 @@ import numpy as np
 from kstable.formats.cells.spelling import Known
 from kstable.formats.containers.delimited import escaped
 from kstable.formats.containers.output import MATCHING_SUFFIXES, PathLike, save, suffix_of
-from kstable.formats.containers.workbook_writer import CELL_LETTERS, SHEET_ROWS, workbook_bytes
+from kstable.formats.containers.workbook_writer import CELL_LETTERS, LONG_SHEET_ROWS, SHEET_ROWS, workbook_bytes
 from kstable.formats.documents.handouts import BY_OBJECT
 from kstable.formats.documents.json_files import (
     TIMETABLE_VERSION,
@@ -72,7 +72,9 @@ def matching_bytes(matching: Matching, path: PathLike) -> bytes:
             )
         content = _sheet_bytes(matching_sheets(matching) if suffix == ".xlsx" else {"": matching_rows(matching)}, path)
     try:
-        copy = read_matching(Market(data), _as_file(content, path))
+        is_slow = suffix == ".xlsx" and len(data.agents) > LONG_SHEET_ROWS  # Names read back alike from either.
+        file = _as_file(csv_bytes(matching_rows(matching)), "matching.csv") if is_slow else _as_file(content, path)
+        copy = read_matching(Market(data), file)
         if len(copy.placed_voters) == len(matching.placed_voters) and copy.holds(*matching.numbered()).all():
             return content
     except InputError:

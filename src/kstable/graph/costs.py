@@ -1,13 +1,17 @@
-"""Assignments that weigh their edges, on OR-Tools' network flows."""
+"""Assignments that weigh their edges, as network flows."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kstable.graph.arrays import Array, filled, indices, totals
+from kstable.graph.circulation import cheapest_flow
+from kstable.graph.clock import checkpoint
 from kstable.graph.flow import Seats
 
 FORBIDDEN = -1
+LIBRARY_ARCS = 100_000
+"""Up to here OR-Tools is quick and needs no compiler. It cannot be stopped, and holds the interpreter's lock."""
 
 
 class Shares(NamedTuple):
@@ -34,8 +38,6 @@ def cheapest_assignment(
     Each object takes at `least` so many, and each group `group_least`. The agents marked as `strays` take any free
     seat instead of going unplaced.
     """
-    from ortools.graph.python import min_cost_flow
-
     agents, objects = len(unplaced_cost), len(seats.capacity)
     least = np.zeros(objects, np.int64) if least is None else least
     strays = np.zeros(agents, np.bool_) if strays is None else strays
@@ -48,12 +50,16 @@ def cheapest_assignment(
     seat_tail, seat_head, room, sink = _seat_arcs(agents, spare)
     hub, optional = sink + 1, np.flatnonzero(unplaced_cost != FORBIDDEN)
     anywhere = np.arange(objects if strays.any() else 0)
-    network = min_cost_flow.SimpleMinCostFlow()
+    arcs: list[tuple[Array, ...]] = []
 
-    def add(tail: Any, head: Any, room: Any, cost: Any) -> Array:
-        tail, head, room, cost = np.broadcast_arrays(tail, head, room, cost)
-        arcs = indices(tail), indices(head), room.astype(np.int64), cost.astype(np.int64)
-        return np.asarray(network.add_arcs_with_capacity_and_unit_cost(*arcs))
+    def add(tail: Any, head: Any, room: Any, cost: Any) -> slice:
+        before, (tail, head, room, cost) = sum(len(own[0]) for own in arcs), np.broadcast_arrays(tail, head, room, cost)
+        arcs.append((indices(tail), indices(head), room.astype(np.int64), cost.astype(np.int64)))
+        return slice(before, before + len(tail))
+
+    # Each agent takes exactly one arc, so all their costs may rise alike until none is negative.
+    shift = -min(cost.min(initial=0), unplaced_cost[optional].min(initial=0))
+    cost, unplaced_cost = cost + shift, unplaced_cost + shift
 
     supply = np.concatenate([np.ones(agents, np.int64), -least, -more, [demand - agents, 0]])
     if shares is None:
@@ -69,15 +75,24 @@ def cheapest_assignment(
     add(optional, np.where(strays[optional], hub, sink), 1, unplaced_cost[optional])
     add(seat_tail, seat_head, room, 0)
     spilled = add(hub, anywhere + agents, agents, 0)
-    network.set_nodes_supplies(indices(np.arange(len(supply))), supply)
-    status = network.solve()
-    if status == network.INFEASIBLE:
+    solver = cheapest_flow if len(agent) > LIBRARY_ARCS else _by_library
+    tail, head, room, cost = map(np.concatenate, zip(*arcs, strict=True))
+    if (flow := solver(tail, head, room, cost, supply)) is None:
         return None
-    if status != network.OPTIMAL:
-        raise RuntimeError(f"The minimum-cost flow failed with status {status}")
-    seat = _assignment(agents, agent, place, network.flows(listed) > 0)
-    seat[strays & (seat < 0)] = np.repeat(anywhere, network.flows(spilled))
+    seat = _assignment(agents, agent, place, flow[listed] > 0)
+    seat[strays & (seat < 0)] = np.repeat(anywhere, flow[spilled])
     return seat
+
+
+def _by_library(tail: Array, head: Array, room: Array, cost: Array, supply: Array) -> Array | None:
+    from ortools.graph.python import min_cost_flow
+
+    network = min_cost_flow.SimpleMinCostFlow()
+    arcs = network.add_arcs_with_capacity_and_unit_cost(tail, head, room, cost)
+    network.set_nodes_supplies(indices(np.arange(len(supply))), supply)
+    if (status := network.solve()) not in (network.OPTIMAL, network.INFEASIBLE):
+        raise RuntimeError(f"The minimum-cost flow failed with status {status}")
+    return np.asarray(network.flows(arcs)) if status == network.OPTIMAL else None
 
 
 def lexicographic_assignment(agents: int, agent: Array, place: Array, level: Array, seats: Seats) -> Array:
@@ -94,11 +109,12 @@ def lexicographic_assignment(agents: int, agent: Array, place: Array, level: Arr
     head = indices(np.concatenate([place + agents, np.arange(agents), seat_head]))
     room = np.concatenate([np.ones(edges + agents, np.int64), room])
     level = np.concatenate([level, np.full(len(tail) - edges, -1)])
-    flow, free = np.zeros_like(room), np.ones(len(tail), np.bool_)
-    for current in np.unique(level[:edges]):
-        if not (free & (level == current)).any():
+    flow, free = np.zeros_like(room), np.arange(len(tail))
+    for current in np.flatnonzero(np.bincount(level[:edges])):
+        checkpoint()
+        arcs = free[level[free] <= current]
+        if not (level[arcs] == current).any():
             continue
-        arcs = np.flatnonzero(free & (level <= current))
         network = max_flow.SimpleMaxFlow()
         added = network.add_arcs_with_capacity(
             np.concatenate([tail[arcs], head[arcs]]),
@@ -112,7 +128,8 @@ def lexicographic_assignment(agents: int, agent: Array, place: Array, level: Arr
         flow[arcs] += pushed[: len(arcs)] - pushed[len(arcs) :]
         near = np.zeros(source + 1, np.bool_)
         near[network.get_source_side_min_cut()] = True
-        free &= np.where(level <= current, near[tail] == near[head], near[tail] & ~near[head])
+        from_near, to_near = near[tail[free]], near[head[free]]
+        free = free[np.where(level[free] <= current, from_near == to_near, from_near & ~to_near)]
     return _assignment(agents, agent, place, flow[:edges] > 0)
 
 

@@ -13,6 +13,9 @@ from contextlib import contextmanager, suppress
 from functools import cache, partial
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
+from kstable.graph import prebuilt
+from kstable.graph.clock import TooLate
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -43,10 +46,6 @@ def load_compiler_aside() -> None:
             _numba()
 
     threading.Thread(target=load).start()
-
-
-class TooLate(Exception):
-    """A kernel was still being compiled at the deadline."""
 
 
 @contextmanager
@@ -117,7 +116,8 @@ def _compiler() -> Any:
 def _is_cached(dispatcher: Any) -> bool:
     """Also true where there is no cache to compile into."""
     try:
-        return bool(dispatcher._cache._cache_file._load_index())
+        is_prebuilt = prebuilt.Prebuilt(dispatcher.py_func, dispatcher.targetctx).exists
+        return is_prebuilt or bool(dispatcher._cache._cache_file._load_index())
     except Exception:
         return True
 
@@ -129,23 +129,25 @@ def _compile(function: Callable[P, R]) -> Callable[P, R]:
     options = {"nogil": True, "_nrt": False, "error_model": "numpy"}
     try:
         compiled = numba.njit(cache=True, **options)(function)
-        _rebuild_when_damaged(getattr(compiled, "_cache", None))
     except RuntimeError:  # Neither the package's folder nor the user's cache folder can be written.
-        _say_once("No folder for compiled code can be written. Set NUMBA_CACHE_DIR to one, to compile only once.")
         compiled = numba.njit(**options)(function)
+    if hasattr(compiled, "_cache"):  # Otherwise compiling is switched off.
+        _guard_cache(compiled._cache, prebuilt.Prebuilt(function, compiled.targetctx))
     return cast("Callable[P, R]", compiled)
 
 
-def _rebuild_when_damaged(cache: Any) -> None:
-    """Numba unpickles its cache with no guard, so a file that was cut short would crash every later run."""
-    if cache is None:  # Compiling is switched off.
-        return
-    # The public loader first imports all that compiling needs, SciPy included. That takes half a second, and kernels
-    # that allocate nothing do not need it. It is skipped only in the releases of Numba where that was tried.
-    is_tried = _numba().version_info.short in _QUICKLY_LOADING
-    load, save = cache._load_overload if is_tried else cache.load_overload, cache.save_overload
+def _guard_cache(cache: Any, built: prebuilt.Prebuilt) -> None:
+    """What is prebuilt comes first. Numba unpickles its cache with no guard, so a damaged file would crash it."""
+    # Refreshing imports all that compiling needs, SciPy included. That takes half a second, and kernels that allocate
+    # nothing do not need it. It is skipped only in the releases of Numba where that was tried.
+    is_tried, has_folder = _numba().version_info.short in _QUICKLY_LOADING, cache.cache_path is not None
+    load, save = cache._load_overload if is_tried and has_folder else cache.load_overload, cache.save_overload
 
     def load_or_forget(signature: Any, context: Any) -> Any:
+        if not is_tried:
+            context.refresh()
+        if (found := built.load(signature, context)) is not None or prebuilt.is_being_built:
+            return found
         try:
             return load(signature, context)
         except Exception:  # Unpickling can raise anything.
@@ -154,8 +156,10 @@ def _rebuild_when_damaged(cache: Any) -> None:
             return None
 
     def save_if_possible(signature: Any, compiled: Any) -> None:
+        if not has_folder:
+            _say_once("No folder for compiled code can be written. Set NUMBA_CACHE_DIR to one, to compile only once.")
         with suppress(Exception):  # The disk may be full, or the index damaged and read-only.
-            save(signature, compiled)
+            (built.save if prebuilt.is_being_built else save)(signature, compiled)
 
     cache.load_overload, cache.save_overload = load_or_forget, save_if_possible
 

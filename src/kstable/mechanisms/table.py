@@ -67,6 +67,10 @@ def mechanism_names(data: MarketData) -> list[str]:
     return list(_FOR_SEVERAL) if data.has_several_places else [known.name for known in mechanisms_for(data.model)]
 
 
+def is_slow(name: str, data: MarketData) -> bool:
+    return any(known.name == name and not known.linear for known in mechanisms_for(data.model))
+
+
 def matching_by(name: str, data: MarketData, seed: int, start: Matching | None = None) -> Matching:
     """Raises `NoMatching` if there is none to offer."""
     if not data.has_several_places:

@@ -1,5 +1,6 @@
 """`write_report`: one HTML file that loads nothing from outside."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -59,7 +60,7 @@ def write_report(
 def page_bytes(result: Audit | Comparison | Tradeoff, anonymous: bool, nouns: Any = None) -> bytes:
     """A solution is shown beside the mechanisms, where they are quick, so that its cost can be seen."""
     if isinstance(result, Solution) and result.method in SEARCHES and suits_costly_flows(result.matching.data.flat):
-        result = compare_with(result, {})
+        result = compare_with(result, {}, math.inf)
     if isinstance(result, Tradeoff):
         return _rendered("curve.html", _curve_content(result, anonymous, nouns))
     return _rendered("page.html", _content(result, anonymous, nouns))

@@ -1,12 +1,15 @@
 """From what is settled to a `Solution`. Every figure comes from an audit, and every rule is checked anew."""
 
 import time
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from kstable.criteria.audit import audit_fields
 from kstable.criteria.places import best_improvement_of_places
+from kstable.graph.clock import undisturbed
 from kstable.market.data import MarketData
 from kstable.market.earlier import moves
 from kstable.market.matching import Matching
@@ -19,6 +22,7 @@ from kstable.market.rules.pin import Pin
 from kstable.market.rules.table import breaches
 from kstable.market.rules.worst_rank import WorstRank
 from kstable.mechanisms.largest import maximum_size
+from kstable.search import parameters
 from kstable.search.certificate import Certifier
 from kstable.search.heuristics.guarantees import Guarantee
 from kstable.search.solution import Solution
@@ -26,6 +30,15 @@ from kstable.search.stages.settled import NOBODY_STARVED, Claims
 
 
 def audited(matching: Matching, claims: Claims, promise: Guarantee | None = None) -> Solution:
+    with undisturbed():
+        best = _solution(matching, claims, promise)
+    if claims.job.settings.certify and not matching.data.has_several_places:
+        with suppress(KeyboardInterrupt):
+            best = replace(best, certified_bound=best.certifier.bound()["value"])
+    return best
+
+
+def _solution(matching: Matching, claims: Claims, promise: Guarantee | None) -> Solution:
     data, wishes, settings = matching.data, claims.wishes, claims.job.settings
     fields: dict[str, Any] = audit_fields(matching, settings.k)
     improvers, is_largest, is_settled = fields["improvers"], MaxSize() in wishes, not claims.open_aims
@@ -36,7 +49,8 @@ def audited(matching: Matching, claims: Claims, promise: Guarantee | None = None
         raise RuntimeError(f"The search broke a rule. {broken}")
     if (k := settings.k) is not None:
         fields["answer"] = "yes" if improvers < k and is_settled else "no" if bound >= k else "unknown"
-    seconds_left = 0 if claims.interrupted else min(max(claims.job.end - time.monotonic(), 0), settings.effort)
+    end = claims.job.end - len(data.stated.item) * parameters.PROOF_SECONDS_PER_ENTRY
+    seconds_left = 0 if claims.interrupted else min(max(end - time.monotonic(), 0), settings.effort)
     certifier, unruled = Certifier(matching, wishes, bound, settings.seed, seconds_left, claims.prover), claims.unruled
     start, lists_moves = settings.start, any(isinstance(wish, Changes) for wish in wishes)
     if start is not None and lists_moves:
@@ -56,7 +70,7 @@ def audited(matching: Matching, claims: Claims, promise: Guarantee | None = None
         without_rules=None if unruled is None else unruled.best.cost,
         is_least_without_rules=unruled is not None and unruled.best.settles(None),
         unsettled=None if is_settled else open_question(matching, claims),
-        certified_bound=certifier.bound()["value"] if settings.certify and not data.has_several_places else None,
+        certified_bound=None,
         seed=settings.seed,
         interrupted=claims.interrupted,
         wishes=wishes,

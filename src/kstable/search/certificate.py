@@ -12,6 +12,7 @@ import numpy as np
 from kstable.criteria.audit import named_cover
 from kstable.criteria.improvers import largest_with_cover
 from kstable.graph.arrays import Array, entries_of
+from kstable.graph.clock import undisturbed
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching, named_pairs
 from kstable.market.rules.budget import Budget
@@ -42,7 +43,9 @@ class Certifier:
 
     def bound(self) -> dict[str, Any]:
         if self._bound is None:
-            parts = list(_parts(self.matching.data, best)) if self.goal and (best := self._best_prover()) else []
+            best = self._best_prover() if self.goal else None
+            with undisturbed():
+                parts = [] if best is None else list(_parts(self.matching.data, best))
             value = min(sum(value for value, _ in parts), self.goal)
             self._bound = {"value": value, "scale": parameters.MULTIPLIER_SCALE, "parts": [part for _, part in parts]}
             self.prover = None
@@ -52,7 +55,7 @@ class Certifier:
         """Under a budget, a second certificate also prices that and the size. The higher of the two is taken."""
         allowance, data, found = Allowance(time.monotonic() + self.seconds), self.matching.data, []
         provers = [self.prover or Prover(pose_loosely(data, self.wishes, self.seed))]
-        if not provers[0].problem.rules and (priced := self._priced_problem()) is not None:
+        if not provers[0].problem.rules and (priced := self._priced_problem(allowance.deadline)) is not None:
             provers.insert(0, Prover(priced))
         for prover in provers:
             prover.certify_up_to(self.goal)
@@ -63,7 +66,7 @@ class Certifier:
             Portfolio(start, None, allowance).run([prover.prove])
         return max((*found, *provers[0].provers), key=_certified, default=None)
 
-    def _priced_problem(self) -> Problem[Any] | None:
+    def _priced_problem(self, deadline: float) -> Problem[Any] | None:
         data, places_all = self.matching.data, PlaceAll() in self.wishes
         budgets = [wish for wish in self.wishes if isinstance(wish, Budget)]
         if not budgets or (
@@ -72,7 +75,7 @@ class Certifier:
             return None
         wishes = (*(wish for wish in self.wishes if isinstance(wish, MaxSize)), *budgets)
         problem = pose(replace(data, rules=tuple(data.rules_of(Barring))), wishes, None, self.seed)
-        return required(problem, problem.domain.drawn(self.matching.open_part()))
+        return required(problem, problem.domain.drawn(self.matching.open_part()), deadline)
 
     def size(self, could_place: int) -> dict[str, Any]:
         """A largest matching is written only where the proof's own is smaller."""

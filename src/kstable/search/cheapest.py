@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from kstable.graph.arrays import Array, filled
+from kstable.graph.clock import if_time_until
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching
 from kstable.market.rules.budget import Budget
@@ -30,13 +31,26 @@ from kstable.search.rules.table import are_kept, around, limits_of
 
 
 def cheapest(
-    problem: Problem[Any], aim: Aim, known: Array, k: int | None, allowance: Allowance
+    problem: Problem[Any], aim: Aim, known: Array, k: int | None, allowance: Allowance, deadline: float
 ) -> tuple[Incumbent, bool]:
-    """It stops at a cost below `k`. `known` keeps the rules. Also returns whether it was interrupted."""
-    domain, lists, costs = problem.domain, problem.domain.lists, aim(problem.domain)
+    """It stops at a cost below `k`. `known` keeps the rules. Also returns whether it was interrupted.
+
+    The first flows may run beyond the `allowance`, until the `deadline`.
+    """
+    lists, costs = problem.domain.lists, aim(problem.domain)
     best = Incumbent(known, costs.total(lists, known), int(costs.entry.min(initial=0)) * lists.size)
     if best.settles(k):
         return best, False
+    with if_time_until(deadline):
+        best = _by_flows(problem, costs, best, k)
+    if best.settles(k):
+        return best, False
+    portfolio = Portfolio(best, k, allowance)
+    return portfolio.run([partial(_search, problem, aim)]), portfolio.interrupted
+
+
+def _by_flows(problem: Problem[Any], costs: Costs, best: Incumbent, k: int | None) -> Incumbent:
+    domain, lists, known = problem.domain, problem.domain.lists, best.partner
     partner, bound = Pricing().cheapest(domain, costs, limits_of(domain, problem.rules))
     # The flow is as large as the domain allows. Where rules allow less, its cost says nothing of theirs.
     if partner is not None and (not domain.is_largest or domain.size(partner).sum() == domain.size(known).sum()):
@@ -46,10 +60,7 @@ def cheapest(
     for near in (partner, known) if not _is_whole(problem) else ():
         if near is not None and not best.settles(k) and (kept := _near(problem, costs, near)) is not None:
             best = best.joined(Incumbent(kept, costs.total(lists, kept), best.bound))
-    if best.settles(k):
-        return best, False
-    portfolio = Portfolio(best, k, allowance)
-    return portfolio.run([partial(_search, problem, aim)]), portfolio.interrupted
+    return best
 
 
 def least_mean_rank(data: MarketData, wishes: tuple[Wish, ...]) -> float | None:

@@ -1,14 +1,17 @@
 """`compare`: the user's matchings, the usual mechanisms and the best found, side by side."""
 
+import math
+import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from types import MappingProxyType
-from typing import Any, ClassVar, Unpack
+from typing import Any, ClassVar, NamedTuple, Unpack
 
 import numpy as np
 
 from kstable.criteria.assess import Assessment, assessment_fields
 from kstable.criteria.result import html_table
+from kstable.graph.clock import checkpoint, end_of, ending_by, if_time_until, undisturbed
+from kstable.graph.jit import hurrying
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
@@ -19,10 +22,13 @@ from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.table import WishKeywords, breaches, start_of, takes_wishes, wishes_of
 from kstable.market.settings import seconds, whole_number
 from kstable.mechanisms.outcome import NoMatching
-from kstable.mechanisms.table import matching_by, mechanism_names
+from kstable.mechanisms.table import is_slow, matching_by, mechanism_names
+from kstable.search import parameters
+from kstable.search.basis.portfolio import Allowance
 from kstable.search.solution import Settings, Solution
 from kstable.search.solve import search
 
+NO_TIME = "there was no time for it within the limit"
 _Named = list[tuple[str, Matching]]
 
 
@@ -87,16 +93,22 @@ def compare(
     [('ours', 2), ('solve', 0)]
     """
     data = require_market(market)
-    given = start_of(data, start, wishes)
+    given = start_of(data, market.assigned if start is None and _needs_start(wishes) else start, wishes)
     asked = with_friends_aim(data, wishes_of(data, {"max_size": max_size, **wishes}, given))
     settings = Settings(None, asked, "auto", seconds(time_limit), whole_number(seed, "seed"), progress, start=given)
     named = named_matchings(market, matchings)
     if given is not None and not any(np.array_equal(given.partner, own.partner) for _, own in named):
         named.append(("start", given))
     owned = given if given is not None else named[0][1] if named else None
-    made, skipped = _mechanisms(data, settings.seed, owned)
-    best = search(data, settings, [matching for _, matching in (*named, *made)], with_mechanisms=False)
-    return _table(best, named, made, skipped)
+    end = end_of(settings.time_limit)
+    others = _others(data, named, owned, settings.seed, Allowance(end).share(parameters.MECHANISMS_SHARE))
+    with ending_by(end - others.seconds_for_a_row), hurrying(end):
+        best = search(data, settings, [row.matching for row in others.rows], with_mechanisms=False)
+    return _table(best, others, len(named))
+
+
+def _needs_start(wishes: Mapping[str, object]) -> bool:
+    return bool(wishes.get("no_losers")) or wishes.get("changes") is not None
 
 
 def named_matchings(market: Market, matchings: Mapping[str, MatchingLike] | None) -> _Named:
@@ -108,30 +120,49 @@ def named_matchings(market: Market, matchings: Mapping[str, MatchingLike] | None
     return [(str(name), as_matching(market.data, matching)) for name, matching in matchings.items()]
 
 
-def compare_with(best: Solution, matchings: Mapping[str, Matching]) -> Comparison:
+def compare_with(best: Solution, matchings: Mapping[str, Matching], seconds: float) -> Comparison:
     """The same table around a solution that is at hand."""
-    made, skipped = _mechanisms(best.matching.data, best.seed, next(iter(matchings.values()), None))
-    return _table(best, list(matchings.items()), made, skipped)
+    owned, allowance = next(iter(matchings.values()), None), Allowance(end_of(seconds))
+    return _table(
+        best, _others(best.matching.data, list(matchings.items()), owned, best.seed, allowance), len(matchings)
+    )
 
 
-def _mechanisms(data: MarketData, seed: int, owned: Matching | None) -> tuple[_Named, dict[str, str]]:
-    made, skipped = [], {}
-    for name in mechanism_names(data):
-        try:
-            made.append((name, matching_by(name, data, seed, owned)))
-        except NoMatching as reason:
-            skipped[name] = str(reason)
-    return made, skipped
+class _Others(NamedTuple):
+    rows: list[Assessment]
+    skipped: dict[str, str]
+    seconds_for_a_row: float
 
 
-def _table(best: Solution, yours: _Named, made: _Named, skipped: dict[str, str]) -> Comparison:
+def _others(data: MarketData, yours: _Named, owned: Matching | None, seed: int, allowance: Allowance) -> _Others:
+    """The quick mechanisms go first, so that a slow one costs no other its row."""
+    deadline = allowance.deadline if len(data.stated.item) > parameters.ALL_ROWS_ENTRIES else math.inf
+    names, made, seconds = mechanism_names(data), {}, [0.0]
+    skipped = dict.fromkeys(names, NO_TIME)
+
+    def assessed(name: str, matching: Matching) -> Assessment:
+        began, row = time.monotonic(), Assessment(name=name, **assessment_fields(matching))
+        seconds.append(time.monotonic() - began)
+        return row
+
+    rows = [assessed(*own) for own in yours]
+    for name in sorted(names, key=lambda name: is_slow(name, data)):
+        with if_time_until(deadline):
+            checkpoint()
+            try:
+                made[name] = assessed(name, matching_by(name, data, seed, owned))
+                del skipped[name]
+            except NoMatching as reason:
+                skipped[name] = str(reason)
+    return _Others([*rows, *(made[name] for name in names if name in made)], skipped, seconds[-1])
+
+
+@undisturbed()
+def _table(best: Solution, others: _Others, yours: int) -> Comparison:
     wishes = (MaxSize(best.matching.size) if wish == MaxSize() else wish for wish in best.wishes)
     rules = [*best.matching.data.rules, *wishes]
-    rows = [
-        replace(Assessment(name=name, **assessment_fields(matching)), broken_rules=tuple(breaches(matching, rules)))
-        for name, matching in (*yours, *made)
-    ]
+    rows = [replace(row, broken_rules=tuple(breaches(row.matching, rules))) for row in others.rows]
     solved = SolvedRow(
         name="solve", lower_bound=best.lower_bound, optimal=best.optimal, **assessment_fields(best.matching)
     )
-    return Comparison((*rows, solved), MappingProxyType(skipped), best, len(yours))
+    return Comparison((*rows, solved), others.skipped, best, yours)

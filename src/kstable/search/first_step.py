@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kstable.graph.arrays import Array, filled
+from kstable.graph.clock import if_time_until
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching
 from kstable.market.rules.rule import Wish
@@ -57,10 +58,11 @@ def first_matching(
     nothing = domain.lists.size + 1
     best = Incumbent(loosest, nothing, _cost(problem, loosest))
     k = None if enough is None else nothing - enough
-    for partner in _quick_matchings(data, problem, wishes, starts, loosest):
-        best = best.joined(Incumbent(partner, _cost(problem, partner)))
-        if best.settles(k):
-            break
+    with if_time_until(allowance.deadline):
+        for partner in _quick_matchings(data, problem, wishes, starts, loosest):
+            best = best.joined(Incumbent(partner, _cost(problem, partner)))
+            if best.settles(k):
+                break
     interrupted = False
     # Any matching is worth all the time. A larger one is worth only a share.
     for goal, share in ((k or nothing, 1), (k, parameters.LARGEST_SHARE)):
@@ -98,7 +100,7 @@ def _search(problem: Problem[Any], loosest: Array, worker: Worker) -> None:
             worker.check()
             near = worker.own.partner if random.random() < parameters.NEAR_BEST_CHANCE else loosest
             worker.spend(problem.mending_work)
-            if worker.has_time_for(problem.mending_work) and (partner := problem.mended(near, random)) is not None:
+            if (partner := problem.mended(near, random)) is not None:
                 worker.offer(partner, _cost(problem, partner))
         worker.check()
         if problem.entries <= parameters.LARGEST_FIRST_STEP:
@@ -113,8 +115,11 @@ def _search(problem: Problem[Any], loosest: Array, worker: Worker) -> None:
             worker.prove(outcome.bound)
 
 
-def required(problem: Problem[Any], partner: Array) -> Problem[Any]:
+def required(problem: Problem[Any], partner: Array, deadline: float) -> Problem[Any]:
     """The problem whose matchings are as large as this one, if size is asked for."""
     counted = np.zeros(len(partner), np.bool_)
     counted[problem.domain.voter] = problem.domain.size(partner)
-    return replace(problem, rules=tuple(rule.requiring(counted) for rule in problem.rules)).within_limits()
+    problem = replace(problem, rules=tuple(rule.requiring(counted) for rule in problem.rules))
+    with if_time_until(deadline):
+        return problem.within_limits()
+    return problem

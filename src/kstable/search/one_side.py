@@ -1,6 +1,7 @@
 """The search with one voting side, which goes through covers."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -9,6 +10,7 @@ import numpy as np
 
 from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array, components, filled
+from kstable.graph.clock import TooLate
 from kstable.market.flat import SeatMarket, keep
 from kstable.market.lists import UNPLACED
 from kstable.mechanisms.largest import maximum_size
@@ -78,6 +80,10 @@ class SeatProblem(Problem[SeatMarket]):
     def mending_work(self) -> float:
         return flow_work(self.domain, self.rules)
 
+    @property
+    def is_quickly_completed(self) -> bool:
+        return not self.rules or (see_only_size(self.rules) and self.entries <= parameters.LARGEST_EXACT)
+
     def loosest(self) -> Array | None:
         domain = self.domain
         if domain.must_place.any() or domain.least.any() or domain.group_least.any():
@@ -94,8 +100,10 @@ class SeatProblem(Problem[SeatMarket]):
             partner = extend(domain.market, partner)
             if are_kept(domain, self.rules, partner):
                 return partner
-            if has_slow_flows(domain):
-                return maximum_size(domain.market, partner)
+            with suppress(TooLate):
+                if not has_slow_flows(domain):
+                    return matching_for_cover(domain, self.rules, self._cover_of(partner), partner)
+            return maximum_size(domain.market, partner)
         found = matching_for_cover(domain, self.rules, self._cover_of(partner), partner if near is None else near)
         if near is None and has_budget(self.rules):  # Then `partner` keeps the rules, and the flow may do worse.
             is_better = found is not None and self.improvement(found).improvers < self.improvement(partner).improvers
@@ -105,22 +113,23 @@ class SeatProblem(Problem[SeatMarket]):
     def search_locally(self, worker: Worker, listens: bool) -> None:
         domain, random = self.domain, np.random.default_rng([self.seed, worker.number])
         worker.check()
-        if not see_only_size(self.rules):  # The annealer would ignore the rules.
+        if not see_only_size(self.rules) and not listens:  # The annealer would ignore the rules.
             work = parameters.FIRST_FLOW_MOVES * flow_work(domain, self.rules)
             while True:
-                search_by_flows(self, (worker.incumbent() if listens else worker.own).partner, worker, random, work)
+                search_by_flows(self, worker.own.partner, worker, random, work)
                 work *= parameters.RUN_GROWTH
-        annealer = SeatAnnealer(domain.market, int(random.integers(1 << 62)))
+        # In a large market a flow is dear, so the annealer's covers are worth trying under any rules.
+        annealer = SeatAnnealer(domain.rivals, int(random.integers(1 << 62)))
         for latest, work in annealing_runs(self, annealer, worker, listens):
             if not self.rules and not annealer.size:
                 return
             if self.rules and not has_slow_flows(domain):
-                search_by_flows(self, worker.own.partner, worker, random, work * parameters.FLOW_RUN_FACTOR)
-            elif self.rules:
-                worker.spend(flow_work(domain, self.rules))
-                if worker.has_time_for(flow_work(domain, self.rules)):
-                    exact = matching_for_cover(domain, self.rules, self._cover_of(latest), latest)
-                    self.submit(worker, latest if exact is None else exact)
+                work = max(work * parameters.FLOW_RUN_FACTOR, self.mending_work)
+                search_by_flows(self, (worker.incumbent() if listens else worker.own).partner, worker, random, work)
+            elif self.rules and see_only_size(self.rules):
+                worker.spend(self.mending_work)
+                exact = matching_for_cover(domain, self.rules, self._cover_of(latest), latest)
+                self.submit(worker, latest if exact is None else exact)
 
     def polished(self, partner: Array, is_free: bool) -> Array:
         """Among the matchings that its cover serves as well: the most placed, and then the least total rank."""
@@ -176,11 +185,6 @@ class SeatProblem(Problem[SeatMarket]):
         if not self.domain.acceptable.all():
             return 0
         return max(first_choice_bound(self.domain.market), shared_lists_bound(self.domain.market))
-
-    @property
-    def relaxation_work(self) -> float:
-        waiting = 0 if see_only_size(self.rules) else parameters.RELAXATION_WAITING_FLOWS * self.mending_work
-        return self.entries * parameters.RELAXATION_WORK_PER_ENTRY + waiting
 
     def relaxation(self, component: Array, is_for_certificate: bool) -> SeatRelaxation:
         posed = seat_programme(self.domain, self.rules, component, self._coverable, not is_for_certificate)

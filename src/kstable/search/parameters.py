@@ -5,9 +5,13 @@ place in one voter's list.
 """
 
 # Sharing out the time limit.
-POLISH_SHARE = 0.1  # At most this much is kept back for the polish and the last audit,
-POLISH_SECONDS_PER_ENTRY = 1e-6  # which take about so long.
+POLISH_SHARE = 0.4  # At most this much is kept back for the polish and the last audit,
+POLISH_SECONDS_PER_ENTRY = 1e-6  # which take about so long,
+PROOF_SECONDS_PER_ENTRY = 1e-6  # and for writing a certificate down.
+MECHANISMS_SHARE = 0.7  # For the rows of `compare`, in a market that is not small.
+ALL_ROWS_ENTRIES = 50_000  # Up to here it has every row, at any limit.
 WITHOUT_RULES_SHARE = 0.25  # For each search without the rules, whose bound and cover also help the one with them.
+COVER_WORK = 2.0  # What that search had found after so much work is tried under the rules.
 LARGEST_SHARE = 0.4  # For settling how many can be placed, once some matching is known. Improvers need the rest.
 BUDGET_SHARE = 0.4  # The same for the fewest changes, and for the least mean rank.
 CONFLICT_CHECK_SHARE = 0.2  # For one test of whether a rule belongs to a conflict. A rule in doubt stays in.
@@ -27,6 +31,7 @@ COUNTED_CORES = 2  # Work that is shared out counts as if so many did it, so tha
 EXTRA_WORKERS_JOIN = 5.0  # Workers beyond two wait this long, so that quick results are the same on every machine.
 ENTRIES_FOR_EXTRA_WORKERS = 20_000_000  # Each copies the market; together they hold no more than this.
 WATCH_SECONDS = 0.1  # Between two looks at the time limit and the progress line.
+PATIENCE_SECONDS = 0.5  # With CP-SAT, once the other workers have settled the question.
 STOP_SECONDS = 0.02  # Between two requests to a worker that it stop.
 
 # What each step costs in work. Measured on the benchmark's markets.
@@ -35,10 +40,7 @@ AUDIT_WORK_PER_ENTRY = 1.5e-7
 MAXIMUM_FLOW_WORK_PER_ENTRY = 2e-7
 CHEAPEST_FLOW_WORK = 5e-4
 CHEAPEST_FLOW_WORK_PER_ENTRY = 1e-6
-LARGE_FLOW_WORK_PER_ENTRY = 8e-6
-SLOW_FLOW_WORK_PER_ENTRY = 1.5e-5
-RELAXATION_WORK_PER_ENTRY = 4e-6  # To build that of one voting side.
-RELAXATION_WAITING_FLOWS = 7  # Under rules, it also waits for about so many flows, which hold the interpreter's lock.
+SLOW_FLOW_WORK_PER_ENTRY = 4e-6
 ITERATION_WORK = 1e-5
 LINEAR_WORK_PER_TERM = 4e-9
 PAIR_WORK_PER_ENTRY = 1.2e-7
@@ -49,7 +51,7 @@ PAIR_STEP_WORK = 1.5e-8
 UNCACHED_PAIR_STEP_WORK = 2e-8  # From `CACHED_ENTRIES` on, cache misses slow the annealer down.
 CACHED_ENTRIES = 30_000
 
-# Minimum-cost flows, which cannot be cut short.
+# Minimum-cost flows.
 QUICK_FLOW_ENTRIES = 200_000  # Up to both of these, one takes about a second or less.
 QUICK_FLOW_AGENTS = 20_000
 QUICK_FLOWS_ENTRIES = 15_000_000  # The same over all the maximum flows of a start that needs one for each rank.
@@ -62,6 +64,7 @@ LARGEST_TRUNCATION = 2_000_000  # Entries. A larger relaxation would not settle 
 TRUNCATION_SHARE = 0.5  # A truncation that keeps more of the entries saves too little.
 DEPTH_GROWTH = 1.5  # From one truncation to the next.
 MUTUAL_ROUNDS = 20  # Of cutting lists back to where the other ends care too. Later rounds change little.
+STABLE_ROUNDS = 10  # Of barring the pairs that no stable matching holds. Later rounds bar few.
 KERNEL_LEAST_CUT = 1 / 200  # A pass that cuts less than this share of the entries,
 KERNEL_FREE_ENTRIES = 20_000  # beyond so many, is the last.
 SEAT_SHAPE_ENTRIES = 500  # Up to this size, equal components share one proof.

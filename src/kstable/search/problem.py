@@ -122,6 +122,11 @@ class Problem(ABC, Generic[F]):
         """Of `mended` or `completed` under rules."""
         return self.audit_work
 
+    @property
+    def is_quickly_completed(self) -> bool:
+        """So that every new record of an annealer is worth completing."""
+        return True
+
     @abstractmethod
     def loosest(self) -> Array | None:
         """A largest matching of the domain, which may break the rules that have choices. None if it has none."""
@@ -188,11 +193,6 @@ class Problem(ABC, Generic[F]):
     @abstractmethod
     def first_bound(self) -> int:
         """A lower bound that takes no search."""
-
-    @property
-    def relaxation_work(self) -> float:
-        """Of building the relaxation, which cannot be cut short."""
-        return self.entries * parameters.AUDIT_WORK_PER_ENTRY
 
     @abstractmethod
     def relaxation(self, component: Array, is_for_certificate: bool) -> Relaxation: ...

@@ -7,6 +7,7 @@ from typing import Any
 
 from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array
+from kstable.graph.clock import TooLate
 from kstable.market.data import MarketData
 from kstable.market.flat import Lottery
 from kstable.market.matching import Matching
@@ -35,7 +36,7 @@ class Starts:
     def _mechanisms(self) -> Iterator[Matching]:
         yield from list(self._made)
         while self._waiting and time.monotonic() < self._deadline:
-            with suppress(NoMatching):
+            with suppress(NoMatching, TooLate):
                 self._made.append(Matching(self._data, run_mechanism(self._waiting.pop(0), self._data, self._seed)))
                 yield self._made[-1]
 

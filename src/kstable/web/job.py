@@ -7,6 +7,7 @@ import pickle
 import signal
 import sys
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -28,19 +29,21 @@ from kstable.web.basis import Basis
 from kstable.web.runs import SOLVE, Task
 
 _MOST_MOVES = 200
-_PATIENCE_SECONDS = 10  # After Stop, for a first matching to turn up.
+_PATIENCE_SECONDS = 0.5  # After Stop, for a search to hear it by itself.
+_COMPARING_SECONDS = 10
+_LOOK_SECONDS = 0.1
 
 
 class _Server:
     """The other end of the pipes."""
 
     def __init__(self) -> None:
-        self._asks_to_stop, self.has_matching = threading.Event(), threading.Event()
+        self._asks_to_stop, self.has_stopped = threading.Event(), threading.Event()
         signal.signal(signal.SIGINT, signal.default_int_handler)  # It may have been inherited as ignored.
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
-        while os.read(sys.stdin.fileno(), 100):
+        while _read_without_blocking_others():
             if not self._asks_to_stop.is_set():
                 self._asks_to_stop.set()
                 threading.Thread(target=self._insist, daemon=True).start()
@@ -48,17 +51,31 @@ class _Server:
 
     def _insist(self) -> None:
         self.tell(phase="Stopping")
-        if not self.has_matching.wait(_PATIENCE_SECONDS):
+        if not self.has_stopped.wait(_PATIENCE_SECONDS):
             _thread.interrupt_main()
 
     def tell(self, **news: Any) -> None:
         os.write(sys.stdout.fileno(), json.dumps(news).encode() + b"\n")
 
     def progress(self, best: int, bound: int) -> None:
-        self.has_matching.set()
         if self._asks_to_stop.is_set():
+            self.has_stopped.set()
             raise KeyboardInterrupt
         self.tell(phase="Searching", best=best, bound=bound)
+
+
+def _read_without_blocking_others() -> bytes:
+    """On Windows a pending read holds a lock that native libraries need as they load. So there it looks first."""
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        try:
+            while not _winapi.PeekNamedPipe(msvcrt.get_osfhandle(sys.stdin.fileno()))[0]:
+                time.sleep(_LOOK_SECONDS)
+        except BrokenPipeError:
+            return b""
+    return os.read(sys.stdin.fileno(), 100)
 
 
 def _solve(task: Task, market: Market, server: _Server) -> tuple[dict[str, Any], dict[str, bytes]]:
@@ -70,10 +87,12 @@ def _solve(task: Task, market: Market, server: _Server) -> tuple[dict[str, Any],
         keywords |= {"start": published, Changes.name: "best"}
     server.tell(phase="Finding a first allocation")
     best = solve(market, progress=server.progress, certify=True, **keywords)
-    server.has_matching.set()
+    server.has_stopped.set()
     server.tell(phase="Comparing, and writing the report", best=best.improvers, bound=best.lower_bound)
     name = inputs.uploads["matching"].name if "matching" in inputs.uploads else "yours"
-    table = compare_with(best, {} if market.assigned is None else {name: market.assigned})
+    table = compare_with(
+        best, {} if market.assigned is None else {name: market.assigned}, 0 if best.interrupted else _COMPARING_SECONDS
+    )
     nouns = nouns_of(data, (inputs.choices.get("agents"), inputs.choices.get("objects")))
     found = {
         "summary": summary(table, nouns) | {"moves": changed(best, most=_MOST_MOVES)},

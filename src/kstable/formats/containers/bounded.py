@@ -36,7 +36,11 @@ def run_bounded(
                     is_too_large.set()
                     kill()
 
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=os.environ | variables) as child:
+    # In a session of its own, so that it is the caller who decides what Ctrl-C ends.
+    environment = os.environ | variables
+    with subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, start_new_session=True
+    ) as child:
         threading.Thread(target=watch, daemon=True).start()
         try:
             output, errors = child.communicate(content, seconds)

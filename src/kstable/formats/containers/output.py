@@ -12,12 +12,31 @@ PathLike = str | os.PathLike[str]
 MATCHING_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
 PAGE_SUFFIXES = (".html", ".htm")
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+_NOT_JSON = (
+    ".csv",
+    ".tsv",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".xlsb",
+    ".ods",
+    ".numbers",
+    ".parquet",
+    *PAGE_SUFFIXES,
+    *PLOT_SUFFIXES,
+)
 
 
 def suffix_of(path: PathLike, allowed: tuple[str, ...]) -> str:
     if (suffix := Path(path).suffix.lower()) not in allowed:
         raise InputError(f"{path}: the extension chooses the format, and must be one of {', '.join(allowed)}.")
     return suffix
+
+
+def refuse_other_format(path: PathLike, what: str) -> None:
+    """For JSON, which may have any name but one that promises another format."""
+    if (suffix := Path(path).suffix.lower()) in _NOT_JSON:
+        raise InputError(f"{path}: {what} is JSON, and would not open as {suffix}. Give it a name that ends in .json.")
 
 
 def refuse_unsafe(
@@ -61,6 +80,11 @@ def _is_locked(target: Path) -> bool:
 class Saved(NamedTuple):
     names: list[str]
     notes: list[str]
+    replaced: set[str]
+
+    @property
+    def lines(self) -> list[str]:
+        return [f"{'Replaced' if name in self.replaced else 'Wrote'} {name}" for name in self.names]
 
     def warn(self) -> None:
         """For a caller that returns no notes."""
@@ -73,7 +97,7 @@ class Saved(NamedTuple):
 def save(files: Mapping[PathLike, bytes], inputs: Iterable[PathLike | None] = ()) -> Saved:
     """Each file takes its name only once all are on the disk. One whose name is held by then takes a free one."""
     refuse_unsafe(files, inputs, minds_locks=False)
-    saved = Saved([], [])
+    saved = Saved([], [], set())
     drafts: dict[Path, Path] = {}
     given: dict[Path, str] = {}
     try:
@@ -91,6 +115,7 @@ def save(files: Mapping[PathLike, bytes], inputs: Iterable[PathLike | None] = ()
                 draft.flush()
                 os.fsync(draft.fileno())
             if target.exists():
+                saved.replaced.add(str(name))
                 drafts[target].chmod(target.stat().st_mode & 0o777)
         for target, path in drafts.items():
             try:

@@ -12,6 +12,7 @@ from kstable.market.data import Origin
 from kstable.market.errors import InputError
 
 _SLOWLY_READ_BYTES = 10_000_000
+_STANDARD_INPUT = Path("/dev/stdin")
 
 
 class Source(NamedTuple):
@@ -37,10 +38,15 @@ def is_file(given: Any) -> bool:
     return isinstance(given, str | os.PathLike) or callable(getattr(type(given), "read", None))
 
 
+def _redirected_file() -> Path | None:
+    """So that no output replaces the file that standard input comes from. Windows has no name for it."""
+    return _STANDARD_INPUT if _STANDARD_INPUT.is_file() else None
+
+
 def open_source(given: Any) -> Source:
     """`-` is standard input, and `book.xlsx#Name` is one sheet of a workbook."""
     if isinstance(given, str) and given == "-":
-        return Source("standard input", sys.stdin.buffer.read())
+        return Source("standard input", sys.stdin.buffer.read(), _redirected_file())
     if not isinstance(given, str | os.PathLike):
         content = given.read()
         name = str(getattr(given, "name", "the input"))

@@ -129,12 +129,11 @@ def _row_for_each(matching: Matching) -> Rows:
 
 def side_by_side(matchings: Sequence[tuple[str, Matching]]) -> Rows:
     """A row for each agent, and for each matching its partner and rank."""
-    columns = [_row_for_each(matching) for _, matching in matchings]
+    columns: list[Sequence[Any]] = []
+    for _, matching in matchings:
+        columns += list(zip(*_row_for_each(matching), strict=True))[bool(columns) :]
     heading = ["agent", *(title for name, _ in matchings for title in (name, f"{name}: rank"))]
-    return [
-        heading,
-        *([rows[0][0], *(cell for row in rows for cell in row[1:])] for rows in zip(*columns, strict=True)),
-    ]
+    return [heading, *zip(*columns, strict=True)]
 
 
 def own_workbook(book: "Workbook") -> tuple[dict[str, Table], dict[str, Any]] | None:

@@ -15,7 +15,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from kstable.graph.arrays import Array
-from kstable.graph.jit import TooLate
+from kstable.graph.clock import TooLate, watched
 from kstable.search import parameters
 
 Progress = Callable[[int, int], None]
@@ -52,6 +52,10 @@ class Allowance(NamedTuple):
 
 class Stopped(Exception):
     """The portfolio is over."""
+
+
+def _nothing() -> None:
+    pass
 
 
 class Portfolio:
@@ -100,11 +104,21 @@ class Portfolio:
             raise self._failure
         return self.as_of(math.inf)
 
+    def _waits_only_for_a_library(self) -> bool:
+        """The question is settled, and a call that reports no work is all that might have settled it sooner."""
+        slowest = min((worker.clock for worker in self.workers if worker.interrupt is _nothing), default=math.inf)
+        return self.effort == math.inf and self.as_of(slowest).settles(self.k)
+
     def _watch(self) -> None:
+        patience = time.monotonic() + parameters.PATIENCE_SECONDS
         with self.changed:
             while time.monotonic() < self.deadline and self._failure is None:
                 slowest = min(worker.clock for worker in self.workers)
                 if slowest == math.inf or self.as_of(slowest).settles(self.k):
+                    return
+                if not self._waits_only_for_a_library():
+                    patience = time.monotonic() + parameters.PATIENCE_SECONDS
+                elif time.monotonic() >= patience:
                     return
                 if self.progress is not None:
                     latest = self.as_of(math.inf)
@@ -121,9 +135,14 @@ class Portfolio:
                     worker.interrupt()
                     thread.join(parameters.STOP_SECONDS)
 
+    def stop_if_over(self) -> None:
+        if self.over:
+            raise Stopped
+
     def _drive(self, search: Callable[["Worker"], None], worker: "Worker") -> None:
         try:
-            search(worker)
+            with watched(self.stop_if_over):
+                search(worker)
         except (Stopped, TooLate):
             pass
         except BaseException as failure:
@@ -137,16 +156,12 @@ class Worker:
     def __init__(self, portfolio: Portfolio, number: int) -> None:
         self.portfolio, self.number, self.clock = portfolio, number, 0.0
         self.own = portfolio.start
-        self.interrupt: Callable[[], None] = lambda: None
+        self.interrupt: Callable[[], None] = _nothing
 
     def spend(self, seconds: float) -> None:
         with self.portfolio.changed:
             self.clock += seconds
             self.portfolio.changed.notify_all()
-
-    def has_time_for(self, seconds: float) -> bool:
-        """For a step that cannot be cut short."""
-        return time.monotonic() + seconds < self.portfolio.deadline
 
     def check(self) -> None:
         if self.portfolio.over or self.clock >= self.portfolio.effort or self.own.settles(self.portfolio.k):
@@ -206,7 +221,7 @@ class Worker:
         try:
             yield
         finally:
-            self.interrupt = lambda: None
+            self.interrupt = _nothing
 
 
 class _Deputy(Worker):
@@ -217,7 +232,8 @@ class _Deputy(Worker):
         self.clock, self.own = worker.clock, worker.own
 
     def run(self, task: Callable[[Worker], None]) -> None:
-        with suppress(Stopped):  # Its worker stops at its next check, with all that the others have done.
+        # Its worker stops at its next check, with all that the others have done.
+        with watched(self.portfolio.stop_if_over), suppress(Stopped):
             task(self)
 
     def prove(self, bound: int) -> None:

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kstable.graph.arrays import Array, bucket, filled, indices
+from kstable.graph.arrays import Array, bucket, filled, gather, indices
+from kstable.graph.clock import checkpoint
 
 NONE = -1
 """In place of a variable, the constant 0. In place of a row, no row."""
@@ -80,6 +81,7 @@ class Builder:
         wanted = np.ones(len(limit), np.bool_) if where is None else where
         is_wanted, is_used, found = np.append(wanted, False), np.zeros(len(limit), np.bool_), []
         for coefficient, variable, row in terms:
+            checkpoint()
             row = np.arange(len(limit)) if row is EACH else row
             real = (variable != NONE) & is_wanted[row]
             found.append([column[real] for column in np.broadcast_arrays(row, variable, coefficient)])
@@ -95,8 +97,10 @@ class Builder:
         cost, upper, component = (np.concatenate(part).astype(np.int64) for part in zip(*self._variables, strict=True))
         row, variable, coefficient = map(np.concatenate, zip(*self._terms, strict=True))
         limit, exact = map(np.concatenate, zip(*self._rows, strict=True))
+        checkpoint()
         start, order = bucket(row, len(limit))
-        variable, coefficient = variable[order], coefficient[order]
+        checkpoint()
+        variable, coefficient = gather(variable, order), gather(coefficient, order)
         return Programme(cost, upper, component, offset, start, variable, coefficient, limit, exact, self._is_void)
 
 

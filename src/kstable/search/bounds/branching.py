@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kstable.graph.clock import checkpoint
 from kstable.search import parameters
 from kstable.search.basis.domain import Domain
 from kstable.search.basis.portfolio import Worker
@@ -32,6 +33,7 @@ def converge(
             worker.check()
             relaxation.advance(batch)
             worker.spend(batch * relaxation.work_per_iteration)
+        checkpoint()
         bound, estimate = int(relaxation.bounds().sum()), relaxation.estimate()
         slack = max(tolerance, min((enough - 1 - estimate) * parameters.MARGIN_TOLERANCE, loosest))
         is_steady = abs(estimate - before) <= slack and -1 - slack <= estimate - bound <= slack
@@ -138,14 +140,18 @@ class Tree:
         if self._open and not self._open[0].is_solved:
             cases.append(heapq.heappop(self._open))
 
+        has_room = self._kept_bytes < parameters.KEPT_CERTIFICATE_BYTES
+
         def solve(place: int, own: Worker) -> None:
-            cases[place] = cases[place]._replace(is_solved=self._converge(cases[place], own, until))
+            is_solved = self._converge(cases[place], own, until)
+            cases[place] = cases[place]._replace(is_solved=is_solved, bound=self._noted_bound(cases[place], has_room))
 
         try:
             worker.together([partial(solve, place) for place in range(len(cases))])
         finally:  # Also when the time is up: no case may be lost.
             for case in cases:
-                heapq.heappush(self._open, case._replace(bound=self._noted_bound(case), ticket=next(self._tickets)))
+                self._kept_bytes += 0 if case.case.leaf is None else case.case.leaf.bytes
+                heapq.heappush(self._open, case._replace(ticket=next(self._tickets)))
             self._component.prove(min(self._open[0].bound, self._component.ceiling + 1))
         for case in cases:
             for partner in case.relaxation.rounded(worker, is_root=False):
@@ -159,12 +165,11 @@ class Tree:
         loosest = enough * parameters.MARGIN_TOLERANCE_SHARE if case.depth and not case.is_solved else 0
         return converge(case.relaxation, worker, until, enough, tolerance, loosest)
 
-    def _noted_bound(self, solved: _Open) -> int:
+    def _noted_bound(self, solved: _Open, has_room: bool) -> int:
         """Its multipliers are kept for the certificate, while there is room."""
-        bound, has_room = int(solved.relaxation.bounds()[0]), self._kept_bytes < parameters.KEPT_CERTIFICATE_BYTES
+        bound = int(solved.relaxation.bounds()[0])
         if bound > solved.case.bound and has_room and (leaf := solved.relaxation.leaf()) is not None:
             solved.case.bound, solved.case.leaf = bound, leaf
-            self._kept_bytes += leaf.bytes
         return max(solved.bound, bound)
 
     def _close_cases(self) -> None:

@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from kstable.graph.arrays import Array
+from kstable.graph.clock import checkpoint
 from kstable.search import parameters
 
 
@@ -30,6 +31,8 @@ class Iterate(NamedTuple):
 
 
 class Halpern(ABC):
+    work_per_iteration: float
+
     def __init__(self, primal_step: Array, dual_step: Array) -> None:
         self.primal, self.dual = Iterate.at_zero(primal_step), Iterate.at_zero(dual_step)
         self.numbers = len(primal_step) + len(dual_step)
@@ -43,8 +46,11 @@ class Halpern(ABC):
 
     def advance(self, iterations: int) -> None:
         batch = parameters.RESTART_CHECK_ITERATIONS
+        at_once = max(int(parameters.BATCH_WORK / self.work_per_iteration), 1)
         for _ in range(-(-iterations // batch)):
-            error = self._iterate(self._balance, self._age, batch)
+            for done in range(0, batch, at_once):
+                checkpoint()
+                error = self._iterate(self._balance, self._age + done, min(at_once, batch - done))
             if self._age == 0:
                 self._first_error = self._last_error = error
             self._age += batch
@@ -57,8 +63,9 @@ class Halpern(ABC):
 
     def restart(self) -> None:
         sides = (self.primal, self.dual)
-        primal, dual = (float(np.square(side.image - side.anchor).dot(1 / side.step)) for side in sides)
-        if min(primal, dual) > parameters.LEAST_MOVEMENT:
+        with np.errstate(all="ignore"):  # In a case that has no solution, the multipliers grow without end.
+            primal, dual = (float(np.square(side.image - side.anchor).dot(1 / side.step)) for side in sides)
+        if min(primal, dual) > parameters.LEAST_MOVEMENT and primal + dual < np.inf:
             balance = np.sqrt(self._balance * np.sqrt(dual / primal))
             self._balance = float(np.clip(balance, 1 / parameters.BALANCE_LIMIT, parameters.BALANCE_LIMIT))
         for side in sides:

@@ -4,7 +4,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from kstable.graph.arrays import Array, bucket, row_of_entry, totals
+from kstable.graph.arrays import Array, bucket, gather, row_of_entry, totals
+from kstable.graph.clock import checkpoint
 from kstable.graph.jit import Kernel
 from kstable.search import parameters
 from kstable.search.basis.programme import Programme
@@ -29,11 +30,14 @@ class LinearRelaxation(Halpern):
         self.programme, self._row = programme, row_of_entry(programme.start)
         super().__init__(*_steps(programme, self._row))
         self.work_per_iteration = parameters.ITERATION_WORK + len(self._row) * parameters.LINEAR_WORK_PER_TERM
+        checkpoint()
         column_start, by_column = bucket(programme.variable, len(programme.cost))
         weight, free = programme.coefficient, np.where(programme.exact, -np.inf, 0)
-        self._columns = _slopes(
-            column_start, self._row[by_column], weight[by_column], programme.cost, 0, programme.upper
-        )
+        checkpoint()
+        rows = gather(self._row, by_column)
+        checkpoint()
+        self._columns = _slopes(column_start, rows, gather(weight, by_column), programme.cost, 0, programme.upper)
+        checkpoint()
         self._rows = _slopes(programme.start, programme.variable, -weight, programme.limit, free, np.inf)
 
     def _iterate(self, balance: float, age: int, iterations: int) -> float:
@@ -75,6 +79,7 @@ def _steps(programme: Programme, row: Array) -> tuple[Array, Array]:
     """Diagonal step sizes (Pock and Chambolle, 2011), with each variable measured against its range."""
     size, unit = np.abs(programme.coefficient).astype(np.float64), np.maximum(programme.upper, 1)
     row_sum = np.bincount(row, size * unit[programme.variable], len(programme.limit))
+    checkpoint()
     column_sum = np.bincount(programme.variable, size, len(programme.cost))
     return parameters.STEP_SAFETY * unit / np.maximum(column_sum, 1), parameters.STEP_SAFETY / np.maximum(row_sum, 1)
 

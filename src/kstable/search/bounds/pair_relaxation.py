@@ -22,6 +22,7 @@ from typing import Self
 import numpy as np
 
 from kstable.graph.arrays import Array, filled, indices, totals
+from kstable.graph.clock import checkpoint
 from kstable.graph.cuts import heavy_cut
 from kstable.graph.greedy import fill_pairs
 from kstable.market.flat import PairMarket
@@ -109,8 +110,10 @@ class PairRelaxation(Halpern):
         if self._side is not None:
             return self._side
         problem, market = self._problem, self._problem.domain.market
+        checkpoint()
         if self._question() is None:  # The matching is settled, so its own deviation shows the best sides.
             return bipartition(market, problem.improvement(self.likeliest_matching()).moves)
+        checkpoint()
         mu = self.dual.image[::2]
         return heavy_cut(market.lists.start, market.lists.item, mu + mu[market.twin], parameters.CUT_SWEEPS)
 

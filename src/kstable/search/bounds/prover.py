@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from kstable.graph.arrays import Array
+from kstable.graph.clock import checkpoint
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Incumbent, Worker
 from kstable.search.bounds.branching import Case, Tree, converge
@@ -238,8 +239,6 @@ class TruncationProver:
 
     def relax(self, until: float, worker: Worker) -> None:
         truncation = self.truncation
-        if self._relaxation is None and not worker.has_time_for(truncation.problem.relaxation_work):
-            return
         relaxation = self._relaxation or truncation.problem.relaxation(truncation.component, self._is_certifying)
         self._relaxation = relaxation
         while not self._is_relaxed and worker.clock < until:
@@ -256,6 +255,7 @@ class TruncationProver:
             worker.prove(int(truncation.lower.sum()))
         worker.check()
         for partner in relaxation.rounded(worker, is_root=True):
+            checkpoint()
             truncation.absorb(partner)
         if self._is_relaxed:
             self._relaxation = None

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from kstable.graph.arrays import Array, filled
+from kstable.graph.clock import checkpoint
 from kstable.market.flat import SeatMarket
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Worker
@@ -26,6 +27,7 @@ class SeatRelaxation(LinearRelaxation):
     ) -> None:
         programme, holdings = posed.programme, posed.holdings
         super().__init__(programme)
+        checkpoint()
         self._problem, self._posed = problem, posed
         choices = np.unique(np.concatenate([posed.covers, *holdings.decisions]))
         self._choices = choices[choices != NONE]
@@ -47,7 +49,7 @@ class SeatRelaxation(LinearRelaxation):
             cover = values_of(self._posed.covers, values) > threshold
             key = cover.tobytes() + (values[self._choices] > threshold).tobytes()
             work = flow_work(problem.domain, problem.rules)
-            if key in self._tried or not worker.has_time_for(work):
+            if key in self._tried:
                 continue
             self._tried.add(key)
             near = self._posed.holdings.matching_near(values) if has_choices else filled(problem.domain.lists.size, -1)

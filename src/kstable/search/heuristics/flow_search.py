@@ -28,8 +28,6 @@ def search_by_flows(
     while worker.clock < until:
         worker.check()
         worker.spend(move_work)
-        if not worker.has_time_for(move_work):
-            continue
         flips = not has_choices or random.random() < parameters.COVER_FLIP_CHANCE
         trial = _flipped(domain.rivals, cover, random) if flips else cover
         pricing.flows, ceiling = 0, cost + parameters.BUDGETED_SETBACK

@@ -47,7 +47,8 @@ def annealing_runs(
                 worker.spend(spent)
                 if annealer.cost < record:
                     record = annealer.cost
-                    _submit(problem, annealer, worker, best)
+                    if problem.is_quickly_completed:
+                        _submit(problem, annealer, worker, best)
         latest = _submit(problem, annealer, worker, best)
         yield latest, work
         if listens:
@@ -56,6 +57,6 @@ def annealing_runs(
 
 
 def _submit(problem: Problem[Any], annealer: Annealer, worker: Worker, near: Array) -> Array:
-    worker.spend(problem.audit_work)  # Its matching takes a flow, as the audit does.
+    worker.spend(problem.audit_work if problem.is_quickly_completed else problem.mending_work)
     problem.submit(worker, latest := annealer.matching(), near)
     return latest

@@ -65,11 +65,9 @@ def flow_work(domain: Domain[SeatMarket], rules: Rules, by_rank: bool = False) -
     entries = len(domain.lists.item)
     if not rules and not by_rank:
         return entries * parameters.MAXIMUM_FLOW_WORK_PER_ENTRY
-    per_entry = parameters.CHEAPEST_FLOW_WORK_PER_ENTRY
-    if has_slow_flows(domain):
-        per_entry = parameters.SLOW_FLOW_WORK_PER_ENTRY
-    elif domain.lists.size > parameters.QUICK_FLOW_AGENTS:
-        per_entry = parameters.LARGE_FLOW_WORK_PER_ENTRY
+    per_entry = (
+        parameters.SLOW_FLOW_WORK_PER_ENTRY if has_slow_flows(domain) else parameters.CHEAPEST_FLOW_WORK_PER_ENTRY
+    )
     return parameters.CHEAPEST_FLOW_WORK + entries * per_entry
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kstable.graph.arrays import Array
+from kstable.graph.clock import checkpoint
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Worker
 from kstable.search.basis.programme import Programme
@@ -34,16 +35,16 @@ class Task(NamedTuple):
 
 def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worker: Worker) -> Outcome:
     """`hints` holds variables, and their values in a good solution."""
-    from ortools.sat.python import cp_model
+    from ortools.sat.python import cp_model_helper as cp  # `cp_model` wraps this, and loads pandas: a third of a run.
 
     if programme.is_void:
         return Outcome(task.ceiling + 1, None)
-    model, solver, offset = cp_model.CpModel(), cp_model.CpSolver(), int(programme.offset.sum())
-    proto = model.proto
+    proto, solver, offset = cp.CpModelProto(), cp.SolveWrapper(), int(programme.offset.sum())
     for upper in programme.upper.tolist():
         proto.variables.add().domain.extend([0, upper])
     start, variable, coefficient = programme.start.tolist(), programme.variable.tolist(), programme.coefficient.tolist()
     for row, (limit, exact) in enumerate(zip(programme.limit.tolist(), programme.exact.tolist(), strict=True)):
+        checkpoint()
         linear = proto.constraints.add().linear
         linear.vars.extend(variable[start[row] : start[row + 1]])
         linear.coeffs.extend(coefficient[start[row] : start[row + 1]])
@@ -58,20 +59,21 @@ def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worke
     proto.solution_hint.vars.extend(hints[0].tolist())
     proto.solution_hint.values.extend(hints[1].astype(np.int64).tolist())
 
-    settings = solver.parameters
+    settings = cp.SatParameters()
     settings.num_workers, settings.catch_sigint_signal = 1, False
     settings.optimize_with_core, settings.linearization_level = task.by_cores, 0 if task.by_cores else 2
     if task.by_cores:
         settings.cp_model_probing_level = 0
     settings.max_deterministic_time, settings.stop_after_first_solution = task.effort, task.any_will_do
 
-    solver.best_bound_callback = lambda bound: task.show_bound(min(math.floor(bound), task.ceiling + 1))
+    solver.set_parameters(settings)
+    solver.add_best_bound_callback(lambda bound: task.show_bound(min(math.floor(bound), task.ceiling + 1)))
     with worker.stopping(solver.stop_search):
-        status = solver.solve(model)
-    worker.spend(solver.deterministic_time + parameters.CP_SAT_WORK + len(variable) * parameters.CP_SAT_WORK_PER_TERM)
-    if status == cp_model.INFEASIBLE:
+        found = solver.solve(proto)
+    worker.spend(found.deterministic_time + parameters.CP_SAT_WORK + len(variable) * parameters.CP_SAT_WORK_PER_TERM)
+    if found.status == cp.CpSolverStatus.INFEASIBLE:
         return Outcome(task.ceiling + 1, None)
-    if status == cp_model.MODEL_INVALID:
-        raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
-    values = None if status == cp_model.UNKNOWN else np.array(solver.response_proto.solution, np.int64)
-    return Outcome(max(task.floor, min(math.floor(solver.best_objective_bound), task.ceiling + 1)), values)
+    if found.status == cp.CpSolverStatus.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {found.solution_info}")
+    values = None if found.status == cp.CpSolverStatus.UNKNOWN else np.array(found.solution, np.int64)
+    return Outcome(max(task.floor, min(math.floor(found.best_objective_bound), task.ceiling + 1)), values)

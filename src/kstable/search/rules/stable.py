@@ -25,7 +25,12 @@ class KeepStable(SearchRule[Stable]):
     has_choices: ClassVar[bool] = True
 
     def narrow(self, domain: Domain[Any]) -> Domain[Any]:
-        return replace(domain, bars_blocking=True)
+        domain = replace(domain, bars_blocking=True)
+        for _ in range(parameters.STABLE_ROUNDS):
+            domain, before = _without_unstable_pairs(domain), domain
+            if np.array_equal(domain.holdable, before.holdable):
+                break
+        return domain
 
     def pose(self, holdings: Holdings) -> None:
         market = holdings.domain.market
@@ -69,6 +74,32 @@ class KeepStable(SearchRule[Stable]):
             return not (envies & envies[market.twin]).any()
         holds = lists.item == lists.spread(partner)
         return not seats_block(market, partner, market.priority[holds], envies).any()
+
+
+def _without_unstable_pairs(domain: Domain[Any]) -> Domain[Any]:
+    """A voter whom fewer rivals than there are seats could keep out holds something as good.
+
+    And where as many as there are seats have one sole favourite, it holds nobody whom it ranks below them all.
+    """
+    market, lists = domain.market, domain.lists
+    if isinstance(market, PairMarket):
+        priority, seats, may_block = lists.rank[market.twin], filled(len(lists.item), 1), domain.enviable
+    else:
+        priority, seats = market.priority, market.seats.capacity[lists.item]
+        may_block = domain.enviable & ~market.seats.grouped[lists.item]  # A full group keeps out others too.
+    _, level = np.unique(lists.item.astype(np.int64) << 32 | priority, return_inverse=True)
+    first_level = filled(int(lists.item.max(initial=0)) + 1, len(level))
+    np.minimum.at(first_level, lists.item, level)
+
+    def ranked_above(among: Array, or_tied: bool) -> Array:
+        running = np.append(0, np.cumsum(np.bincount(level[among], minlength=len(level))))
+        return np.asarray(running[level + or_tied] - running[first_level[lists.item]])
+
+    rivals = ranked_above(domain.holdable, or_tied=True) - domain.holdable
+    domain = domain.at_least(lists.best_rank(may_block & (rivals < seats)))
+    is_top = domain.holdable & (lists.rank == lists.spread(lists.best_rank(domain.holdable)))
+    is_sole = is_top & lists.spread(np.bincount(lists.owners()[is_top], minlength=lists.size) == 1)
+    return domain.barring(ranked_above(is_sole & may_block, or_tied=False) >= seats.clip(1))
 
 
 def _one_end_is_content(holdings: Holdings, market: PairMarket) -> None:

@@ -61,7 +61,9 @@ def _lowered(settled: Settled, budget: Budget, enough: float = -math.inf) -> tup
     problem = settled.wishing((*settled.wishes, budget.unlimited()), settled.partner).problem
     k = None if enough == -math.inf else int(enough) - on_pins + 1
     allowance = job.allowance.share(0 if settled.interrupted else 1 if k is not None else parameters.BUDGET_SHARE)
-    best, interrupted = cheapest_within(problem, partial(costs_of, budget), settled.partner, k, allowance)
+    best, interrupted = cheapest_within(
+        problem, partial(costs_of, budget), settled.partner, k, allowance, job.allowance.deadline
+    )
     return replace(settled, partner=best.partner, interrupted=settled.interrupted or interrupted), best.settles(k)
 
 

@@ -60,7 +60,7 @@ def _locally(problem: Problem[Any], rule: KeepFriends, askers: int, worker: Work
     while True:
         worker.check()
         worker.spend(problem.mending_work)
-        moved = problem.mended(near, random) if worker.has_time_for(problem.mending_work) else None
+        moved = problem.mended(near, random)
         if moved is not None and (own := askers - rule.met(problem.domain, moved)) <= cost:
             worker.offer(near := moved, cost := own)
 

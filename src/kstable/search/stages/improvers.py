@@ -11,6 +11,7 @@ import numpy as np
 
 from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array
+from kstable.graph.clock import if_time_until
 from kstable.market.rules.changes import Changes
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.rule import Barring
@@ -49,7 +50,7 @@ def without_any_rule(settled: Settled) -> Settled:
 
 def fewest_improvers(settled: Settled) -> Settled:
     job, problem = settled.job, replace(settled.problem, k=settled.job.settings.k)
-    covers = [] if settled.pins_only is None else [settled.pins_only.best.partner]
+    covers = [] if settled.pins_only is None else [settled.pins_only.early]
     start = _best_start(problem, settled.partner, covers, None if settled.interrupted else job.starts, job.allowance)
     best = start.best._replace(bound=max(start.best.bound, settled.bound))
     found = _searched(problem, Found(best, None, settled.interrupted or start.interrupted), job.settings, job.allowance)
@@ -91,13 +92,13 @@ def _best_start(
     first = extend(problem.domain.market) if first is None else first
     best, interrupted = Incumbent(first, problem.improvement(first).improvers), False
     try:
-        for partner in chain(others, starts.drawn(problem)) if starts and problem.entries else ():
-            for near in (partner,) if is_plain else (partner, best.partner):
-                is_affordable = is_plain or allowance.seconds > problem.mending_work
-                if is_affordable and (completed := problem.completed(partner, near)) is not None:
-                    found = Incumbent(completed, problem.improvement(completed).improvers)
-                    best = min(best, found, key=lambda one: (one.cost, np.count_nonzero(one.partner < 0)))
-                    break
+        with if_time_until(allowance.deadline):
+            for partner in chain(others, starts.drawn(problem)) if starts and problem.entries else ():
+                for near in (partner,) if is_plain else (partner, best.partner) if allowance.seconds else ():
+                    if (completed := problem.completed(partner, near)) is not None:
+                        found = Incumbent(completed, problem.improvement(completed).improvers)
+                        best = min(best, found, key=lambda one: (one.cost, np.count_nonzero(one.partner < 0)))
+                        break
     except KeyboardInterrupt:
         interrupted = True
     return Found(best._replace(bound=problem.first_bound()), None, interrupted)
@@ -108,7 +109,8 @@ def _searched(problem: Problem[Any], start: Found, settings: Settings, allowance
     if start.interrupted or start.best.settles(problem.k) or not allowance.seconds:
         return start
     prover, portfolio = Prover(problem), Portfolio(start.best, problem.k, allowance, settings.progress)
-    return Found(portfolio.run(_workers(problem, prover, settings)), prover, portfolio.interrupted)
+    best = portfolio.run(_workers(problem, prover, settings))
+    return Found(best, prover, portfolio.interrupted, portfolio.as_of(parameters.COVER_WORK))
 
 
 def _workers(problem: Problem[Any], prover: Prover, settings: Settings) -> list[Callable[[Worker], None]]:

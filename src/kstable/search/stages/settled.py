@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from kstable.graph.arrays import Array
+from kstable.graph.clock import end_of
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching
 from kstable.market.rules.rule import Wish
@@ -37,7 +38,7 @@ class Job:
     def begun(
         cls, data: MarketData, settings: Settings, given: Sequence[Matching] = (), with_mechanisms: bool = True
     ) -> Self:
-        end, allowance = time.monotonic() + settings.time_limit, allowance_of(data, settings)
+        end, allowance = end_of(settings.time_limit), allowance_of(data, settings)
         starts = Starts(data, settings.seed, given, allowance.deadline if with_mechanisms else -math.inf)
         return cls(data, settings, starts, allowance, end)
 
@@ -49,9 +50,13 @@ class Job:
 
 def allowance_of(data: MarketData, settings: Settings) -> Allowance:
     """What the polish and a certificate leave of the time limit."""
-    limit = settings.time_limit * (1 - parameters.CERTIFICATE_SHARE if settings.certify else 1)
-    for_polish = min(limit * parameters.POLISH_SHARE, len(data.stated.item) * parameters.POLISH_SECONDS_PER_ENTRY)
-    return Allowance(time.monotonic() + limit - for_polish, settings.effort)
+    now, entries = time.monotonic(), len(data.stated.item)
+    limit = max(end_of(settings.time_limit) - now, 0)
+    for_last_steps = entries * (
+        parameters.POLISH_SECONDS_PER_ENTRY + settings.certify * parameters.PROOF_SECONDS_PER_ENTRY
+    )
+    limit *= 1 - parameters.CERTIFICATE_SHARE if settings.certify else 1
+    return Allowance(now + limit - min(limit * parameters.POLISH_SHARE, for_last_steps), settings.effort)
 
 
 class Found(NamedTuple):
@@ -60,6 +65,12 @@ class Found(NamedTuple):
     best: Incumbent
     prover: Prover | None = None
     interrupted: bool = False
+    at_fixed_work: Incumbent | None = None
+
+    @property
+    def early(self) -> Array:
+        """The same at any time limit, so that a search that begins from it only gains by a longer one."""
+        return (self.at_fixed_work or self.best).partner
 
 
 @dataclass(frozen=True)
@@ -96,4 +107,6 @@ class Settled(Claims):
     def wishing(self, wishes: tuple[Wish, ...], partner: Array) -> Self:
         """Posed anew. `partner` keeps these wishes, and is as large as any must be."""
         problem = pose(self.job.data, wishes, None, self.job.settings.seed)
-        return replace(self, wishes=wishes, problem=required(problem, partner), partner=partner)
+        return replace(
+            self, wishes=wishes, problem=required(problem, partner, self.job.allowance.deadline), partner=partner
+        )

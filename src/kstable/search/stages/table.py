@@ -1,6 +1,7 @@
 """The aims of `solve`, in order. Each stage works within what those above it leave."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from kstable.search.stages.budgets import limit_changes, limit_mean_rank
 from kstable.search.stages.friends import meet_friends
@@ -29,5 +30,8 @@ def settle_wishes(job: Job) -> Settled:
 def settle_all(job: Job) -> Settled:
     settled = settle_wishes(job)
     for stage in IMPROVER_STAGES:
-        settled = stage(settled)
+        try:
+            settled = stage(settled)
+        except KeyboardInterrupt:  # Between two searches. What the stage was given still keeps every wish.
+            settled = replace(settled, interrupted=True)
     return settled

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from kstable.graph.clock import undisturbed
 from kstable.search import parameters
 from kstable.search.basis.costs import Aim
 from kstable.search.basis.portfolio import Incumbent, Portfolio, Worker
@@ -17,7 +18,8 @@ def break_ties(settled: Settled) -> Settled:
     """The cover that was found is always polished. Others are tried for a small share of the time."""
     job, problem = settled.job, settled.problem
     # In admissions, a mechanism's matching keeps its regard for priorities, unless another is strictly better.
-    partner = problem.polished(settled.partner, is_free=job.data.model == "house" or settled.is_from_search)
+    with undisturbed():
+        partner = problem.polished(settled.partner, is_free=job.data.model == "house" or settled.is_from_search)
     if settled.interrupted or job.settings.k is not None or not problem.entries or not job.allowance.seconds:
         return replace(settled, partner=partner)
     aim, lists = partial(rank_costs, like=problem.domain), problem.domain.lists

@@ -16,8 +16,8 @@ const OTHERS = [
 ];
 const cards = new Map();
 
-/** A folder arrives as a file that cannot be read. */
-const isReadable = (picked) => picked.slice(0, 1).arrayBuffer().then(() => true, () => false);
+/** A folder arrives as a file that cannot be read. Some systems give it no size, and an empty slice reads nothing. */
+const isReadable = (picked) => (picked.size ? picked.slice(0, 1) : picked).arrayBuffer().then(() => true, () => false);
 
 async function upload(file, input, error) {
   const [picked] = input.files;
