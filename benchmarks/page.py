@@ -22,7 +22,7 @@ def preview() -> Table:
     sheet, workbook = files("city 10 2").folder / "preferences.csv", WORK / "city.xlsx"
     pd.read_csv(sheet).to_excel(workbook, index=False)
     for title, path in (("`city 10 2`, as CSV", sheet), ("The same, as a workbook", workbook)):
-        with _opened() as page:
+        with opened_page() as page:
 
             def drop(page: Page = page, path: str = str(path)) -> None:
                 page.get_by_label("Preferences").set_input_files(path)
@@ -39,7 +39,7 @@ def moving() -> Table:
     yield "Market", "People", "From `Make the move` to the new figures", "`Why not?`", "`kstable explain`, whole"
     for name in ("house 30 10 3 5 1", "house 500 25 20 8 1", "city 10 2"):
         market = files(name)
-        with _opened() as page:
+        with opened_page() as page:
             page.set_default_timeout(_PATIENCE_MILLISECONDS)
             for label in ("Preferences", "Capacities"):
                 page.get_by_label(label).set_input_files(market.folder / f"{label.lower()}.csv")
@@ -79,7 +79,7 @@ def _until_changed(page: Page, button: Locator, watched: str) -> float:
 
 
 @contextmanager
-def _opened() -> Iterator[Page]:
+def opened_page() -> Iterator[Page]:
     command = [sys.executable, "-m", "kstable", "serve", "--no-browser"]
     with (
         subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server,

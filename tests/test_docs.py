@@ -16,7 +16,7 @@ from kstable.cli import program
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WITHOUT_EXAMPLES = {"architecture.md", "experiments.md", "page.md", "performance.md", "solving.md"}
+WITHOUT_EXAMPLES = {"architecture.md", "experiments.md", "guide.md", "page.md", "performance.md", "solving.md"}
 BLOCK = re.compile(r"(?:^`([\w.-]+)`:\n\n)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 

@@ -145,7 +145,8 @@ def test_branching_on_the_relaxation_agrees_with_cp_sat(monkeypatch, seed):
     assert by_branching.lower_bound == by_branching.improvers == by_cp_sat.lower_bound == by_cp_sat.improvers
 
 
-def test_a_run_that_ends_early_repeats():
+def test_a_run_that_ends_early_repeats(monkeypatch):
+    monkeypatch.setattr(parameters, "MOST_TIE_EFFORT", 2)
     market = contested("house", 600, 2, seats=20, length=6)
     first, *others = (kstable.solve(market, seed=4, time_limit=limit) for limit in (300, 400, 500))
     assert first.optimal

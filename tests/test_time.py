@@ -35,6 +35,7 @@ def town(seed, agents=90, seats=6, length=5, model="house", **more):
 def as_if_large(monkeypatch):
     for name in ("SMALL", "LARGEST_EXACT", "ENTRIES_PER_OBJECT", "SPLIT_ENTRIES_PER_OBJECT"):
         monkeypatch.setattr(parameters, name, 1)
+    monkeypatch.setattr(parameters, "MOST_TIE_EFFORT", 0.2)
 
 
 def test_the_cheapest_flow_is_that_of_networkx(examples):
