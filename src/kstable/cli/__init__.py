@@ -29,7 +29,7 @@ from kstable.cli import (
     solve,
     tradeoff,
 )
-from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, STATUS, Run, assumed, note, refuse
+from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, STATUS, Invocation, assumed, note, refuse
 from kstable.market.errors import Infeasible, InputError, Undecided
 from kstable.version import __version__
 
@@ -84,7 +84,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def _status(arguments: list[str]) -> int:
     """Click's own `main` would turn Ctrl-C and a closed pipe into 1, which here means no."""
-    run = Run()
+    run = Invocation()
     try:
         with program.make_context("kstable", arguments, obj=run) as context:
             return int(program.invoke(context) or 0)

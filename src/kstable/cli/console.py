@@ -22,7 +22,7 @@ STATUS = {None: 0, "yes": 0, "no": 1, "unknown": 3}
 
 
 @dataclass
-class Run:
+class Invocation:
     """What one command keeps from its start to its end."""
 
     began: float = field(default_factory=time.monotonic)

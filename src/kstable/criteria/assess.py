@@ -10,12 +10,12 @@ from kstable.criteria.pareto import dominating, most_free_gains
 from kstable.criteria.popularity import unpopularity_margin
 from kstable.criteria.result import Result
 from kstable.graph.arrays import Array
+from kstable.market.constraints import Barring
 from kstable.market.flat import Flat, SeatMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.market import Market, given_matching
 from kstable.market.matching import Matching, MatchingLike
 from kstable.market.rules.mean_rank import mean_rank, rank_profile
-from kstable.market.rules.rule import Barring
 from kstable.market.rules.stable import blocking_pairs
 from kstable.market.rules.table import breaches
 

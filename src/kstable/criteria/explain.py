@@ -9,6 +9,7 @@ import numpy as np
 
 from kstable.criteria.chains import Chains
 from kstable.criteria.result import Result, html_table
+from kstable.market.constraints import WITH_SEATS, Barring
 from kstable.market.earlier import Move
 from kstable.market.errors import InputError
 from kstable.market.lists import UNPLACED
@@ -18,7 +19,6 @@ from kstable.market.moves import NOWHERE, Shift, after
 from kstable.market.questions import Question
 from kstable.market.rules.forbid import Forbid
 from kstable.market.rules.minimum import closed_objects
-from kstable.market.rules.rule import WITH_SEATS, Barring
 from kstable.market.rules.table import breaches
 
 
@@ -89,7 +89,7 @@ def explain(market: Market, matching: MatchingLike | None, agent: Hashable) -> E
 
 
 def explanation(matching: Matching, agent: int) -> Explanation:
-    data, case = matching.data, _Case(matching, agent)
+    data, case = matching.data, _Asker(matching, agent)
     own, name = data.stated.rows(np.array([agent])), data.agents[agent]
     worst, held = matching.held[case.voters].max(initial=-1), matching.partner[case.voters]
     better = [
@@ -100,7 +100,7 @@ def explanation(matching: Matching, agent: int) -> Explanation:
     return Explanation(name, matching.get(name, () if data.has_several_places else None), tuple(better), matching)
 
 
-class _Case:
+class _Asker:
     """One agent's. With several places, it may give up any that is worse than the object."""
 
     def __init__(self, matching: Matching, agent: int) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kstable.criteria.rivals import Pairs, rival_pairs
+from kstable.criteria.rivals import RivalPairs, rival_pairs
 from kstable.graph.arrays import Array, indices
 from kstable.graph.blossom import maximum_matching
 from kstable.graph.costs import FORBIDDEN, cheapest_assignment
@@ -34,7 +34,7 @@ def most_free_gains(market: SeatMarket, partner: Array, held: Array) -> Array:
     return best
 
 
-def _dominating_assignment(pairs: Pairs, seats: Seats, seat: Array, held: Array) -> Array | None:
+def _dominating_assignment(pairs: RivalPairs, seats: Seats, seat: Array, held: Array) -> Array | None:
     agent, place, rank = _exchanges(pairs, seats, seat, held)
     if not (rank < held[agent]).any():
         return None
@@ -42,7 +42,7 @@ def _dominating_assignment(pairs: Pairs, seats: Seats, seat: Array, held: Array)
     return cheapest_assignment(agent, place, rank, np.where(seat >= 0, FORBIDDEN, int(worst) + 1), seats)
 
 
-def _exchanges(pairs: Pairs, seats: Seats, seat: Array, held: Array) -> tuple[Array, Array, Array]:
+def _exchanges(pairs: RivalPairs, seats: Seats, seat: Array, held: Array) -> tuple[Array, Array, Array]:
     """The agents, objects and ranks of the pairs that some matching without losers holds."""
     usable = (pairs.tail_rank <= held[pairs.tail]) & (pairs.tail_rank < UNPLACED)
     agent, place, rank = pairs.tail[usable], pairs.head[usable], pairs.tail_rank[usable]
@@ -72,7 +72,7 @@ def _on_exchange_cycle(agent: Array, place: Array, seats: Seats, seat: Array) ->
     return np.asarray(new & (component[agent] == component[place + agents]))
 
 
-def _dominating_pairs(pairs: Pairs, mate: Array, held: Array) -> Array | None:
+def _dominating_pairs(pairs: RivalPairs, mate: Array, held: Array) -> Array | None:
     """Take two copies of the market, and let whoever has nothing to lose pair with its own copy.
 
     The matching is then perfect, and a dominating one differs from it by an alternating cycle through a strict gain.

@@ -9,7 +9,7 @@ from kstable.market.flat import Flat, SeatMarket
 from kstable.market.lists import UNPLACED
 
 
-class Pairs(NamedTuple):
+class RivalPairs(NamedTuple):
     """`head_rank` is empty where objects do not vote."""
 
     tail: Array
@@ -18,7 +18,7 @@ class Pairs(NamedTuple):
     head_rank: Array
 
 
-def rival_pairs(market: Flat, partner: Array, held: Array) -> Pairs:
+def rival_pairs(market: Flat, partner: Array, held: Array) -> RivalPairs:
     """Every acceptable pair, and the matching's own unacceptable ones: a rival need not break those up."""
     lists = market.lists
     kept = indices(np.flatnonzero((partner >= 0) & (lists.rank_of(partner) == UNPLACED)))
@@ -33,4 +33,4 @@ def rival_pairs(market: Flat, partner: Array, held: Array) -> Pairs:
             (lists.rank[entries], held[kept]),
             (lists.rank[twins], held[partner[kept]]),
         ]
-    return Pairs(*map(np.concatenate, columns))
+    return RivalPairs(*map(np.concatenate, columns))

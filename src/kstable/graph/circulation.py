@@ -16,7 +16,7 @@ from kstable.graph.jit import Kernel, helper
 _FAR = 1 << 62
 
 
-class _Network(NamedTuple):
+class _Arcs(NamedTuple):
     """Each arc stands twice, once under each end. `tight` lists each node's arcs whose reduced cost is 0."""
 
     start: Array
@@ -44,7 +44,7 @@ def cheapest_flow(tail: Array, head: Array, room: Array, cost: Array, supply: Ar
     position = filled(2 * arcs, 0)
     position[arc] = np.arange(2 * arcs, dtype=np.int32)
     room, nothing = indices(np.minimum(room, supply.clip(0).sum())), filled(arcs, 0)
-    net = _Network(
+    net = _Arcs(
         start=start,
         head=indices(np.concatenate([head, tail])[arc]),
         twin=np.roll(position, arcs)[arc],
@@ -71,7 +71,7 @@ def cheapest_flow(tail: Array, head: Array, room: Array, cost: Array, supply: Ar
 
 
 @Kernel
-def _raise_prices(net: _Network) -> bool:
+def _raise_prices(net: _Arcs) -> bool:
     """Dijkstra's search, back from the demands until it has met every surplus. False if it cannot."""
     size, waiting, reach = 0, 0, 0
     for node in range(len(net.price)):
@@ -101,7 +101,7 @@ def _raise_prices(net: _Network) -> bool:
 
 
 @helper
-def _lower(net: _Network, node: int, distance: int, size: int) -> int:
+def _lower(net: _Arcs, node: int, distance: int, size: int) -> int:
     """Returns the heap's new size."""
     place = net.heap_place[node] if net.heap_place[node] >= 0 else size
     net.distance[node], size = distance, size + (place == size)
@@ -113,7 +113,7 @@ def _lower(net: _Network, node: int, distance: int, size: int) -> int:
 
 
 @helper
-def _nearest(net: _Network, size: int) -> int:
+def _nearest(net: _Arcs, size: int) -> int:
     nearest, last, place = net.heap[0], net.heap[size - 1], 0
     while 2 * place + 2 < size:
         child = 2 * place + 1
@@ -127,7 +127,7 @@ def _nearest(net: _Network, size: int) -> int:
 
 
 @Kernel
-def _send(net: _Network) -> bool:
+def _send(net: _Arcs) -> bool:
     """Along the fewest tight arcs from each surplus to a demand. Returns whether there was any such path."""
     found, done, has_sent = 0, 0, False
     for node in range(len(net.level)):
@@ -149,7 +149,7 @@ def _send(net: _Network) -> bool:
 
 
 @helper
-def _send_from(net: _Network, source: int) -> bool:
+def _send_from(net: _Arcs, source: int) -> bool:
     node, depth = source, 0
     while net.surplus[node] >= 0:
         if net.cursor[node] < net.tight_start[node + 1]:

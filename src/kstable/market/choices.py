@@ -8,7 +8,8 @@ from kstable.graph.arrays import Array, filled, indices, offsets, order_by, row_
 from kstable.market.data import MarketData
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.matching import Matching
-from kstable.market.rules.times import Sitting, Times
+from kstable.market.rules.times import Times
+from kstable.market.timetable import Sitting, Timetable
 
 
 class Choices(NamedTuple):
@@ -87,6 +88,6 @@ class Choices(NamedTuple):
         return chosen
 
 
-def times_of(data: MarketData) -> Times:
+def times_of(data: MarketData) -> Timetable:
     """Without sittings, each object has one at no time."""
     return data.times or Times(tuple((Sitting(seats, ()),) for seats in data.seats.capacity.tolist()))

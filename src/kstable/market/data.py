@@ -10,14 +10,14 @@ import numpy as np
 
 from kstable.graph.arrays import Array, filled, gather, offsets, opposite_entries, row_of_entry, totals
 from kstable.graph.flow import Seats
+from kstable.market.constraints import AboutPair, Barring, Rule
 from kstable.market.details import Details
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse, keep
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.names import Names
 from kstable.market.questions import Question
-from kstable.market.rules.rule import Barring, PairRule, Rule
-from kstable.market.rules.times import Times
+from kstable.market.timetable import Timetable
 
 MODELS = ("house", "admissions", "marriage", "roommates")
 MAX_CAPACITY = 10**9
@@ -96,8 +96,8 @@ class MarketData:
         return voter if self.places is None else self._owners[voter]
 
     @cached_property
-    def times(self) -> Times | None:
-        return next(iter(self.rules_of(Times)), None)
+    def times(self) -> Timetable | None:
+        return next(iter(self.rules_of(Timetable)), None)
 
     def rank_of(self, partner: Array) -> Array:
         """Each voter's rank of its partner."""
@@ -153,7 +153,7 @@ class MarketData:
 
     def ruled_pairs(self, name: str) -> tuple[Array, Array]:
         """The voters and partners that the rules of this name speak of. Where both ends vote, from both ends."""
-        rules = [rule for rule in self.rules_of(PairRule) if rule.name == name]
+        rules = [rule for rule in self.rules_of(AboutPair) if rule.name == name]
         voter = np.array([rule.agent for rule in rules], np.int64)
         partner = np.array([rule.place for rule in rules], np.int64) + self.object_offset
         return (np.append(voter, partner), np.append(partner, voter)) if self.both_ends_vote else (voter, partner)
@@ -182,14 +182,14 @@ class MarketData:
         """Which of these pairs meet every condition."""
         is_eligible = np.ones(len(agent), np.bool_)
         for rule in self.rules_of(Barring):
-            if not isinstance(rule, PairRule):
+            if not isinstance(rule, AboutPair):
                 is_eligible &= rule.allows(agent, place)
         return is_eligible
 
     def is_open(self, voter: Array, partner: Array) -> Array:
         """Which of these pairs the pins and bans leave to be decided."""
         is_open = self.is_eligible(voter, partner)
-        if not self.rules_of(PairRule):
+        if not self.rules_of(AboutPair):
             return is_open
         banned, banned_partner = self.ruled_pairs("forbid")
         is_open &= ~np.isin(voter.astype(np.int64) << 32 | partner, banned << 32 | banned_partner)

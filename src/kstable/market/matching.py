@@ -15,7 +15,7 @@ from kstable.market.errors import InputError, counted, quoted, some
 from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.questions import Question
-from kstable.market.rules.times import Times
+from kstable.market.timetable import Timetable
 
 MatchingLike: TypeAlias = Mapping[Any, Any] | Iterable[Sequence[Any]]
 
@@ -132,7 +132,7 @@ class Matching(Mapping[Any, Any]):
         return repr(self._by_name) if len(self) <= 50 else f"<Matching of {len(self):,} agents>"
 
 
-def _filled_in_turn(times: Times, partner: Array) -> Array:
+def _filled_in_turn(times: Timetable, partner: Array) -> Array:
     """With one place nothing can clash, so each object's holders fill its sittings in order."""
     voter, sitting = np.flatnonzero(partner >= 0), np.full(len(partner), -1)
     voter = voter[np.argsort(partner[voter], kind="stable")]

@@ -8,7 +8,7 @@ import numpy as np
 from kstable.graph.arrays import Array
 from kstable.market.errors import InputError
 from kstable.market.matching import Matching, matching_of_pairs
-from kstable.market.rules.times import Times
+from kstable.market.timetable import Timetable
 
 NOWHERE = -1
 
@@ -40,7 +40,7 @@ def after(matching: Matching, shifts: Sequence[Shift]) -> Matching:
     return matching_of_pairs(data, agent, place, sitting)
 
 
-def _best_sitting(times: Times, agent: Array, place: Array, sitting: Array, shift: Shift) -> int:
+def _best_sitting(times: Timetable, agent: Array, place: Array, sitting: Array, shift: Shift) -> int:
     own, held = times.sittings[shift.to], np.flatnonzero(agent == shift.agent).tolist()
     busy = {time for pair in held for time in times.sittings[place[pair]][sitting[pair]].times}
     load = np.bincount(sitting[place == shift.to], minlength=len(own))

@@ -10,7 +10,8 @@ from kstable.graph.arrays import Array
 from kstable.market.build import Capacities, seat_count
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, quoted
-from kstable.market.rules.times import Sitting, Times
+from kstable.market.rules.times import Times
+from kstable.market.timetable import Sitting
 
 _MOST_PLACES = 50_000_000
 

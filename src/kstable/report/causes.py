@@ -5,12 +5,13 @@ from collections import defaultdict
 import numpy as np
 
 from kstable.criteria.improvers import count_improvers
+from kstable.market.constraints import Barring, Rule
 from kstable.market.errors import some
 from kstable.market.matching import Matching
 from kstable.market.rules.conditions import Condition
 from kstable.market.rules.group_minimum import GroupMinimum
 from kstable.market.rules.minimum import Minimum
-from kstable.market.rules.rule import Barring, PairRule, Rule
+from kstable.market.rules.rule import PairRule
 
 _MOST_AGENTS, _MOST_CAUSES = 200, 8
 

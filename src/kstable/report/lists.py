@@ -7,13 +7,14 @@ import numpy as np
 
 from kstable.formats.documents.handouts import members_of, times_of
 from kstable.graph.arrays import totals
+from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
 from kstable.market.errors import counted
 from kstable.market.matching import Matching
 from kstable.market.rules.group_minimum import GroupMinimum, group_minimums
 from kstable.market.rules.minimum import Minimum, minimum_sizes
 from kstable.market.rules.quota import Quota
-from kstable.market.rules.rule import PairRule, Rule, SetRule
+from kstable.market.rules.rule import PairRule, SetRule
 from kstable.market.rules.table import sentence
 from kstable.report.pictures import label
 

@@ -39,7 +39,7 @@ class Lot(NamedTuple):
         return ("not listed" if self.partner else "unplaced") if self.rank is None else ordinal(self.rank)
 
 
-class Move(NamedTuple):
+class Arrow(NamedTuple):
     agent: str
     now: Lot
     then: Lot
@@ -64,18 +64,18 @@ def lot(matching: Matching, voter: int) -> Lot:
     return Lot(name, None if rank == UNPLACED else rank)
 
 
-def _move(matching: Matching, other: Matching, voter: int) -> Move:
+def _move(matching: Matching, other: Matching, voter: int) -> Arrow:
     now, then = matching.held[voter], other.held[voter]
     change = "better" if then < now else "worse" if then > now else "same"
-    return Move(voter_label(matching.data, voter), lot(matching, voter), lot(other, voter), change)
+    return Arrow(voter_label(matching.data, voter), lot(matching, voter), lot(other, voter), change)
 
 
-def moves(matching: Matching, other: Matching, anonymous: bool) -> list[Move]:
+def moves(matching: Matching, other: Matching, anonymous: bool) -> list[Arrow]:
     """Who would gain and lose in the other matching; no more than are worth drawing."""
     changed = np.flatnonzero(matching.held != other.held)[:MOST_MOVES]
     found = [_move(matching, other, voter) for voter in changed.tolist()]
     if anonymous:  # Only the ranks remain: even an object with one seat would point at a person.
-        found = [Move("", Lot("", move.now.rank), Lot("", move.then.rank), move.change) for move in found]
+        found = [Arrow("", Lot("", move.now.rank), Lot("", move.then.rank), move.change) for move in found]
     return sorted(
         found,
         key=lambda move: (move.change, *(UNPLACED if own.rank is None else own.rank for own in (move.now, move.then))),
@@ -89,7 +89,7 @@ def band_moves(matching: Matching, other: Matching) -> list[list[int]]:
     return list(np.bincount(now * size + then, minlength=size * size).reshape(size, size).tolist())
 
 
-def agent_table(result: Audit) -> list[Move]:
+def agent_table(result: Audit) -> list[Arrow]:
     """As many voters as the page's size allows."""
     rows, room = [], _TABLE_BYTES[result.voters <= 5000]
     for voter in range(min(result.voters, 20_000)):

@@ -11,7 +11,7 @@ LEFT, RIGHT, TOP, NAMES, LINE = 58, 440, 18, 470, 22
 _LEAST_HEIGHT, _MARGIN, _LONGEST_NAME = 230, 0.12, 34
 
 
-class Point(NamedTuple):
+class Spot(NamedTuple):
     name: str
     kind: str
     x: float
@@ -22,7 +22,7 @@ class Point(NamedTuple):
 class Trade(NamedTuple):
     """A tick is its place and its text."""
 
-    points: list[Point]
+    points: list[Spot]
     across: list[tuple[float, str]]
     down: list[tuple[float, str]]
     bottom: float
@@ -38,7 +38,7 @@ def trade(rows: Sequence[Assessment], yours: int) -> Trade | None:
     counts, ranks = [row.improvers for _, row, _ in ranked], [rank for *_, rank in ranked]
     ranked.sort(key=lambda one: (-one[2], -one[1].improvers))
     points = [
-        Point(
+        Spot(
             name=name if len(name := label(row.name)) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…",
             kind="solved" if row is best else "subject" if number < yours else "other",
             x=_placed(row.improvers, counts, LEFT, RIGHT),

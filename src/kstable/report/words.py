@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from kstable.criteria.audit import Audit
+from kstable.market.constraints import Barring
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, ordinal, quoted, some
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.friends import without_a_friend
 from kstable.market.rules.mean_rank import MeanRank
-from kstable.market.rules.rule import Barring
 from kstable.report.causes import causes_off_list
 from kstable.report.escaping import printable
 

@@ -13,12 +13,13 @@ from kstable.criteria.audit import named_cover
 from kstable.criteria.improvers import largest_with_cover
 from kstable.graph.arrays import Array, entries_of
 from kstable.graph.clock import undisturbed
+from kstable.market.constraints import Barring
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching, named_pairs
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.place_all import PlaceAll
-from kstable.market.rules.rule import Barring, Wish
+from kstable.market.rules.rule import Wish
 from kstable.search import parameters
 from kstable.search.basis.domain import Domain
 from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio
@@ -26,7 +27,7 @@ from kstable.search.bounds.branching import Case
 from kstable.search.bounds.prover import Prover, TruncationProver
 from kstable.search.first_step import required
 from kstable.search.posing import pose, pose_loosely
-from kstable.search.problem import Multipliers, Problem, Question
+from kstable.search.problem import CaseQuestion, Multipliers, Problem
 
 
 @dataclass
@@ -156,7 +157,7 @@ class _Part:
 
         return written(root)
 
-    def _question(self, question: Question) -> dict[str, Any]:
+    def _question(self, question: CaseQuestion) -> dict[str, Any]:
         asks, about = question
         if not self._data.both_ends_vote:
             return {

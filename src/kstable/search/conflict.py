@@ -8,13 +8,14 @@ import numpy as np
 
 from kstable.graph.arrays import totals
 from kstable.graph.flow import UNLIMITED
+from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
 from kstable.market.errors import Infeasible, counted, some
 from kstable.market.matching import Matching
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.pin import Pin
 from kstable.market.rules.place_all import PlaceAll
-from kstable.market.rules.rule import Rule, Wish
+from kstable.market.rules.rule import Wish
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Allowance
 from kstable.search.first_step import first_matching

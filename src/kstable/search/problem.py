@@ -40,7 +40,7 @@ class Leaf(Protocol):
     def unpacked(self) -> Multipliers: ...
 
 
-class Question(NamedTuple):
+class CaseQuestion(NamedTuple):
     """What a case `asks`, as a proof words it, `about` an object, a group or an entry."""
 
     asks: str
@@ -65,7 +65,7 @@ class Relaxation(Converging, Protocol):
     def rounded(self, worker: Worker, is_root: bool) -> Iterator[Array]:
         """Matchings near its solution, that keep the rules."""
 
-    def split(self) -> tuple[Question, Self, Self] | None:
+    def split(self) -> tuple[CaseQuestion, Self, Self] | None:
         """The question most in doubt, and the relaxations for no and for yes."""
 
     def leaf(self) -> Leaf | None:

@@ -9,13 +9,14 @@ import numpy as np
 from kstable.criteria.audit import Audit, audit_fields
 from kstable.criteria.result import html_table
 from kstable.graph.jit import hurrying
+from kstable.market.constraints import WITH_SEATS
 from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching, MatchingLike, named_pairs, named_timetable
 from kstable.market.questions import Question
 from kstable.market.rules.friends import with_friends_aim
 from kstable.market.rules.mean_rank import MeanRank, mean_rank, rank_profile, total_rank
-from kstable.market.rules.rule import WITH_SEATS, Wish
+from kstable.market.rules.rule import Wish
 from kstable.market.rules.table import WishKeywords, breaches, start_of, takes_wishes, wishes_of
 from kstable.market.rules.worst_rank import worst_rank
 from kstable.market.settings import seconds, whole_number

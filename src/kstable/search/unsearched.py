@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from kstable.criteria.improvers import extend
+from kstable.market.constraints import Barring
 from kstable.market.errors import InputError
 from kstable.market.flat import Lottery
 from kstable.market.matching import Matching
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.place_all import PlaceAll
-from kstable.market.rules.rule import Barring
 from kstable.market.rules.table import breaches
 from kstable.search.audited import audited, could_place
 from kstable.search.bounds.counting import first_choice_bound

@@ -10,6 +10,7 @@ from kstable.checker.verify import verify
 from kstable.criteria.audit import Audit
 from kstable.criteria.explain import explanation
 from kstable.formats.documents.json_files import parse_json
+from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, ordinal
 from kstable.market.lists import UNPLACED
@@ -18,7 +19,6 @@ from kstable.market.matching import Matching
 from kstable.market.rules.changes import Changes
 from kstable.market.rules.mean_rank import mean_rank, rank_profile
 from kstable.market.rules.minimum import Minimum, minimum_sizes
-from kstable.market.rules.rule import Rule
 from kstable.market.rules.table import breaches_of, wishes_of
 from kstable.report import lists, words
 from kstable.report.letter import letter, move_in_words

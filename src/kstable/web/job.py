@@ -26,7 +26,7 @@ from kstable.search.tradeoff import tradeoff
 from kstable.web import options
 from kstable.web.allocation import in_order
 from kstable.web.basis import Basis
-from kstable.web.runs import SOLVE, Task
+from kstable.web.runs import SOLVE, Errand
 
 _MOST_MOVES = 200
 _PATIENCE_SECONDS = 0.5  # After Stop, for a search to hear it by itself.
@@ -78,7 +78,7 @@ def _read_without_blocking_others() -> bytes:
     return os.read(sys.stdin.fileno(), 100)
 
 
-def _solve(task: Task, market: Market, server: _Server) -> tuple[dict[str, Any], dict[str, bytes]]:
+def _solve(task: Errand, market: Market, server: _Server) -> tuple[dict[str, Any], dict[str, bytes]]:
     inputs, data, files = task.inputs, market.data, {}
     keywords = inputs.keywords()
     if task.known is not None:
@@ -108,7 +108,7 @@ def _solve(task: Task, market: Market, server: _Server) -> tuple[dict[str, Any],
     }
 
 
-def _trace(task: Task, market: Market, server: _Server) -> tuple[dict[str, Any], dict[str, bytes]]:
+def _trace(task: Errand, market: Market, server: _Server) -> tuple[dict[str, Any], dict[str, bytes]]:
     keywords = {name: value for name, value in task.inputs.keywords().items() if name != MeanRank.name}
     known = (
         {} if task.known is None else {"known": [pair[: 2 + (pair[2] is not None)] for pair in in_order(task.known)]}
@@ -116,7 +116,7 @@ def _trace(task: Task, market: Market, server: _Server) -> tuple[dict[str, Any],
     return options.of_curve(tradeoff(market, known, progress=server.progress, **keywords)), {}
 
 
-def _work(task: Task, folder: Path, server: _Server) -> None:
+def _work(task: Errand, folder: Path, server: _Server) -> None:
     read = task.inputs.inspected().market
     assert read is not None
     found, files = (_solve if task.kind == SOLVE else _trace)(task, task.inputs.amended(read)[0], server)

@@ -44,7 +44,7 @@ class Project:
         return bool(self.allocation or self.inputs.rules or self.inputs.corrections)
 
 
-class Opened(NamedTuple):
+class OpenedProject(NamedTuple):
     """`understood` is the whole reading, as the release that saved it detected it."""
 
     project: Project
@@ -96,7 +96,7 @@ def _is_too_large(archive: zipfile.ZipFile) -> bool:
     )
 
 
-def opened_project(name: str, content: bytes, store: Callable[[str, bytes], Upload]) -> Opened:
+def opened_project(name: str, content: bytes, store: Callable[[str, bytes], Upload]) -> OpenedProject:
     """Members are read by our own names, and nothing is unpacked by a name in the file."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -121,7 +121,7 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
         return file.read(member.file_size + 1)
 
 
-def _opened(index: Mapping[str, Any], archive: zipfile.ZipFile, store: Callable[[str, bytes], Upload]) -> Opened:
+def _opened(index: Mapping[str, Any], archive: zipfile.ZipFile, store: Callable[[str, bytes], Upload]) -> OpenedProject:
     if index["format"] != FORMAT or not index["files"].keys() <= set(FILES):
         raise ValueError(FORMAT)
     stated, understood = _of(dict, index["stated"]), index["reading"]
@@ -140,7 +140,7 @@ def _opened(index: Mapping[str, Any], archive: zipfile.ZipFile, store: Callable[
     if not all(inputs.rules):
         raise ValueError("rules")
     inputs.uploads.update({file: store(*named) for file, named in contents.items()})
-    return Opened(Project(inputs, allocation), understood)
+    return OpenedProject(Project(inputs, allocation), understood)
 
 
 def _allocation(given: Mapping[str, Any], proof: bytes) -> Allocation:

@@ -22,7 +22,7 @@ _CRASHED = (
 )
 
 
-class Task(NamedTuple):
+class Errand(NamedTuple):
     """To `SOLVE` with an allocation that is `known` is to repair it. For the `CURVE`, it is one to begin from."""
 
     kind: str
@@ -33,7 +33,7 @@ class Task(NamedTuple):
 class Run:
     """The child writes one line of JSON for each change in its progress. A line on its input asks it to stop."""
 
-    def __init__(self, task: Task, folder: Path) -> None:
+    def __init__(self, task: Errand, folder: Path) -> None:
         self._found: dict[str, Any] = {}
         self.task, self._folder, self._began = task, folder, time.monotonic()
         self._progress: dict[str, Any] = {"state": "running", "phase": "Reading the files"}

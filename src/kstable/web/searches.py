@@ -6,7 +6,7 @@ from typing import Any
 
 from kstable.web.allocation import Pair
 from kstable.web.inputs import Inputs
-from kstable.web.runs import CURVE, SOLVE, Run, Task
+from kstable.web.runs import CURVE, SOLVE, Errand, Run
 
 
 class Searches:
@@ -29,14 +29,14 @@ class Searches:
 
     def solve(self, inputs: Inputs, published: frozenset[Pair] | None = None) -> None:
         self.close()
-        self.main = self._begun(Task(SOLVE, inputs, published))
+        self.main = self._begun(Errand(SOLVE, inputs, published))
 
     def trace(self, inputs: Inputs, known: frozenset[Pair] | None) -> None:
         if self.curve is not None:
             self.curve.close()
-        self.curve = self._begun(Task(CURVE, inputs, known))
+        self.curve = self._begun(Errand(CURVE, inputs, known))
 
-    def _begun(self, task: Task) -> Run:
+    def _begun(self, task: Errand) -> Run:
         return Run(task, self._folder / f"run-{next(self._numbers)}")
 
     def progress(self) -> dict[str, Any]:

@@ -4,10 +4,11 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from kstable.formats.join.inspection import Inspection
+from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.market import Market
-from kstable.market.rules.rule import PairRule, Rule, SetRule
+from kstable.market.rules.rule import PairRule, SetRule
 from kstable.market.rules.table import ROW_RULES, WISHES
 from kstable.report.words import CAUTION, nouns_of
 from kstable.web.basis import Basis
@@ -20,7 +21,7 @@ from kstable.web.searches import Searches
 _COMPLETED_NAMES = 20_000
 
 
-class Reading(NamedTuple):
+class Understanding(NamedTuple):
     """There is a `market` only if nothing is in doubt. `errors` are by the file, or the step, that caused them.
 
     `lapsed` has a note for each typed rule or correction that no longer applies.
@@ -33,25 +34,25 @@ class Reading(NamedTuple):
     basis: Basis | None = None
 
 
-def read_inputs(inputs: Inputs, found: Inspection | None = None) -> Reading:
+def read_inputs(inputs: Inputs, found: Inspection | None = None) -> Understanding:
     """`found` is what the same files gave before."""
     if "preferences" not in inputs.uploads:
-        return Reading()
+        return Understanding()
     try:
         found = found or inputs.inspected()
     except InputError as error:
-        return Reading(errors=((error.file or "preferences", str(error)),))
+        return Understanding(errors=((error.file or "preferences", str(error)),))
     faults = tuple((question.file, question.text) for question in found.questions if not question.answers)
     if found.market is None or not found.certain or found.assumptions:
-        return Reading(found, None, faults)
+        return Understanding(found, None, faults)
     try:
         market, lapsed = inputs.amended(found.market)
     except InputError as error:
-        return Reading(found, None, (("typed rules", str(error)),))
-    return Reading(found, market, faults, tuple(lapsed), Basis.of(market.data))
+        return Understanding(found, None, (("typed rules", str(error)),))
+    return Understanding(found, market, faults, tuple(lapsed), Basis.of(market.data))
 
 
-def view(inputs: Inputs, reading: Reading) -> dict[str, Any]:
+def view(inputs: Inputs, reading: Understanding) -> dict[str, Any]:
     found = reading.found
     return {
         "files": {file: upload.name for file, upload in inputs.uploads.items()},

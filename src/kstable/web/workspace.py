@@ -19,7 +19,7 @@ from kstable.web.bench import Bench
 from kstable.web.inputs import Inputs, Upload
 from kstable.web.project import Project, opened_project, project_bytes
 from kstable.web.searches import Searches
-from kstable.web.view import Reading, allocation_view, read_inputs, view
+from kstable.web.view import Understanding, allocation_view, read_inputs, view
 
 _LONGEST_NAME = 200
 
@@ -28,7 +28,7 @@ class Workspace:
     def __init__(self, folder: Path) -> None:
         self.tab: str | None = None  # The one that opened the page last. Any other is told so.
         self._folder, self._numbers, self._lock = folder, itertools.count(), threading.Lock()
-        self.project, self.reading, self.searches = Project(), Reading(), Searches(folder)
+        self.project, self.reading, self.searches = Project(), Understanding(), Searches(folder)
         self.put_aside: Project | None = None  # Unsaved work that another project replaced.
         self._saved, self._adopted = self.project, self.searches.main
         self._bench: Bench | None = None
@@ -110,7 +110,7 @@ class Workspace:
             self.reading = read_inputs(inputs, self.reading.found if inputs.has_files_of(self.inputs) else None)
         self.project = replace(self.project, inputs=inputs)
 
-    def begin(self, project: Project, reading: Reading | None = None) -> None:
+    def begin(self, project: Project, reading: Understanding | None = None) -> None:
         """In place of the one that is open."""
         self.reading = reading or read_inputs(project.inputs)
         self.put_aside, self.project = self.project if self._is_unsaved else None, project
@@ -147,7 +147,7 @@ class Workspace:
         self._saved = project
 
     @staticmethod
-    def _whole_reading(reading: Reading) -> Mapping[str, Any] | None:
+    def _whole_reading(reading: Understanding) -> Mapping[str, Any] | None:
         return reading.found.reading if reading.found is not None and reading.market is not None else None
 
     def download(self, name: str) -> bytes | None:

@@ -79,7 +79,7 @@ class Padded(str):
     """A number that a workbook stores as 7 and shows as 007. Other files may spell it either way."""
 
 
-class Found(NamedTuple):
+class Lookup(NamedTuple):
     """Each word's number, `UNKNOWN` or `AMBIGUOUS`; and a note if some were spelt loosely."""
 
     numbers: Array
@@ -119,11 +119,11 @@ class Known:
     def find(self, words: Sequence[str]) -> Array:
         return self.match(words).numbers
 
-    def match(self, words: Sequence[str]) -> Found:
+    def match(self, words: Sequence[str]) -> Lookup:
         found = self.exact.find(words)
         missed = np.flatnonzero(found < 0)
         if not len(missed):
-            return Found(found)
+            return Lookup(found)
         found[missed] = self._find_loosely(words_at(words, missed))
         loose = missed[found[missed] >= 0]
         notes = [_respelled(len(loose), words[loose[0]], self.names[found[loose[0]]])] if len(loose) else []
@@ -132,7 +132,7 @@ class Known:
             found[unknown] = aliases.find(words_at(words, unknown))
             for first in unknown[found[unknown] >= 0][:1]:
                 notes.append(f"{quoted(words[first])} was read as {quoted(self.names[found[first]])}, in the same row.")
-        return Found(found, tuple(notes))
+        return Lookup(found, tuple(notes))
 
     def _find_loosely(self, words: Sequence[str]) -> Array:
         found = self._loose.find(folded(words))
@@ -143,7 +143,7 @@ class Known:
     def share(self, words: Sequence[str]) -> float:
         return float(np.mean(self.find(words) != UNKNOWN)) if words and self.names else 0.0
 
-    def require(self, words: Sequence[str], where: Callable[[int], str], what: str, tip: str = "") -> Found:
+    def require(self, words: Sequence[str], where: Callable[[int], str], what: str, tip: str = "") -> Lookup:
         found, notes = self.match(words)
 
         def complaint(position: int) -> str:
@@ -155,7 +155,7 @@ class Known:
 
         if missed := np.flatnonzero(found < 0).tolist():
             raise first_of(missed, complaint, tip=tip * bool(found[missed[0]] == UNKNOWN))
-        return Found(found, notes)
+        return Lookup(found, notes)
 
 
 def _any_padded(words: Sequence[str]) -> bool:
@@ -166,19 +166,21 @@ def _stored(word: str) -> str:
     return str(int(word)) if isinstance(word, Padded) else word
 
 
-def merged_spellings(words: Sequence[str], uses: Array) -> tuple[Sequence[str], Found]:
+def merged_spellings(words: Sequence[str], uses: Array) -> tuple[Sequence[str], Lookup]:
     """Where no file defines the names: each name in its commonest spelling, and each word's name."""
     keys = folded(words)
     if len(words) < MANY_WORDS and ".\0" in joined(keys):  # Someone ended an answer with a full stop.
         keys = [key.removesuffix(".") or key for key in keys]
     if keys is words or len(set(keys)) == len(words):
-        return without_float_marks(words), Found(np.arange(len(words), dtype=np.int32))
+        return without_float_marks(words), Lookup(np.arange(len(words), dtype=np.int32))
     commonest: dict[str, str] = {}
     for position in np.argsort(-uses, kind="stable").tolist():
         commonest.setdefault(keys[position], words[position])
     number = {key: place for place, key in enumerate(dict.fromkeys(keys))}
     word, key = next((word, key) for word, key in zip(words, keys, strict=True) if commonest[key] != word)
-    found = Found(indices([number[key] for key in keys]), (_respelled(len(words) - len(number), word, commonest[key]),))
+    found = Lookup(
+        indices([number[key] for key in keys]), (_respelled(len(words) - len(number), word, commonest[key]),)
+    )
     return without_float_marks([commonest[key] for key in number]), found
 
 

@@ -13,7 +13,7 @@ from kstable.formats.cells.values import NOTHING, label
 from kstable.formats.detect import hints
 from kstable.formats.detect.cell import holding, separators
 from kstable.formats.detect.clues import Clues, Context, flat, singly
-from kstable.formats.detect.contest import Entry, Option, Topic, Verdict, different, question
+from kstable.formats.detect.contest import Decision, Entry, Option, Topic, different, question
 from kstable.formats.detect.frames import framed_entries
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.profile import MOSTLY, Column, number_in, share
@@ -38,12 +38,12 @@ def is_unplaced(word: str) -> bool:
     return bool(NOTHING.fullmatch(word)) or hints.is_just(word, Hint.UNPLACED)
 
 
-def detect_matching(table: Table, stated: Statement, context: Context) -> Verdict:
+def detect_matching(table: Table, stated: Statement, context: Context) -> Decision:
     if stated.layout:
         one_of(stated.layout, MATCHING_LAYOUTS, "matching's layout")
     if stated.columns is not None and stated.object is None and stated.layout != "ticks":
         raise InputError(f"{table.name}: the reading names the members' columns, so it must name the object's too.")
-    verdict, topic = Verdict(), Topic(_text, _options)
+    verdict, topic = Decision(), Topic(_text, _options)
     entries = framed_entries(table, stated, context, _entries, verdict)
     best = verdict.decide(entries, topic)
     others = [entry for entry in entries if entry.reading.id == best.reading.id and entry.has(Sign.OBJECTS_KNOWN)]
@@ -65,14 +65,14 @@ def _times_column(best: Entry) -> int | None:
     return max(fitting, key=lambda column: hints.says(column.heading, Hint.WHEN)).index if fitting else None
 
 
-def detect_roster(table: Table, stated: Statement, context: Context) -> Verdict:
+def detect_roster(table: Table, stated: Statement, context: Context) -> Decision:
     def entries(clues: Clues) -> list[Entry]:
         ways = _ways(clues, clues.id, context.owners, Hint.PERSON)
         if not ways:
             raise InputError(f"{table.name}: a roster needs a column of names.")
         return [Entry(clues, Reading("roster", id=way), _name_signs(clues, way)) for way in ways]
 
-    verdict = Verdict()
+    verdict = Decision()
     best = framed_entries(table, stated, context, entries, verdict)[0]
     return finished(best.clues, best.reading, verdict)
 

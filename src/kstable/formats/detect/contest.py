@@ -100,7 +100,7 @@ def _none() -> None:
 
 
 @dataclass
-class Verdict:
+class Decision:
     """What the contest for one table has decided so far. `reading` follows the first answer to each doubt."""
 
     reading: Reading = field(default_factory=lambda: Reading(""))

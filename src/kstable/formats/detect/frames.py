@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from kstable.formats.cells.table import Table
 from kstable.formats.detect.clues import Clues, Context
-from kstable.formats.detect.contest import Entry, Option, Topic, Verdict, never_same
+from kstable.formats.detect.contest import Decision, Entry, Option, Topic, never_same
 from kstable.formats.detect.headers import Top
 from kstable.formats.detect.loose_rows import LooseRow, decide_loose_rows, loose_rows, skipping
 from kstable.formats.detect.regions import regions
@@ -28,7 +28,7 @@ class _Framing(NamedTuple):
 
 
 def framed_entries(
-    table: Table, stated: Statement, context: Context, propose: Callable[[Clues], list[Entry]], verdict: Verdict
+    table: Table, stated: Statement, context: Context, propose: Callable[[Clues], list[Entry]], verdict: Decision
 ) -> list[Entry]:
     """The entries of the frame that wins, best first."""
     framings = sorted(_framings(table, stated, context), key=lambda framing: -framing.score)[:_MOST_FRAMES]

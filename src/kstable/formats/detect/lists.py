@@ -8,7 +8,7 @@ from typing import Any
 from kstable.formats.cells.table import Table
 from kstable.formats.detect import cell, choices, grids, long_rows
 from kstable.formats.detect.clues import Clues, Context, flat
-from kstable.formats.detect.contest import Entry, Option, Topic, Verdict, different, question
+from kstable.formats.detect.contest import Decision, Entry, Option, Topic, different, question
 from kstable.formats.detect.frames import framed_entries
 from kstable.formats.detect.markets import market_signs
 from kstable.formats.detect.names import decide_names
@@ -22,11 +22,11 @@ from kstable.market.questions import Question
 from kstable.market.settings import one_of
 
 
-def detect_lists(table: Table, stated: Statement, context: Context) -> Verdict:
+def detect_lists(table: Table, stated: Statement, context: Context) -> Decision:
     flag = stated.layout and one_of(stated.layout, LIST_LAYOUTS, "layout")
     if flag in ("choices", "cell") and (stated.scale or stated.object or stated.value is not None):
         raise InputError(f"{table.name}: --scale, --object and --value do not apply to {_flag(context)} {flag}.")
-    verdict = Verdict()
+    verdict = Decision()
     entries = framed_entries(table, stated, context, _entries, verdict)
     leaders = {_roles(entry.reading): entry for entry in reversed(entries)}
     best = verdict.decide(reversed(leaders.values()), _COLUMNS)
@@ -46,7 +46,7 @@ def detect_lists(table: Table, stated: Statement, context: Context) -> Verdict:
     return finished(best.clues, reading, verdict)
 
 
-def _doubt_avoided(clues: Clues, reading: Reading, verdict: Verdict) -> None:
+def _doubt_avoided(clues: Clues, reading: Reading, verdict: Decision) -> None:
     """A column of refusals binds only when it is named. That is an assumption if someone lists what it refuses."""
     left = [column for column in clues.free if column.index not in reading.used and not reading.avoid]
     for column in (c for c in left if clues.context.file == "preferences" and may_be_avoided(clues, reading, c)):

@@ -12,7 +12,7 @@ from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import is_unlimited
 from kstable.formats.detect import hints
 from kstable.formats.detect.clues import Context, is_own_header
-from kstable.formats.detect.contest import Entry, Topic, Verdict, never_same
+from kstable.formats.detect.contest import Decision, Entry, Topic, never_same
 from kstable.formats.detect.headers import Top, shape
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.profile import Kind, Profile, kind_of, number_in, row_runs, share, spread
@@ -69,7 +69,7 @@ def skipping(frame: Frame, rows: Sequence[LooseRow]) -> Frame:
     return replace(frame, skipped=skipped, seats_row=next((row.number for row in rows if row.role == _SEATS), None))
 
 
-def decide_loose_rows(table: Table, frame: Frame, best: Entry, loose: list[LooseRow], verdict: Verdict) -> None:
+def decide_loose_rows(table: Table, frame: Frame, best: Entry, loose: list[LooseRow], verdict: Decision) -> None:
     """All doubtful rows are one doubt: as they lean, all kept, or all left out."""
     if best.clues.frame.seats_row and best.reading.layout != "grid":
         row = next(row for row in loose if row.role == _SEATS)

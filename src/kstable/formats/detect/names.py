@@ -8,7 +8,7 @@ import numpy as np
 
 from kstable.formats.detect import hints
 from kstable.formats.detect.clues import Clues, flat
-from kstable.formats.detect.contest import Entry, Option, Topic, Verdict, same_market
+from kstable.formats.detect.contest import Decision, Entry, Option, Topic, same_market
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.namesakes import Naming
 from kstable.formats.detect.profile import Column, Kind
@@ -21,7 +21,7 @@ _SHOWN_ROWS = 5
 _NEARLY_ALL = 0.9
 
 
-def decide_names(clues: Clues, reading: Reading, verdict: Verdict) -> Reading:
+def decide_names(clues: Clues, reading: Reading, verdict: Decision) -> Reading:
     used = {*flat(reading.columns), *reading.avoid}
     reading = replace(reading, id=(), time=_time(clues, used), keep=clues.stated.keep)
     others = [column for column in clues.free if column.index not in used and _could_name(clues, column)]

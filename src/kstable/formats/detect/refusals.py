@@ -9,7 +9,7 @@ import numpy as np
 
 from kstable.formats.cells.values import NOTHING
 from kstable.formats.detect.clues import Clues
-from kstable.formats.detect.contest import Entry, Option, Topic, Verdict, never_same
+from kstable.formats.detect.contest import Decision, Entry, Option, Topic, never_same
 from kstable.formats.detect.profile import MOSTLY, number_in, rank_runs, spread
 from kstable.formats.detect.scales import is_refusal, scales
 from kstable.formats.detect.signs import Sign, Signs, points
@@ -126,7 +126,7 @@ def _padding(words: list[str], word: Array) -> tuple[int | None, bool]:
     return None, False
 
 
-def decide_refusals(best: Entry, verdict: Verdict) -> Reading:
+def decide_refusals(best: Entry, verdict: Decision) -> Reading:
     """Many more rows are searched than were sampled, since one cell is enough to raise the doubt."""
     clues, reading = best.clues, best.reading
     columns = [reading.value] if reading.value is not None else reading.preference_columns

@@ -13,7 +13,7 @@ from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import is_unlimited
 from kstable.formats.detect import hints
 from kstable.formats.detect.clues import Clues, Context, singly
-from kstable.formats.detect.contest import Entry, Topic, Verdict
+from kstable.formats.detect.contest import Decision, Entry, Topic
 from kstable.formats.detect.frames import framed_entries
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.profile import Column, share
@@ -30,8 +30,8 @@ _MAY_BE_LEFT = 0.6  # The seats that are still free may be the ones to give out.
 _DIGITS = 6  # More are an id.
 
 
-def detect_seats(table: Table, stated: Statement, context: Context) -> Verdict:
-    verdict = Verdict()
+def detect_seats(table: Table, stated: Statement, context: Context) -> Decision:
+    verdict = Decision()
     topic = Topic(_text, same=lambda one, other: one.reading.value == other.reading.value or one.market == other.market)
     entries = framed_entries(table, stated, context, _entries, verdict)
     # A slip in the seats is no reason to take another column.

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from kstable.formats.detect import hints
 from kstable.formats.detect.clues import Clues
-from kstable.formats.detect.contest import Verdict
+from kstable.formats.detect.contest import Decision
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.oddness import holds_own_choice, likeness
 from kstable.formats.detect.profile import MOSTLY, Column, Kind
@@ -15,7 +15,7 @@ from kstable.market.questions import shell_line
 NAMED_FACT = "a flag names it"
 
 
-def finished(clues: Clues, reading: Reading, verdict: Verdict) -> Verdict:
+def finished(clues: Clues, reading: Reading, verdict: Decision) -> Decision:
     used = set(reading.used)
     left = [column for column in clues.free if column.index not in used]
     is_noted = clues.context.file not in ("matching", "roster")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kstable.formats.cells.packed import words_at
-from kstable.formats.cells.spelling import UNKNOWN, Found, Known, merged_spellings
+from kstable.formats.cells.spelling import UNKNOWN, Known, Lookup, merged_spellings
 from kstable.formats.cells.values import NOTHING, SHEET_ERROR
 from kstable.formats.join.matchings import placed_only
 from kstable.formats.layouts.rankings import Limits, Pairs, Rankings
@@ -101,7 +101,7 @@ def _renumbered(lists: Lists, place: Array) -> Lists:
     return lists if is_same else lists._replace(item=gather(place, lists.item))
 
 
-def _found(side: Rankings, known: Known, what: str, tip: str = "") -> Found:
+def _found(side: Rankings, known: Known, what: str, tip: str = "") -> Lookup:
     """The numbers of a side's items. PrefLib's voters have no names, so there the order may stand for them."""
     if (
         side.anonymous
@@ -109,7 +109,7 @@ def _found(side: Rankings, known: Known, what: str, tip: str = "") -> Found:
         and known.names == list(map(str, range(1, len(known) + 1)))
         and known.share(side.items) < 1
     ):
-        return Found(np.arange(len(known)))
+        return Lookup(np.arange(len(known)))
     try:
         return known.require(side.items, side.where_item, what, tip)
     except InputError:
@@ -127,7 +127,7 @@ def _placeholder_error(side: Rankings, item: int) -> InputError:
     )
 
 
-def _objects(parts: Parts, seated: Known | None, ranking_groups: Array) -> tuple[Known, Found]:
+def _objects(parts: Parts, seated: Known | None, ranking_groups: Array) -> tuple[Known, Lookup]:
     """The objects, and the number among them of each item of the preferences."""
     first, other, sheet, notes = parts.preferences, parts.other_side, parts.capacities, tuple[str, ...]()
     if other is not None:

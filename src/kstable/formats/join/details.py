@@ -6,7 +6,7 @@ import numpy as np
 
 from kstable.formats.cells.spelling import Known
 from kstable.formats.detect import hints
-from kstable.formats.detect.contest import Verdict
+from kstable.formats.detect.contest import Decision
 from kstable.formats.detect.hints import Hint
 from kstable.formats.join.facts import ABOUT_AGENTS, ABOUT_GROUPS, ABOUT_OBJECTS, facts_about
 from kstable.formats.join.files import Understood
@@ -21,7 +21,7 @@ _MOST_COLUMNS, _MOST_IN_A_CAPTION = 20, 3
 class SheetDetails:
     def __init__(self, sheets: Mapping[str, Understood], names: Mapping[str, Known]) -> None:
         self._sheets = {
-            file: Understood(own.table, Verdict(own.reading, own.verdict.heading))
+            file: Understood(own.table, Decision(own.reading, own.verdict.heading))
             for file, own in sheets.items()
             if file != "matching"
         }

@@ -13,7 +13,7 @@ from kstable.formats.cells.table import Table
 from kstable.formats.containers.frames import cell_text
 from kstable.formats.detect.allocation import detect_matching, detect_roster
 from kstable.formats.detect.clues import NOBODY, Context
-from kstable.formats.detect.contest import Verdict
+from kstable.formats.detect.contest import Decision
 from kstable.formats.detect.lists import detect_lists
 from kstable.formats.detect.profile import spread
 from kstable.formats.detect.seats import detect_seats
@@ -36,14 +36,14 @@ _NAMING_ROWS = 10_000
 _PARTS = re.compile(r"[;,>|\n\[\]]| - ")  # Of a ranking in one cell, or of a form's heading.
 
 P = TypeVar("P", bound=Part)
-Detect = Callable[[Table, Statement, Context], Verdict]
+Detect = Callable[[Table, Statement, Context], Decision]
 
 
 class Understood(NamedTuple):
     """A table's reading under the likeliest answers, and what it gave."""
 
     table: Table
-    verdict: Verdict
+    verdict: Decision
     part: Part | None = None
 
     @property
@@ -157,7 +157,7 @@ class Files:
         return NOBODY
 
 
-def _first_that_fits(table: Table, ways: list[Statement], context: Context) -> Verdict:
+def _first_that_fits(table: Table, ways: list[Statement], context: Context) -> Decision:
     """The first of these statements that leaves nothing open counts, or else the first that fits at all."""
     fitting = []
     for stated in ways if len(ways) > 1 else ():

@@ -17,7 +17,7 @@ from kstable.market.earlier import earlier
 from kstable.market.errors import InputError, quoted, some
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching, matching_of_pairs
-from kstable.market.rules.times import Times
+from kstable.market.timetable import Timetable
 
 
 def placed_only(pairs: Pairs, objects: Known) -> Pairs:
@@ -47,7 +47,7 @@ def matching_of(data: MarketData, pairs: Pairs, agents: Known, objects: Known, o
     return found
 
 
-def _sittings(times: Times, pairs: Pairs, place: Array) -> Array | None:
+def _sittings(times: Timetable, pairs: Pairs, place: Array) -> Array | None:
     """Of several sittings at the same times, the first with a free seat."""
     assert pairs.sittings is not None
     keys = [[frozenset(map(time_key, sitting.times)) for sitting in own] for own in times.sittings]

@@ -12,12 +12,12 @@ from kstable.formats.detect.statement import several
 from kstable.formats.join.facts import ABOUT_AGENTS, ABOUT_OBJECTS, Fact, fact, other_names, parts_in
 from kstable.formats.join.files import Understood
 from kstable.graph.arrays import Array
+from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, first_of, quoted, some, suggestion
 from kstable.market.priority import with_priority
 from kstable.market.rules.conditions import Condition, Eligible, Requires, Values
 from kstable.market.rules.friends import Friends
-from kstable.market.rules.rule import Rule
 from kstable.market.rules.table import with_rules
 
 Sheets = Mapping[str, Understood]

@@ -7,7 +7,7 @@ from functools import cached_property
 from kstable.formats.cells.spelling import Known
 from kstable.graph.arrays import Array
 from kstable.market.lists import Lists
-from kstable.market.rules.times import Sitting
+from kstable.market.timetable import Sitting
 
 
 @dataclass(frozen=True)

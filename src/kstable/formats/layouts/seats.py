@@ -17,7 +17,7 @@ from kstable.graph.flow import UNLIMITED
 from kstable.market.build import seat_count
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists
-from kstable.market.rules.times import Sitting
+from kstable.market.timetable import Sitting
 
 _MAY_BE_SITTINGS = " If each row is a sitting, name the column of times with --times."
 

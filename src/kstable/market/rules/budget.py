@@ -6,9 +6,10 @@ from typing import ClassVar, Self
 import numpy as np
 
 from kstable.graph.arrays import Array
+from kstable.market.constraints import WITH_SEATS
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching
-from kstable.market.rules.rule import WITH_SEATS, Wish
+from kstable.market.rules.rule import Wish
 
 
 class Budget(Wish):

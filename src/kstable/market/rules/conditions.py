@@ -9,11 +9,12 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from kstable.graph.arrays import Array, indices
+from kstable.market.constraints import WITH_SEATS, Barring
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, quoted
 from kstable.market.matching import Matching
 from kstable.market.names import Names
-from kstable.market.rules.rule import WITH_SEATS, Barring, RowRule
+from kstable.market.rules.rule import RowRule
 
 Values = frozenset[str]
 _LARGEST_TABLE = 100_000  # Of each kind of agent with each kind of object.

@@ -8,10 +8,10 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.market.build import seat_count
+from kstable.market.constraints import WITH_SEATS, Rule
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, quoted
 from kstable.market.matching import Matching
-from kstable.market.rules.rule import WITH_SEATS, Rule
 
 
 @dataclass(frozen=True)

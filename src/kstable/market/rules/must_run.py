@@ -2,11 +2,12 @@
 
 from typing import ClassVar
 
+from kstable.market.constraints import WITH_SEATS
 from kstable.market.data import MarketData
 from kstable.market.errors import some
 from kstable.market.matching import Matching
 from kstable.market.rules.minimum import closed_objects
-from kstable.market.rules.rule import WITH_SEATS, Offer, Wish
+from kstable.market.rules.rule import Offer, Wish
 
 
 class MustRun(Wish):

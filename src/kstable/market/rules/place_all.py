@@ -4,10 +4,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from kstable.market.constraints import WITH_SEATS
 from kstable.market.data import MarketData
 from kstable.market.errors import counted
 from kstable.market.matching import Matching
-from kstable.market.rules.rule import WITH_SEATS, Offer, Wish
+from kstable.market.rules.rule import Offer, Wish
 
 
 class PlaceAll(Wish):

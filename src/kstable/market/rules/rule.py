@@ -1,53 +1,18 @@
-"""What every rule and wish can do."""
+"""The families of rules and wishes."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from kstable.graph.arrays import Array
+from kstable.market.constraints import WITH_SEATS, AboutPair, Rule
+from kstable.market.data import MarketData
 from kstable.market.errors import InputError, quoted, some
+from kstable.market.matching import Matching
 
-if TYPE_CHECKING:
-    from kstable.market.data import MarketData
-    from kstable.market.matching import Matching
-
-WITH_SEATS = ("house", "admissions")
-WITH_TWO_RANKINGS = ("admissions", "marriage", "roommates")
 _NAMED = 6
-
-
-@dataclass(frozen=True)
-class Rule(ABC):
-    """A kind is declared a dataclass only if it adds fields: each declaration slows every start."""
-
-    name: ClassVar[str]
-    models: ClassVar[tuple[str, ...]] = ("house", *WITH_TWO_RANKINGS)
-    takes_several_places: ClassVar[bool] = False
-    is_aim: ClassVar[bool] = False  # No matching breaks it.
-    version: ClassVar[int] = 2  # Of the files that can hold it.
-
-    @property
-    def named_agents(self) -> tuple[int, ...]:
-        return ()
-
-    @abstractmethod
-    def words(self, data: "MarketData") -> str:
-        """What it demands, as a clause."""
-
-    @abstractmethod
-    def breach(self, matching: "Matching") -> str | None:
-        """How the matching breaks it, as a clause; or None."""
-
-
-class Barring(Rule):
-    """A rule that takes pairs out of `data.flat`, so that it binds every deviation too."""
-
-    def allows(self, agent: Array, place: Array) -> Array:
-        """Which of these pairs it leaves open. Rules about one pair are looked up together, and need not say."""
-        return np.ones(len(agent), np.bool_)
 
 
 class RowRule(Rule):
@@ -58,27 +23,21 @@ class RowRule(Rule):
 
     @classmethod
     @abstractmethod
-    def of_row(cls, data: "MarketData", names: Sequence[Hashable]) -> Self: ...
+    def of_row(cls, data: MarketData, names: Sequence[Hashable]) -> Self: ...
 
     @abstractmethod
     def row(self, agents: Sequence[Any], objects: Sequence[Any]) -> list[Any]: ...
 
 
-@dataclass(frozen=True)
-class PairRule(RowRule, Barring):
-    """`place` counts among the market's objects."""
-
+class PairRule(AboutPair, RowRule):
     takes_several_places: ClassVar[bool] = True
-
-    agent: int
-    place: int
 
     @property
     def named_agents(self) -> tuple[int, ...]:
         return (self.agent,)
 
     @classmethod
-    def of_row(cls, data: "MarketData", names: Sequence[Hashable]) -> Self:
+    def of_row(cls, data: MarketData, names: Sequence[Hashable]) -> Self:
         if len(names) != 2:
             raise InputError(f"{cls.name} takes an agent and a partner, as in: {cls.name}, Ada, Bees.")
         first, second = names
@@ -94,7 +53,7 @@ class PairRule(RowRule, Barring):
     def row(self, agents: Sequence[Any], objects: Sequence[Any]) -> list[Any]:
         return [self.name, agents[self.agent], objects[self.place]]
 
-    def is_made(self, matching: "Matching") -> bool:
+    def is_made(self, matching: Matching) -> bool:
         return bool(matching.holds(np.array([self.agent]), np.array([self.place]))[0])
 
 
@@ -109,7 +68,7 @@ class SetRule(RowRule):
         return self.agents
 
     @classmethod
-    def of_row(cls, data: "MarketData", names: Sequence[Hashable]) -> Self:
+    def of_row(cls, data: MarketData, names: Sequence[Hashable]) -> Self:
         agents = tuple(data.agents.number(name, "it", "agent") for name in names)
         if len(agents) < 2 or len(set(agents)) < len(agents):
             raise InputError(f"{cls.name} takes two or more agents, each once, as in: {cls.name}, Ada, Ben.")
@@ -139,7 +98,7 @@ class Wish(Rule):
     seeks_largest: ClassVar[bool] = False
 
     @classmethod
-    def suits(cls, data: "MarketData") -> bool:
+    def suits(cls, data: MarketData) -> bool:
         """Whether the market has what it speaks of."""
         return True
 
@@ -153,14 +112,14 @@ class Wish(Rule):
         return True
 
 
-def voters_in_words(data: "MarketData", voters: Sequence[int], last: str = "and") -> str:
+def voters_in_words(data: MarketData, voters: Sequence[int], last: str = "and") -> str:
     names = [data.voter_name(voter) for voter in voters[:_NAMED]]
     if len(voters) > _NAMED:
         names.append(f"{len(voters) - _NAMED:,} more")
     return f" {last} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def lot_in_words(matching: "Matching", agent: int) -> str:
+def lot_in_words(matching: Matching, agent: int) -> str:
     data = matching.data
     if data.has_several_places:
         own = matching.get(data.agents[agent])

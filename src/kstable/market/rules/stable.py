@@ -5,11 +5,12 @@ from typing import ClassVar
 import numpy as np
 
 from kstable.graph.arrays import Array, indices
+from kstable.market.constraints import WITH_TWO_RANKINGS
 from kstable.market.data import MarketData
 from kstable.market.errors import counted
 from kstable.market.flat import PairMarket, SeatMarket
 from kstable.market.matching import Matching
-from kstable.market.rules.rule import WITH_TWO_RANKINGS, Offer, Wish
+from kstable.market.rules.rule import Offer, Wish
 
 
 class Stable(Wish):

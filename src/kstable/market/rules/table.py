@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypedDict, TypeVar
 import numpy as np
 
 from kstable.graph.arrays import indices
+from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
 from kstable.market.earlier import as_earlier
 from kstable.market.errors import InputError, quoted, some, suggestion
@@ -26,7 +27,7 @@ from kstable.market.rules.no_losers import NoLosers
 from kstable.market.rules.pin import Pin
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.quota import Quota
-from kstable.market.rules.rule import PairRule, RowRule, Rule, SetRule, Wish
+from kstable.market.rules.rule import PairRule, RowRule, SetRule, Wish
 from kstable.market.rules.stable import Stable
 from kstable.market.rules.together import Together
 from kstable.market.rules.worst_rank import WorstRank

@@ -15,7 +15,7 @@ from kstable.search.basis.portfolio import Worker
 from kstable.search.bounds.component import Component
 from kstable.search.bounds.inheritance import InheritedLeaf, Lengthening
 from kstable.search.bounds.seat_relaxation import SeatRelaxation
-from kstable.search.problem import Converging, Leaf, Question, Relaxation
+from kstable.search.problem import CaseQuestion, Converging, Leaf, Relaxation
 
 
 def converge(
@@ -49,7 +49,7 @@ class Case:
 
     bound: int = 0
     leaf: Leaf | None = None
-    split: tuple[Question, "Case", "Case"] | None = None
+    split: tuple[CaseQuestion, "Case", "Case"] | None = None
 
     @property
     def certified(self) -> int:

@@ -32,7 +32,7 @@ from kstable.search.basis.portfolio import Worker
 from kstable.search.bounds.halpern import Halpern, packed, rounded_up, unpacked
 from kstable.search.bounds.pair_kernel import Options, iterate
 from kstable.search.models.pairs import bipartition
-from kstable.search.problem import Multipliers, Problem, Question
+from kstable.search.problem import CaseQuestion, Multipliers, Problem
 
 _PRICES = np.arange(3)
 _NEVER = 1 << 40  # The cost of an option that is barred.
@@ -176,7 +176,7 @@ class PairRelaxation(Halpern):
         if (mate := self._problem.completed(self.likeliest_matching())) is not None:
             yield mate
 
-    def _question(self) -> Question | None:
+    def _question(self) -> CaseQuestion | None:
         """The one whose answer is most in doubt, among those that part their voter's options."""
         slots, slot, chance = self._slots, self._slot, self._chance
         allowed = self._options.is_allowed.reshape(chance.shape)
@@ -198,10 +198,10 @@ class PairRelaxation(Halpern):
             doubt = (np.minimum(yes[asks], 1 - yes[asks]).clip(0) + parameters.LEAST_DOUBT) * is_open * stake
             doubt *= parameters.QUESTION_WEIGHTS[asks]
             if doubt.max(initial=0) > most:
-                best, most = Question(asks, int(np.argmax(doubt))), doubt.max()
+                best, most = CaseQuestion(asks, int(np.argmax(doubt))), doubt.max()
         return best
 
-    def split(self) -> tuple[Question, Self, Self] | None:
+    def split(self) -> tuple[CaseQuestion, Self, Self] | None:
         question = self._question()
         if question is None:
             return None

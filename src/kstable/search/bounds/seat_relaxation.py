@@ -17,7 +17,7 @@ from kstable.search.models.budgeted import Pricing
 from kstable.search.models.cover import flow_work, matching_for_cover
 from kstable.search.models.seats import SeatProgramme
 from kstable.search.presolve.faces import Face
-from kstable.search.problem import Problem, Question
+from kstable.search.problem import CaseQuestion, Problem
 from kstable.search.rules.table import are_priced
 
 
@@ -59,17 +59,19 @@ class SeatRelaxation(LinearRelaxation):
             if partner is not None:
                 yield partner
 
-    def split(self) -> tuple[Question, Self, Self] | None:
+    def split(self) -> tuple[CaseQuestion, Self, Self] | None:
         value = self.primal.image[self._choices]
         doubt = (np.minimum(value, 1 - value) + parameters.LEAST_DOUBT) * self._weight * self.is_free(self._choices)
         if not doubt.any():
             return None
         variable, objects = int(self._choices[np.argmax(doubt)]), len(self._problem.domain.most)
         pool = int(np.argmax(self._posed.covers == variable))  # A tree with rules' choices is never written down.
-        question = Question("object covered", pool) if pool < objects else Question("group covered", pool - objects)
+        question = (
+            CaseQuestion("object covered", pool) if pool < objects else CaseQuestion("group covered", pool - objects)
+        )
         return question, self.fixed(variable, 0), self.fixed(variable, 1)
 
-    def answered(self, question: Question, answer: int) -> Self | None:
+    def answered(self, question: CaseQuestion, answer: int) -> Self | None:
         """None if this model has no variable of that object's own."""
         variable = self._posed.covers[question.about]
         return None if variable == NONE or self._layout is None else self.fixed(int(variable), answer)

@@ -20,7 +20,7 @@ _COST, _STEPS, _TOUCHED, _MOVE, _RANDOM = range(5)
 _MATE, _HELD, _PRICE = range(3)
 
 
-class _Tuning(NamedTuple):
+class _PairTuning(NamedTuple):
     """Numba's cache would miss a change to these in `parameters`, so they are passed in."""
 
     steps_per_report: int = parameters.PAIR_STEPS_PER_REPORT
@@ -31,7 +31,7 @@ class _Tuning(NamedTuple):
     charge_chance: float = parameters.CHARGE_CHANCE
 
 
-class _State(NamedTuple):
+class _PairState(NamedTuple):
     start: Array
     item: Array
     rank: Array
@@ -46,7 +46,7 @@ class _State(NamedTuple):
     counter: Array
     unit: int  # Prices in which one vote is paid.
     bars_blocking: bool
-    tuning: _Tuning
+    tuning: _PairTuning
 
 
 class PairAnnealer:
@@ -61,7 +61,7 @@ class PairAnnealer:
         self.work_per_step = parameters.PAIR_STEP_WORK if is_cached else parameters.UNCACHED_PAIR_STEP_WORK
         unit = 2 if self._market.side is None else 1
         reasons = domain.must_place.astype(np.int32) + np.int32(domain.is_largest)
-        self._state = _State(
+        self._state = _PairState(
             lists.start,
             lists.item,
             lists.rank,
@@ -76,7 +76,7 @@ class PairAnnealer:
             counter=np.array([0, 0, 0, 0, seed], np.int64),
             unit=unit,
             bars_blocking=domain.bars_blocking,
-            tuning=_Tuning(),
+            tuning=_PairTuning(),
         )
         self.size = len(self._state.movable)
         self.follow(np.zeros(len(lists.item)))
@@ -109,7 +109,7 @@ class PairAnnealer:
 
 
 @Kernel
-def _load(state: _State) -> None:
+def _load(state: _PairState) -> None:
     state.counter[_COST] = 0
     for voter in range(len(state.voter)):
         state.voter[voter, _PRICE] = _need(state, voter, UNPLACED)
@@ -117,7 +117,7 @@ def _load(state: _State) -> None:
 
 
 @Kernel
-def _anneal(state: _State, temperature: float, steps: int, record: int) -> int:
+def _anneal(state: _PairState, temperature: float, steps: int, record: int) -> int:
     state.counter[_STEPS] = 0
     while state.counter[_STEPS] < steps:
         state.counter[_STEPS] += state.tuning.move_steps
@@ -143,7 +143,7 @@ def _anneal(state: _State, temperature: float, steps: int, record: int) -> int:
 
 
 @helper
-def _has_blocking_pair(state: _State) -> bool:
+def _has_blocking_pair(state: _PairState) -> bool:
     """The move began without one, so one end of it has changed."""
     for row in range(state.counter[_TOUCHED]):
         voter = state.touched[row, 3]
@@ -155,13 +155,13 @@ def _has_blocking_pair(state: _State) -> bool:
 
 
 @helper
-def _random(state: _State) -> float:
+def _random(state: _PairState) -> float:
     state.counter[_RANDOM] = state.counter[_RANDOM] * 6364136223846793005 + 1442695040888963407
     return float(state.counter[_RANDOM] >> 11 & (1 << 53) - 1) / 2.0**53
 
 
 @helper
-def _touch(state: _State, voter: int) -> None:
+def _touch(state: _PairState, voter: int) -> None:
     if state.touched_in[voter] != state.counter[_MOVE]:
         row, state.touched_in[voter] = state.counter[_TOUCHED], state.counter[_MOVE]
         for column in range(3):
@@ -171,21 +171,21 @@ def _touch(state: _State, voter: int) -> None:
 
 
 @helper
-def _set_price(state: _State, voter: int, price: int) -> None:
+def _set_price(state: _PairState, voter: int, price: int) -> None:
     _touch(state, voter)
     state.counter[_COST] += price - state.voter[voter, _PRICE]
     state.voter[voter, _PRICE] = price
 
 
 @helper
-def _set_mate(state: _State, voter: int, mate: int, rank: int) -> None:
+def _set_mate(state: _PairState, voter: int, mate: int, rank: int) -> None:
     _touch(state, voter)
     state.counter[_COST] += state.penalty[voter] * (int(mate < 0) - int(state.voter[voter, _MATE] < 0))
     state.voter[voter, _MATE], state.voter[voter, _HELD] = mate, rank
 
 
 @helper
-def _unpaid(state: _State, entry: int, held: int) -> int:
+def _unpaid(state: _PairState, entry: int, held: int) -> int:
     """What this entry's pair needs beyond the other end's price, if this end holds that rank."""
     other = state.item[entry]
     votes = int(state.rank[entry] < held) + int(state.back_rank[entry] < state.voter[other, _HELD])
@@ -193,7 +193,7 @@ def _unpaid(state: _State, entry: int, held: int) -> int:
 
 
 @helper
-def _need(state: _State, voter: int, enough: int) -> int:
+def _need(state: _PairState, voter: int, enough: int) -> int:
     """The least price for this voter, given the others'. The search stops once it reaches `enough`."""
     need, held = 0, state.voter[voter, _HELD]
     for entry in range(state.start[voter], state.start[voter + 1]):
@@ -205,7 +205,7 @@ def _need(state: _State, voter: int, enough: int) -> int:
 
 
 @helper
-def _charge_neighbours(state: _State, voter: int) -> None:
+def _charge_neighbours(state: _PairState, voter: int) -> None:
     state.counter[_STEPS] += state.start[voter + 1] - state.start[voter]
     for entry in range(state.start[voter], state.start[voter + 1]):
         lack = _unpaid(state, entry, state.voter[voter, _HELD]) - state.voter[voter, _PRICE]
@@ -214,7 +214,7 @@ def _charge_neighbours(state: _State, voter: int) -> None:
 
 
 @helper
-def _pair(state: _State, voter: int, entry: int) -> int:
+def _pair(state: _PairState, voter: int, entry: int) -> int:
     """Pair the voter along this entry, and return whom the other end leaves."""
     other = state.item[entry]
     left = state.voter[other, _MATE]
@@ -227,7 +227,7 @@ def _pair(state: _State, voter: int, entry: int) -> int:
 
 
 @helper
-def _rematch(state: _State, voter: int) -> None:
+def _rematch(state: _PairState, voter: int) -> None:
     """Each voter left behind takes a partner in turn. The last ones take the best that is free."""
     for _ in range(state.tuning.longest_chain):
         entry, drawn = state.start[voter], _random(state)
@@ -257,7 +257,7 @@ def _rematch(state: _State, voter: int) -> None:
 
 
 @helper
-def _lower_prices(state: _State) -> None:
+def _lower_prices(state: _PairState) -> None:
     """Only the changed voters, and those whose pair with one of them has become slack, can pay less."""
     changed = state.counter[_TOUCHED]
     for row in range(changed):
@@ -274,7 +274,7 @@ def _lower_prices(state: _State) -> None:
 
 
 @helper
-def _lower_price(state: _State, voter: int) -> None:
+def _lower_price(state: _PairState, voter: int) -> None:
     price = state.voter[voter, _PRICE]
     need = _need(state, voter, price) if price > 0 else 0
     if need < price:

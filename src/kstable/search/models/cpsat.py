@@ -15,7 +15,7 @@ from kstable.search.basis.programme import Programme
 _FAR = 1 << 50
 
 
-class Outcome(NamedTuple):
+class Minimised(NamedTuple):
     """No solution costs less than `bound`. `values` is the best one found, if any."""
 
     bound: int
@@ -33,12 +33,12 @@ class Task(NamedTuple):
     show_bound: Callable[[int], None] = lambda _: None
 
 
-def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worker: Worker) -> Outcome:
+def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worker: Worker) -> Minimised:
     """`hints` holds variables, and their values in a good solution."""
     from ortools.sat.python import cp_model_helper as cp  # `cp_model` wraps this, and loads pandas: a third of a run.
 
     if programme.is_void:
-        return Outcome(task.ceiling + 1, None)
+        return Minimised(task.ceiling + 1, None)
     proto, solver, offset = cp.CpModelProto(), cp.SolveWrapper(), int(programme.offset.sum())
     for upper in programme.upper.tolist():
         proto.variables.add().domain.extend([0, upper])
@@ -50,7 +50,7 @@ def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worke
         linear.coeffs.extend(coefficient[start[row] : start[row + 1]])
         linear.domain.extend([limit if exact else -_FAR, limit])
     if not programme.cost.any() and offset > task.ceiling:
-        return Outcome(task.ceiling + 1, None)
+        return Minimised(task.ceiling + 1, None)
     priced = np.flatnonzero(programme.cost)
     proto.objective.vars.extend(priced.tolist())
     proto.objective.coeffs.extend(programme.cost[priced].tolist())
@@ -72,8 +72,8 @@ def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worke
         found = solver.solve(proto)
     worker.spend(found.deterministic_time + parameters.CP_SAT_WORK + len(variable) * parameters.CP_SAT_WORK_PER_TERM)
     if found.status == cp.CpSolverStatus.INFEASIBLE:
-        return Outcome(task.ceiling + 1, None)
+        return Minimised(task.ceiling + 1, None)
     if found.status == cp.CpSolverStatus.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused the model: {found.solution_info}")
     values = None if found.status == cp.CpSolverStatus.UNKNOWN else np.array(found.solution, np.int64)
-    return Outcome(max(task.floor, min(math.floor(found.best_objective_bound), task.ceiling + 1)), values)
+    return Minimised(max(task.floor, min(math.floor(found.best_objective_bound), task.ceiling + 1)), values)

@@ -40,7 +40,7 @@ class _Fixed(NamedTuple):
     is_covered: Array
 
 
-class _State(NamedTuple):
+class _Plan(NamedTuple):
     chosen: Array
     slot: Array  # For each entry that is held.
     holder: Array
@@ -56,7 +56,7 @@ class _State(NamedTuple):
     touched: Array  # The agents of this move, each with its improvers before.
 
 
-class Annealer:
+class TimetableAnnealer:
     def __init__(self, plan: Plan, random: np.random.Generator) -> None:
         choices, agents, objects = plan.choices, len(plan.choices.places), len(plan.minimum)
         members = [indices(quota.agents) for quota in plan.quotas]
@@ -79,7 +79,7 @@ class Annealer:
         choices, fixed, agents = self._choices, self._fixed, len(self._choices.places)
         fixed.weight[:], fixed.is_covered[:] = weight, is_covered
         most_changes = 4 * (_CHAIN + 1) * (int(np.diff(choices.start).max(initial=0)) + 2)
-        self._state = _State(
+        self._state = _Plan(
             chosen=filled(len(chosen), -1),
             slot=filled(len(chosen), 0),
             holder=filled(fixed.first_slot[-1], -1),
@@ -116,7 +116,7 @@ class Annealer:
 
 
 @Kernel
-def _run(choices: Choices, fixed: _Fixed, state: _State, start: Array, moves: int, temperature: float) -> None:
+def _run(choices: Choices, fixed: _Fixed, state: _Plan, start: Array, moves: int, temperature: float) -> None:
     for entry in range(len(start)):
         if start[entry] >= 0:
             _set(choices, fixed, state, entry, start[entry])
@@ -144,7 +144,7 @@ def _run(choices: Choices, fixed: _Fixed, state: _State, start: Array, moves: in
 
 
 @helper
-def _chance(state: _State) -> float:
+def _chance(state: _Plan) -> float:
     """Marsaglia's xorshift on 32 bits."""
     bits = int(state.counters[_RANDOM]) & 0xFFFFFFFF
     bits ^= (bits << 13) & 0xFFFFFFFF
@@ -155,7 +155,7 @@ def _chance(state: _State) -> float:
 
 
 @helper
-def _cost(fixed: _Fixed, state: _State) -> float:
+def _cost(fixed: _Fixed, state: _Plan) -> float:
     cost: float = fixed.weight[_SUMS] * state.counters[_IMPROVERS]
     faults = state.counters[_FAULTS]
     for number in range(_SUMS):
@@ -165,7 +165,7 @@ def _cost(fixed: _Fixed, state: _State) -> float:
 
 
 @helper
-def _move(choices: Choices, fixed: _Fixed, state: _State) -> int:
+def _move(choices: Choices, fixed: _Fixed, state: _Plan) -> int:
     """Returns how many agents it touched."""
     agent, touched = int(choices.agent[int(_chance(state) * len(choices.agent))]), 0
     while agent >= 0:
@@ -181,7 +181,7 @@ def _move(choices: Choices, fixed: _Fixed, state: _State) -> int:
 
 
 @helper
-def _take(choices: Choices, fixed: _Fixed, state: _State, agent: int) -> int:
+def _take(choices: Choices, fixed: _Fixed, state: _Plan, agent: int) -> int:
     """A sitting drawn from its list, the top more often. If it holds that, it gives it up. Returns who had to leave."""
     low, high = choices.start[agent], choices.start[agent + 1]
     entry = low + int(_chance(state) * _chance(state) ** 0.5 * (high - low))
@@ -221,7 +221,7 @@ def _take(choices: Choices, fixed: _Fixed, state: _State, agent: int) -> int:
 
 
 @helper
-def _refill(choices: Choices, fixed: _Fixed, state: _State, agent: int) -> None:
+def _refill(choices: Choices, fixed: _Fixed, state: _Plan, agent: int) -> None:
     low, high = choices.start[agent], choices.start[agent + 1]
     for entry in range(low, high):
         if state.held[agent] >= choices.places[agent]:
@@ -247,7 +247,7 @@ def _refill(choices: Choices, fixed: _Fixed, state: _State, agent: int) -> None:
 
 
 @helper
-def _change(choices: Choices, fixed: _Fixed, state: _State, entry: int, sitting: int) -> None:
+def _change(choices: Choices, fixed: _Fixed, state: _Plan, entry: int, sitting: int) -> None:
     step = state.counters[_LOGGED]
     state.log[step, 0], state.log[step, 1] = entry, state.chosen[entry]
     state.counters[_LOGGED] += 1
@@ -255,7 +255,7 @@ def _change(choices: Choices, fixed: _Fixed, state: _State, entry: int, sitting:
 
 
 @helper
-def _set(choices: Choices, fixed: _Fixed, state: _State, entry: int, sitting: int) -> None:
+def _set(choices: Choices, fixed: _Fixed, state: _Plan, entry: int, sitting: int) -> None:
     """Hold an entry that is not held, or with -1 give one up."""
     agent, place, sign = choices.agent[entry], choices.item[entry], 1 if sitting >= 0 else -1
     state.counters[_FAULTS] -= _faults(fixed, state, place) + sign * choices.is_pinned[entry]
@@ -283,7 +283,7 @@ def _set(choices: Choices, fixed: _Fixed, state: _State, entry: int, sitting: in
 
 
 @helper
-def _faults(fixed: _Fixed, state: _State, place: int) -> int:
+def _faults(fixed: _Fixed, state: _Plan, place: int) -> int:
     """About how many must come or go before this object keeps its minimum and its quotas."""
     load = state.load[place]
     short, over = max(fixed.minimum[place] - load, 0), 0
@@ -294,7 +294,7 @@ def _faults(fixed: _Fixed, state: _State, place: int) -> int:
 
 
 @helper
-def _improvers(choices: Choices, fixed: _Fixed, state: _State, agent: int) -> int:
+def _improvers(choices: Choices, fixed: _Fixed, state: _Plan, agent: int) -> int:
     """What it pays under its best threshold."""
     places, envied, held, best = fixed.open_places[agent], 0, 0, fixed.open_places[agent]
     entry, high = choices.start[agent], choices.start[agent + 1]

@@ -16,7 +16,7 @@ from kstable.search.bounds.branching import converge
 from kstable.search.bounds.linear import LinearRelaxation
 from kstable.search.models.cover import covered_objects
 from kstable.search.models.cpsat import Task, minimise
-from kstable.search.places.anneal import Annealer
+from kstable.search.places.anneal import TimetableAnnealer
 from kstable.search.places.model import Model, coverable_objects, model_of
 from kstable.search.places.plan import NOTHING, RANK, SIZE, Aim, Plan
 
@@ -42,7 +42,7 @@ class _Local:
     def __init__(self, plan: Plan, aim: Aim, worker: Worker) -> None:
         self._plan, self._aim, self._worker = plan, aim, worker
         self.random = np.random.default_rng([plan.seed, worker.number])
-        self._annealer, self._penalty = Annealer(plan, self.random), parameters.FIRST_PENALTY
+        self._annealer, self._penalty = TimetableAnnealer(plan, self.random), parameters.FIRST_PENALTY
         self._weight = np.array([*aim.weights, 0], float) / max(*aim.weights, 1)
         if aim.sees_improvers:  # Ranks and places smooth the way, and break ties.
             self._weight[[SIZE, RANK, -1]] = parameters.PLACE_GUIDE, parameters.RANK_GUIDE, 1
@@ -129,7 +129,7 @@ def _prove(plan: Plan, aim: Aim, worker: Worker) -> None:
             worker.prove(outcome.bound)
 
 
-class _Case(NamedTuple):
+class _OpenCase(NamedTuple):
     bound: int
     ticket: int
     is_solved: bool
@@ -142,7 +142,7 @@ class _Cases:
     def __init__(self, plan: Plan, aim: Aim, model: Model, worker: Worker) -> None:
         self._plan, self._aim, self._model, self._worker = plan, aim, model, worker
         self._tickets, self._tried = itertools.count(0, -1), set[bytes]()
-        self._open = [_Case(worker.own.bound, next(self._tickets), False, LinearRelaxation(model.programme))]
+        self._open = [_OpenCase(worker.own.bound, next(self._tickets), False, LinearRelaxation(model.programme))]
         self._local, self._covers = _Local(plan, aim, worker), model.covers[model.covers != NONE]
         self._most = parameters.OPEN_CASE_NUMBERS // max(self._open[0].relaxation.numbers, 1)
 
@@ -160,7 +160,7 @@ class _Cases:
                 heapq.heappop(self._open)
                 for answer in (0, 1):
                     part = relaxation.fixed(int(self._covers[np.argmax(doubt)]), answer)
-                    heapq.heappush(self._open, _Case(bound, next(self._tickets), False, part))
+                    heapq.heappush(self._open, _OpenCase(bound, next(self._tickets), False, part))
                 continue
             tolerance = max(
                 parameters.LEAST_TOLERANCE,
@@ -170,7 +170,7 @@ class _Cases:
                 relaxation, worker, min(until, worker.clock + parameters.ROOT_SLICE), worker.own.cost, tolerance
             )
             bound = max(bound, int(relaxation.bounds()[0]))
-            heapq.heapreplace(self._open, _Case(bound, next(self._tickets), is_solved, relaxation))
+            heapq.heapreplace(self._open, _OpenCase(bound, next(self._tickets), is_solved, relaxation))
             worker.prove(min(self._open[0].bound, worker.own.cost))
             if self._aim.improvers and bound < worker.own.cost:
                 self._try(values_of(self._model.covers, relaxation.primal.image)[: len(self._plan.minimum)] > 0.5)

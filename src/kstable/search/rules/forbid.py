@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar
 
-from kstable.market.rules.rule import Barring
+from kstable.market.constraints import Barring
 from kstable.search.basis.domain import Domain
 from kstable.search.rules.rule import SearchRule
 

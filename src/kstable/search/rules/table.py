@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from kstable.graph.arrays import Array
+from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
 from kstable.market.rules.friends import FriendsMet
-from kstable.market.rules.rule import Rule
 from kstable.search.basis.costs import Limit
 from kstable.search.basis.domain import Domain
 from kstable.search.rules.apart import KeepApart

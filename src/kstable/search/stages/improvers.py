@@ -12,9 +12,9 @@ import numpy as np
 from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array
 from kstable.graph.clock import if_time_until
+from kstable.market.constraints import Barring
 from kstable.market.rules.changes import Changes
 from kstable.market.rules.place_all import PlaceAll
-from kstable.market.rules.rule import Barring
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Progress, Worker, cores
 from kstable.search.bounds.prover import Prover
