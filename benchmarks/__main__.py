@@ -2,7 +2,7 @@ import os
 import platform
 import sys
 
-from benchmarks import audits, columns, kernels, others, page, places, release, searches, strategy, tradeoffs
+from benchmarks import audits, columns, kernels, limits, others, page, places, release, searches, strategy, tradeoffs
 from benchmarks.measure import WORK
 
 TABLES = {
@@ -10,7 +10,6 @@ TABLES = {
     "inputs": audits.against_first_row,
     "growth": audits.growth,
     "shapes": audits.shapes,
-    "start": audits.start_up,
     "proofs": audits.proofs,
     "kernels": kernels.against_libraries,
     "reading": others.reading,
@@ -18,8 +17,10 @@ TABLES = {
     "mechanisms": others.mechanisms,
     "generate": others.generating,
     "solve": searches.solving,
-    "first-run": searches.first_run,
-    "certificates": searches.certificates,
+    "countries": limits.countries,
+    "deadlines": limits.deadlines,
+    "longer": limits.longer,
+    "ratios": limits.ratios,
     "rules": searches.rules,
     "budgets": tradeoffs.budgets,
     "tradeoff": tradeoffs.curves,

@@ -1,13 +1,10 @@
 """The whole `audit` command."""
 
-import subprocess
-import sys
-import tempfile
 
 import psutil
 
 from benchmarks.markets import files
-from benchmarks.measure import WORK, Table, in_turn, run, timed, warm
+from benchmarks.measure import WORK, Table, in_turn, run, warm
 
 HEADLINE = (
     "house 1000000 10000 100 10 1",
@@ -91,23 +88,6 @@ def shapes() -> Table:
     for name in ("same-ten 1000000", "path house 1000000", "path roommates 1000000", "nested-triangles 12", *dense):
         ours = warm(*files(name).audit, repeats=1)
         yield f"`{name}`", ours.improvers, ours.time, f"{ours.megabytes:,} MB"
-
-
-def start_up() -> Table:
-    yield "Command", "Time", "Against `import numpy`"
-    numpy, _ = timed(lambda: subprocess.run([sys.executable, "-c", "import numpy"], check=True), repeats=11)
-    yield '`python -c "import numpy"`', f"{numpy:.2f} s", "1.0"
-    warm(*files("house 50 25 2 5 1").audit)
-    with tempfile.TemporaryDirectory() as empty:
-        for title, arguments in (
-            ("`--help`", ["--help"]),
-            ("`audit`, a class of 50, nothing compiled", files("house 50 25 2 5 1").audit),
-            ("`audit`, 50 roommates, nothing compiled", files("complete roommates 50").audit),
-        ):
-            ours = run("kstable", *arguments, repeats=11, NUMBA_CACHE_DIR=empty)
-            yield title, ours.time, f"{ours.seconds / numpy:.1f}"
-        for name in ("house 100000 100000 1 10 1", "roommates 100000 10 1"):
-            yield f"`audit {name}`, compiling", run("kstable", *files(name).audit, NUMBA_CACHE_DIR=empty).time, ""
 
 
 def proofs() -> Table:

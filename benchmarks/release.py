@@ -15,10 +15,10 @@ BASELINE = os.environ.get("KSTABLE_BASELINE", "3b65951")
 PUPILS, PROJECTS, CHOICES = 500, 40, 5
 
 
-def baseline_source() -> Path:
-    folder = WORK / BASELINE
+def source_of(commit: str) -> Path:
+    folder = WORK / commit
     if not folder.exists():
-        archive = subprocess.run(["git", "archive", BASELINE, "src"], cwd=ROOT, capture_output=True, check=True).stdout
+        archive = subprocess.run(["git", "archive", commit, "src"], cwd=ROOT, capture_output=True, check=True).stdout
         tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")  # noqa: SIM115
     return folder / "src"
 
@@ -51,7 +51,7 @@ def reading() -> Table:
     yield "Command", "Now", f"At {BASELINE}", "Ratio"
     commands = {f"`inspect`, a class of 500 as {name}": (["inspect", path], 21) for name, path in class_files().items()}
     commands["`audit`, a million rows"] = (list(files(HEADLINE[0]).audit), 7)
-    sources = [str(ROOT / "src"), str(baseline_source())]
+    sources = [str(ROOT / "src"), str(source_of(BASELINE))]
     for title, (arguments, rounds) in commands.items():
         runs = [
             [run("kstable", *arguments, PYTHONPATH=source).seconds for source in sources] for _ in range(rounds + 1)

@@ -19,6 +19,24 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 ROOT = Path(__file__).parent.parent
+QUICK_EXAMPLES = 5
+# They start browsers, servers or other processes, or search at length.
+SLOW_FILES = {"workbench", "page", "server", "other_machines", "real_data", "simulate", "search", "time", "strategy"}
+SLOW_FILES |= {"certificates", "budgets", "reductions", "any_layout", "writing", "containers", "report"}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="Leave out the slow files, and try few random cases.")
+
+
+def pytest_configure(config):
+    if config.getoption("--quick"):
+        settings.register_profile("quick", settings(), max_examples=QUICK_EXAMPLES)
+        settings.load_profile("quick")
+
+
+def pytest_ignore_collect(collection_path, config):
+    return (config.getoption("--quick") and collection_path.stem.removeprefix("test_") in SLOW_FILES) or None
 
 
 @pytest.fixture

@@ -16,7 +16,17 @@ from kstable.cli import program
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WITHOUT_EXAMPLES = {"architecture.md", "experiments.md", "guide.md", "page.md", "performance.md", "solving.md"}
+WITHOUT_EXAMPLES = {
+    "architecture.md",
+    "experiments.md",
+    "glossary.md",
+    "guide.md",
+    "index.md",
+    "reference.md",
+    "page.md",
+    "performance.md",
+    "solving.md",
+}
 BLOCK = re.compile(r"(?:^`([\w.-]+)`:\n\n)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -50,7 +60,7 @@ def test_a_pages_examples_and_links(page, run):
             names, examples = example.globs, examples + len(example.examples)
     assert examples == len(re.findall(r"(?m)^(\$|>>>) ", text))
     assert examples or page.name in WITHOUT_EXAMPLES
-    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
         linked = page.parent / target if target else page
         assert linked.exists()
         if anchor:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 from contextlib import closing
 from pathlib import Path
@@ -12,6 +13,7 @@ from python_calamine import CalamineWorkbook
 from kstable import InputError
 from kstable.web import project
 from kstable.web.actions import ACTIONS
+from kstable.web.allocation import Allocation
 from kstable.web.workspace import Workspace
 
 SAVED = (Path(__file__).parent / "fixtures" / "project-1.zip").read_bytes()
@@ -105,3 +107,16 @@ def test_users_text_stays_text_through_a_project(space):
     assert not any(b"<f>" in part for part in members(space.download("allocation.xlsx")).values())
     for page in ("lists.html", "report.html"):
         assert b"=1+1" in space.download(page) and name.encode() not in space.download(page)
+
+
+def test_the_lists_carry_teacher_room_and_class_and_a_leaver_on_the_class_list_is_pointed_out(space):
+    form = "Name,Class,Mark,Choice 1,Choice 2\nZed,9A,71,Chess,Film\nAda,9B,55,Chess,Film\nBen,9A,62,Film,Chess\n"
+    files = {"capacities": "Project,Seats,Teacher,Room\nChess,2,Ms Made,12\nFilm,2,Mr Up,14\n", "preferences": form}
+    for file, text in (files | {"roster": "Name\nAda\nBen\nZed\n"}).items():
+        space.add(file, f"{file}.csv", text.encode())
+    pairs = frozenset({("Zed", "Chess", None), ("Ada", "Chess", None), ("Ben", "Film", None)})
+    space.allocate(Allocation("Ours", pairs, space.reading.basis))
+    text = " ".join(re.sub("<[^>]*>", " ", space.download("lists.html").decode()).split())
+    assert "Chess: Ms Made, Room 12 2 of 2 seats taken, and 0 free. 1 Ada 9B 2 Zed 9A Film" in text
+    space.add("preferences", "later.csv", form.rpartition("Ben")[0].encode())
+    assert ["class list" in news and "'Ben'" in news for news in space.bench.news] == [True]

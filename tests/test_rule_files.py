@@ -133,7 +133,7 @@ def test_the_commands_say_what_is_broken_and_what_it_costs(run, write, files):
 
 def test_running_out_of_time_is_never_reported_as_impossible(run, write):
     # Proposals alone do not show that it has no stable matching.
-    lists = dict(zip("abcdef", ("efbcd", "edcfa", "fbead", "fceab", "afcbd", "eabcd"), strict=True))
+    lists = dict(zip("abcdef", ("fedcb", "adfce", "ebdfa", "aefbc", "bdacf", "cbdae"), strict=True))
     circle = {agent: list(own) for agent, own in lists.items()}
     write("circle.json", json.dumps({"model": "roommates", "preferences": circle}))
     assert [run("solve", "circle.json", "--stable", "--time-limit", limit)[0] for limit in (0, 60)] == [3, 1]

@@ -71,3 +71,11 @@ def test_an_audit_honours_pins_and_bans_and_lists_what_is_broken(model):
             assert result.blocking_pairs == ruled.blocking_pairs(matching)
 
     holds()
+
+
+def test_a_quota_that_only_a_later_rule_makes_impossible():
+    rules = [("apart", "a", "b"), ("pin", "b", "x"), ("quota", 1, None, "a")]
+    market = kstable.Market.house({"a": ["x", "y"], "b": ["x"]}, {"x": 2}, rules=rules)
+    for place_all in (False, True):
+        with pytest.raises(kstable.Infeasible):
+            kstable.solve(market, place_all=place_all)

@@ -6,6 +6,7 @@ import os
 import random
 import signal
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import networkx
@@ -19,9 +20,11 @@ from kstable.formats.containers import workbook_writer
 from kstable.graph import clock, costs
 from kstable.graph.circulation import cheapest_flow
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio
+from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker
+from kstable.search.basis.programme import Builder, Term
 from kstable.search.bounds.branching import Tree
 from kstable.search.compare import NO_TIME
+from kstable.search.models.cpsat import Task, minimise
 from kstable.search.posing import pose
 
 
@@ -181,3 +184,34 @@ def test_a_long_sheet_holds_the_same_as_a_short_one(monkeypatch):
     monkeypatch.setattr(workbook_writer, "LONG_SHEET_ROWS", 5)
     monkeypatch.setattr("kstable.formats.containers.workbook_rows._BATCH_ROWS", 7)
     assert read_back() == short and len(short[1]) == len(rows)
+
+
+def test_an_annealer_with_nothing_to_move_still_stops(monkeypatch):
+    monkeypatch.setattr(parameters, "SLOW_FLOW_SIDE", 1)
+    market = Market.house({"a": ["x", "y"], "b": ["y", "z"], "c": ["x"]})
+    assert kstable.solve(market, max_size=True, method="local", effort=0.05).placed == 3
+
+
+def test_a_solver_that_is_stopped_at_once_proves_nothing(monkeypatch):
+    model = Builder()
+    model.at_most(np.array([3]), Term(1, model.variables(np.zeros(1, int), 5, -1)))
+    worker = Worker(Portfolio(Incumbent(np.array([-1]), 9), None, Allowance(math.inf)), 0)
+    problem = model.finish(np.zeros(1, int)), Task(-9, 5, 1, False), (np.zeros(0, int),) * 2, worker
+    assert minimise(*problem).bound == -3
+    monkeypatch.setattr(Worker, "stopping", lambda _, stop: nullcontext(stop()))
+    assert minimise(*problem).bound <= -3
+
+
+@pytest.mark.parametrize("model", ["house", "marriage", "roommates"])
+def test_two_cases_that_are_solved_side_by_side_write_to_nothing_in_common(model):
+    def arrays(relaxation):
+        parts = (part if isinstance(part, tuple) else [part] for part in vars(relaxation).values())
+        return [array for part in parts for array in part if isinstance(array, np.ndarray)]
+
+    market = town(1, 40, 1, model=model)
+    root = pose(market.data).relaxation(np.zeros(market.voters, int), True)
+    root.advance(500)
+    _, no, yes = root.split()
+    before = [array.copy() for array in arrays(no)]
+    yes.advance(200)
+    assert all(map(np.array_equal, before, arrays(no)))

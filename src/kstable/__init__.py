@@ -9,28 +9,48 @@ from typing import TYPE_CHECKING, Any
 from kstable.version import __version__
 
 if TYPE_CHECKING:
-    from kstable.criteria.assess import assess
-    from kstable.criteria.audit import audit
-    from kstable.criteria.explain import explain
+    from kstable.checker.verify import Verdict
+    from kstable.criteria.assess import Assessment, assess
+    from kstable.criteria.audit import Audit, audit
+    from kstable.criteria.explain import Explanation, explain
+    from kstable.formats.join.inspection import Inspection
     from kstable.formats.read import inspect, read, read_matching
     from kstable.formats.write import write
     from kstable.market.errors import Infeasible, InputError, Undecided
     from kstable.market.market import Market
     from kstable.market.matching import Matching
+    from kstable.market.progress import Progress
+    from kstable.market.questions import Question
     from kstable.mechanisms.table import allocate
     from kstable.report.page import write_report
-    from kstable.research.complexity import classify
+    from kstable.research.complexity import Classification, classify
     from kstable.research.generate import generate
-    from kstable.research.manipulate import manipulate
-    from kstable.research.reduce import reduce
+    from kstable.research.manipulate import Manipulation, manipulate
+    from kstable.research.reduce import Reduction, reduce
     from kstable.research.sets import generate_sets
-    from kstable.research.simulate import simulate
+    from kstable.research.simulate import Sweep, simulate
     from kstable.search.check import check
-    from kstable.search.compare import compare
+    from kstable.search.compare import Comparison, compare
+    from kstable.search.solution import Solution
     from kstable.search.solve import solve
-    from kstable.search.tradeoff import tradeoff
+    from kstable.search.tradeoff import Point, Tradeoff, tradeoff
 
 _HOMES = {
+    "Assessment": "criteria.assess",
+    "Audit": "criteria.audit",
+    "Classification": "research.complexity",
+    "Comparison": "search.compare",
+    "Explanation": "criteria.explain",
+    "Inspection": "formats.join.inspection",
+    "Manipulation": "research.manipulate",
+    "Point": "search.tradeoff",
+    "Progress": "market.progress",
+    "Question": "market.questions",
+    "Reduction": "research.reduce",
+    "Solution": "search.solution",
+    "Sweep": "research.simulate",
+    "Tradeoff": "search.tradeoff",
+    "Verdict": "checker.verify",
     "Infeasible": "market.errors",
     "InputError": "market.errors",
     "Undecided": "market.errors",
@@ -57,11 +77,26 @@ _HOMES = {
     "write_report": "report.page",
 }
 __all__ = [
+    "Assessment",
+    "Audit",
+    "Classification",
+    "Comparison",
+    "Explanation",
     "Infeasible",
     "InputError",
+    "Inspection",
+    "Manipulation",
     "Market",
     "Matching",
+    "Point",
+    "Progress",
+    "Question",
+    "Reduction",
+    "Solution",
+    "Sweep",
+    "Tradeoff",
     "Undecided",
+    "Verdict",
     "__version__",
     "allocate",
     "assess",

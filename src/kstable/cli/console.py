@@ -1,6 +1,7 @@
 """Results go to standard output; notes and progress go to standard error."""
 
 import json
+import os
 import sys
 import threading
 import time
@@ -40,6 +41,15 @@ def note(message: str) -> None:
 def notes(messages: Iterable[str]) -> None:
     for message in messages:
         note(f"Note: {message}")
+
+
+@contextmanager
+def writing(*paths: str) -> Iterator[None]:
+    """Says afterwards which files are new, and which were replaced."""
+    verbs = ["Replaced" if os.path.isfile(path) else "Wrote" for path in paths]  # noqa: PTH113 (It never raises.)
+    yield
+    for verb in dict.fromkeys(verbs):
+        note(f"{verb} {' and '.join(path for path, own in zip(paths, verbs, strict=True) if own == verb)}")
 
 
 def assume(assumptions: Iterable["Question"]) -> None:

@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from kstable.cli import options
-from kstable.cli.console import note, notes
+from kstable.cli.console import notes, writing
 
 
 @click.command("convert")
@@ -13,5 +13,5 @@ def command(market: str, output: str, **flags: Any) -> None:
     """Write a market in another format, if nothing is lost."""
     from kstable.formats.write import write
 
-    notes(write(options.read_market(market, flags), output))
-    note(f"Wrote {output}")
+    with writing(output):
+        notes(write(options.read_market(market, flags), output))

@@ -1,9 +1,13 @@
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from kstable.cli.console import notes
 from kstable.report.escaping import printable
+
+if TYPE_CHECKING:
+    from kstable.search.compare import Comparison
 
 
 @click.command("demo")
@@ -16,11 +20,21 @@ def command(output: str, workshops: bool) -> None:
     (_workshop_day if workshops else _project_round)(output)
 
 
+def _write_results(table: "Comparison", matching: Path, report: Path) -> None:
+    """One that is there already may have been edited, so it stays."""
+    from kstable.formats.write import write
+    from kstable.report.page import write_report
+
+    notes(f"Kept {path} as it was." for path in (matching, report) if path.exists())
+    if not matching.exists():
+        write(table.best.matching, matching)
+    if not report.exists():
+        write_report(table, report)
+
+
 def _workshop_day(output: str) -> None:
     from kstable.formats.read import read
-    from kstable.formats.write import write
     from kstable.market.questions import shell_line
-    from kstable.report.page import write_report
     from kstable.report.text import comparison_text
     from kstable.research.demo import workshop_files, write_demo
     from kstable.search.compare import compare
@@ -30,8 +44,7 @@ def _workshop_day(output: str) -> None:
     market = read(wishes, capacities=sittings, places="How many?", times="Period")
     notes(market.notes)
     table = compare(market)
-    write(table.best.matching, folder / "timetable.xlsx")
-    write_report(table, folder / "workshops.html")
+    _write_results(table, folder / "timetable.xlsx", folder / "workshops.html")
     print(f"== A made-up workshop day, beside the usual mechanisms ==\n\n{comparison_text(table)}\n")
     print("Copy the CSV files as templates for your own day. To repeat it:")
     print(printable(f"  cd {shell_line([output])}"))
@@ -42,9 +55,7 @@ def _workshop_day(output: str) -> None:
 def _project_round(output: str) -> None:
     from kstable.criteria.audit import audit
     from kstable.formats.read import read
-    from kstable.formats.write import write
     from kstable.market.questions import shell_line
-    from kstable.report.page import write_report
     from kstable.report.text import audit_text, comparison_text, solve_text
     from kstable.research.demo import demo_files, write_demo
     from kstable.search.compare import compare
@@ -55,8 +66,7 @@ def _project_round(output: str) -> None:
     notes(market.notes)
     before = audit(market)
     table = compare(market, {first_come.name: before.matching})
-    write(table.best.matching, folder / "best.csv")
-    write_report(table, folder / "report.html")
+    _write_results(table, folder / "best.csv", folder / "report.html")
     sections = {
         "A made-up class chose its projects first come, first served. The audit": audit_text(before),
         "The best that can be done": solve_text(table.best),

@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from kstable.cli import options
-from kstable.cli.console import note, notes
+from kstable.cli.console import notes, writing
 
 _PARAMETERS = (
     click.option(f"--{name.replace('_', '-')}", type=kind, help=text)
@@ -28,9 +28,10 @@ def command(sets: int | None, no_cover: bool, seed: int, output: str, **paramete
     given = {name: value for name, value in parameters.items() if value is not None}
     if sets is not None and not given:
         suffix_of(output, (".json",))
-        save({output: json_bytes({"sets": generate_sets(sets, not no_cover, seed)})})
+        with writing(output):
+            save({output: json_bytes({"sets": generate_sets(sets, not no_cover, seed)})})
     elif sets is None and "agents" in given and not no_cover:
-        notes(write(generate(given.pop("model", "house"), **given, seed=seed), output))
+        with writing(output):
+            notes(write(generate(given.pop("model", "house"), **given, seed=seed), output))
     else:
         raise click.UsageError("Give either --agents and the market's options, or --sets.")
-    note(f"Wrote {output}")

@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from kstable.cli import options
-from kstable.cli.console import note, notes, show
+from kstable.cli.console import notes, show, writing
 
 
 @click.command("reduce")
@@ -30,8 +30,8 @@ def command(sets: str, output: str, as_json: bool, **settings: Any) -> None:
     source, origin = open_json(sets)
     refuse_unsafe([output], [origin.path])
     made = reduce(restricted_sets(source.value, source.name), **settings)
-    notes(write(made.market, output))
-    note(f"Wrote {output}")
+    with writing(output):
+        notes(write(made.market, output))
     size = " of maximum size" * made.max_size
     text = (
         f"{made.reduction}: {made.voters:,} voters. A k-stable matching{size} with k = {made.k} exists exactly "

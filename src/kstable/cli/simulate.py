@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from kstable.cli import options
-from kstable.cli.console import note, notes, progress, show
+from kstable.cli.console import notes, progress, show, writing
 
 
 def _several(name: str, kind: type, text: str) -> options.Decorator:
@@ -54,8 +54,8 @@ def command(market: str | None, output: str, plot: str | None, as_json: bool, **
     own = None if market is None else read(market)
     notes(own.notes if own else ())
     given = {name: value for name, value in settings.items() if value is not None}
-    with progress("{:,} of {:,} instances") as update:
-        sweep = simulate(market=own, output=output, progress=update, **given)
-    write_report(sweep, plot)
-    note(f"Wrote {output} and {plot}")
+    with writing(output, plot):
+        with progress("{:,} of {:,} instances") as update:
+            sweep = simulate(market=own, output=output, progress=update, **given)
+        write_report(sweep, plot)
     show(sweep, as_json, sweep_text)

@@ -12,13 +12,15 @@ from kstable.criteria.improvers import Improvement, best_improvement, whole_devi
 from kstable.criteria.places import best_improvement_of_places, wanted_by, whole_deviation_of_places
 from kstable.criteria.result import Result
 from kstable.formats.documents.json_files import version_for
+from kstable.formats.given import given_matching
 from kstable.graph.arrays import Array
+from kstable.market.arguments import Readable
 from kstable.market.data import MarketData
 from kstable.market.errors import counted, quoted
 from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
-from kstable.market.market import Market, given_matching
-from kstable.market.matching import Matching, MatchingLike, named_pairs, named_timetable
+from kstable.market.market import Market
+from kstable.market.matching import Matching, named_pairs, named_timetable
 from kstable.market.plausibility import warning
 from kstable.market.questions import Question
 from kstable.market.rules.friends import Friends, with_a_friend
@@ -171,14 +173,19 @@ class Audit(Result):
         ]
 
 
-def audit(
-    market: Market, matching: MatchingLike | None = None, k: Threshold = None, *, majority: bool = False
-) -> Audit:
+def audit(market: Market, matching: Readable | None = None, k: Threshold = None, *, majority: bool = False) -> Audit:
     """Find the most voters who all strictly prefer one and the same other matching.
 
-    With one voting side this is a maximum flow, and otherwise a maximum-weight matching with weights 1 and 2
-    (Aziz, Csáji and Cseh, arXiv:2307.03794). `k` is a count, or a share such as "2/3" or "60%". Without a matching,
-    the one that was read with the market is audited.
+    With one voting side this is a maximum flow, and otherwise a maximum-weight matching with weights 1 and 2 (Aziz,
+    Csáji and Cseh, arXiv:2307.03794).
+
+    Args:
+        market: Any market.
+        matching: A mapping from agent to partner, pairs, or anything that `read_matching` takes. By default, the one
+            that was read with the market.
+        k: A count of 1 or more, or a share of the voters, such as "2/3" or "60%". With it, `answer` says whether the
+            matching is k-stable.
+        majority: In place of `k`: more than half of the voters.
 
     >>> market = Market.house({"a": ["x", "y"], "b": ["y", "x"]})
     >>> audit(market, {"a": "y", "b": "x"}).improvers

@@ -9,12 +9,14 @@ import numpy as np
 
 from kstable.criteria.chains import Chains
 from kstable.criteria.result import Result, html_table
+from kstable.formats.given import given_matching
+from kstable.market.arguments import Readable
 from kstable.market.constraints import WITH_SEATS, Barring
 from kstable.market.earlier import Move
 from kstable.market.errors import InputError
 from kstable.market.lists import UNPLACED
-from kstable.market.market import Market, given_matching
-from kstable.market.matching import Matching, MatchingLike
+from kstable.market.market import Market
+from kstable.market.matching import Matching
 from kstable.market.moves import NOWHERE, Shift, after
 from kstable.market.questions import Question
 from kstable.market.rules.forbid import Forbid
@@ -69,12 +71,12 @@ class Explanation:
         return html_table([one.to_dict() for one in self.better])
 
 
-def explain(market: Market, matching: MatchingLike | None, agent: Hashable) -> Explanation:
+def explain(market: Market, matching: Readable | None, agent: Hashable) -> Explanation:
     """For each object that an agent prefers: why it does not have it, and the gentlest way that it could.
 
     Args:
         market: A `house` or `admissions` market.
-        matching: A mapping or pairs; or None for the one that was read with the market.
+        matching: As `audit` takes it; or None for the one that was read with the market.
         agent: The agent's name.
 
     >>> market = Market.house({"a": ["x", "y"], "b": ["x", "y"]})

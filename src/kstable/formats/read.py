@@ -1,11 +1,12 @@
 """`read`, `inspect` and `read_matching`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from inspect import signature
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 from kstable.formats.cells.spelling import Known
+from kstable.formats.containers.frames import are_numbers_in
 from kstable.formats.detect.statement import LIST_LAYOUTS, several
 from kstable.formats.documents.loading import open_files
 from kstable.formats.documents.readings import (
@@ -20,73 +21,126 @@ from kstable.formats.join.files import Files
 from kstable.formats.join.inspection import Inspection, inspection_of
 from kstable.formats.join.matchings import matching_of
 from kstable.formats.join.run import Request, run
+from kstable.market.arguments import ByName, Column, Document, Readable, shows_keywords
 from kstable.market.errors import InputError, quoted
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching
 from kstable.market.questions import Unclear
 from kstable.market.settings import one_of
 
-Column = str | int
-
 _FILES = ("other_side", "capacities", "groups", "roster", "rules", "matching")
 _SETTINGS = ("model", "ranked_by", "encoding", *COLUMN_SETTINGS)
 
 
-def read(
-    source: Any,
-    *,
-    model: str | None = None,
-    other_side: Any = None,
-    capacities: Any = None,
-    groups: Any = None,
-    layout: str | None = None,
-    transpose: bool = False,
-    unacceptable: str | float | Iterable[str | float] | None = None,
-    id: Column | Iterable[Column] | None = None,
-    assigned: Column | None = None,
-    matching: Any = None,
-    sheet: str | int | None = None,
-    header: int | str | None = None,
-    ignore: Column | Iterable[Column] = (),
-    other_layout: str | None = None,
-    ranked_by: str | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    reading: Any = None,
-    columns: str | Iterable[Column | Iterable[Column]] | None = None,
-    scale: str | Iterable[Any] | None = None,
-    object: Column | Iterable[Column] | None = None,
-    value: Column | None = None,
-    roster: Any = None,
-    rules: Any = None,
-    minimum: Column | None = None,
-    minimums: Mapping[Any, int] | None = None,
-    avoid: str | Iterable[Column] | None = None,
-    keep: str | None = None,
-    skip: str | int | Iterable[str | int] | None = None,
-    no_assume: bool = False,
-    outdated: bool = False,
-    places: Column | None = None,
-    times: Column | None = None,
-    quota: str | Iterable[str] = (),
-    eligible: str | Iterable[str] = (),
-    requires: str | Iterable[str] = (),
-    priority: Column | None = None,
-    friends: Column | Iterable[Column] = (),
-    group_minimum: Column | None = None,
-) -> Market:
-    """Read a market. Each source is a path, `-`, an open file, a data frame, an array, rows or a dictionary.
+class ReadKeywords(TypedDict, total=False):
+    model: str | None
+    other_side: Readable | None
+    capacities: Readable | int | None
+    groups: Readable | None
+    layout: str | None
+    transpose: bool
+    unacceptable: str | float | Iterable[str | float] | None
+    id: Column | Iterable[Column] | None
+    assigned: Column | None
+    sheet: str | int | None
+    header: int | str | None
+    ignore: Column | Iterable[Column]
+    other_layout: str | None
+    ranked_by: str | None
+    encoding: str | None
+    delimiter: str | None
+    reading: Document | Sequence[Document] | None
+    columns: str | Iterable[Column | Iterable[Column]] | None
+    scale: str | Iterable[object] | None
+    object: Column | Iterable[Column] | None
+    value: Column | None
+    roster: Readable | None
+    rules: Readable | None
+    minimum: Column | None
+    minimums: ByName[int] | None
+    avoid: str | Iterable[Column] | None
+    keep: str | None
+    skip: str | int | Iterable[str | int] | None
+    no_assume: bool
+    outdated: bool
+    places: Column | None
+    times: Column | None
+    quota: str | Iterable[str]
+    eligible: str | Iterable[str]
+    requires: str | Iterable[str]
+    priority: Column | None
+    friends: Column | Iterable[Column]
+    group_minimum: Column | None
 
-    The keywords are the command line's flags. A matching given as `matching`, or as the column `assigned`, becomes
-    `market.assigned`. `market.notes` says how everything was understood. Where another reading is plausible but one is
-    the usual, that one is taken and `market.assumptions` says so. Where none leads, or with `no_assume`, the
-    `InputError` has `questions`. An `outdated` matching is read as in `read_matching`.
+
+@shows_keywords(ReadKeywords, **dict.fromkeys(("ignore", "quota", "eligible", "requires", "friends"), ()))
+def read(source: Readable, *, matching: Readable | None = None, **keywords: Unpack[ReadKeywords]) -> Market:
+    """Read a market.
+
+    A column is named by its heading, letter or number. Whatever is not stated is detected, and `market.notes` says how.
+    Where another reading is plausible but one is the usual, that one is taken, and `market.assumptions` says so.
+
+    Args:
+        source: The preferences: a path, "-", an open file, a data frame, an array, rows or a dictionary. Every other
+            file may take these forms too.
+        matching: A matching, which becomes `market.assigned`.
+        model: "house", "admissions", "marriage" or "roommates". By default, what the files imply.
+        other_side: The lists of the institutions, or of the second side.
+        capacities: A sheet of seats; one number for all; "unlimited"; or "assigned", for as many as the matching fills.
+        groups: A sheet of the groups' limits.
+        layout: "choices", "ranks", "scores", "long", "cell" or "ticks".
+        transpose: The rankers stand in columns.
+        unacceptable: The values that mean refusal, or "none".
+        id: The column of names; several, to join their cells; or "none".
+        assigned: The column that holds a matching.
+        sheet: The name or number of the market's sheet in a workbook.
+        header: The row of the headings, or "none".
+        ignore: Columns to leave out.
+        other_layout: The other side's layout.
+        ranked_by: "objects" or "groups": whose lists the other side holds, if the names fit both.
+        encoding: Of text that is not Unicode, such as "cp1252".
+        delimiter: What parts the cells of a text file.
+        reading: A saved reading, as a file or a dictionary, or several. The other keywords override it.
+        columns: Just these hold the preferences, in this order, as in "B:F,H".
+        scale: The words in a grid or in long rows, best first, as in "Keen > Fine = OK".
+        object: In long rows, the column of objects; or several, to join their cells.
+        value: In long rows, the column of ranks or scores.
+        roster: A list of everyone who takes part, or "assigned".
+        rules: A sheet of rules, or rows such as ("pin", "Ada", "Bees").
+        minimum: Each object holds nobody, or at least so many: a number, or a column of the capacities.
+        minimums: The same, by object.
+        avoid: Columns that name what an agent does not want.
+        keep: "first" or "last": which of an agent's repeated rows counts.
+        skip: Rows to leave out, as the spreadsheet numbers them: "2,40:42".
+        no_assume: Ask, where the usual reading would be assumed.
+        outdated: The matching is a start for `changes`: it may name agents and objects that are gone, and exceed the
+            seats.
+        places: How many objects an agent may hold: a number, or a column.
+        times: The column of the capacities that holds each sitting's times.
+        quota: Each "COLUMN=VALUE:LEAST..MOST": how many agents with that value every object that runs must hold.
+        eligible: Each "WHO=WHAT": one of the agent's values must be among the object's.
+        requires: Each "WHO=WHAT": all of the object's values must be among the agent's.
+        priority: A column that orders the agents for every object: highest first, or lowest with ":low".
+        friends: Columns that name whom an agent would like to be with.
+        group_minimum: The least load of each group: a number, or a column of the groups.
+
+    Raises:
+        InputError: A file is at fault. If it allows several readings and none leads, the error has `questions`.
     """
-    return run(_request(**locals())).certain_market()
+    signature(read).bind(source, **keywords)  # Refuses a keyword that there is not.
+    market = run(_request(source, matching=matching, **keywords)).certain_market()
+    for names in (market.data.agents, market.data.objects):
+        names.were_numbers = are_numbers_in(source, names)
+    return market
 
 
-def inspect(source: Any, matching: Any = None, **keywords: Any) -> Inspection:
-    """How `read` understands these files, and what it would ask. It takes the same keywords.
+def inspect(source: Readable, matching: Readable | None = None, **keywords: Unpack[ReadKeywords]) -> Inspection:
+    """Show how `read` understands these files, and what it would ask.
+
+    Args:
+        source: The preferences, as for `read`.
+        matching: A matching to read with them.
+        **keywords: Those of `read`.
 
     >>> inspect([["Student", "Choice 1"], ["Ada", "Bees"]]).reading["preferences"]
     {'header': 1, 'layout': 'choices', 'id': 'Student', 'columns': ['Choice 1']}
@@ -102,17 +156,25 @@ def inspect_later(former_names: frozenset[str], source: Any, **keywords: Any) ->
 
 def read_matching(
     market: Market,
-    source: Any,
+    source: Readable,
     *,
     sheet: str | int | None = None,
     encoding: str | None = None,
-    reading: Any = None,
+    reading: Document | Sequence[Document] | None = None,
     no_assume: bool = False,
     outdated: bool = False,
 ) -> Matching:
     """Read a matching, and check it against the market. A blank partner is unplaced.
 
-    An `outdated` one is a start for `changes`: it may name agents and objects that are gone, and exceed the seats.
+    Args:
+        market: Any market.
+        source: A path, an open file, a frame, a series, rows or a dictionary.
+        sheet: Its name or number in a workbook.
+        encoding: Of text that is not Unicode, such as "cp1252".
+        reading: A saved reading, as a file or a dictionary, or several. The other keywords override it.
+        no_assume: Ask, where the usual reading would be assumed.
+        outdated: The matching is a start for `changes`: it may name agents and objects that are gone, and exceed the
+            seats.
     """
     data = require_market(market)
     stated = read_instructions(reading).overridden(

@@ -38,7 +38,15 @@ _LOSSLESS = "Write .json, which keeps everything."
 
 
 def write(what: Market | Matching, path: PathLike) -> tuple[str, ...]:
-    """Write a market or a matching, atomically. Refuses a format that would change it. Returns notes, if any."""
+    """Write a market or a matching, whole or not at all. Returns notes, if any.
+
+    Args:
+        what: A `Market`, or a `Matching` such as a result's `matching`.
+        path: Its extension chooses the format: .json, .xlsx, .csv, .tsv, or for a market one of PrefLib's.
+
+    Raises:
+        InputError: The format would lose something, or the file is an input.
+    """
     notes: list[str] = []
     if not isinstance(what, Market | Matching):
         raise InputError(f"Expected a Market or a Matching, not a {type(what).__name__}. Results have .matching.")

@@ -11,7 +11,7 @@ from contextvars import ContextVar
 
 INSISTENT_PRESSES = 4
 
-_watch: ContextVar[Callable[[], None]] = ContextVar("watch", default=lambda: None)
+_watch: ContextVar[Callable[[], None] | None] = ContextVar("watch", default=None)
 _end = ContextVar("end", default=math.inf)
 
 
@@ -21,7 +21,12 @@ class TooLate(Exception):
 
 def checkpoint() -> None:
     """May raise whatever ends this thread's work."""
-    _watch.get()()
+    if (check := _watch.get()) is not None:
+        check()
+
+
+def is_watched() -> bool:
+    return _watch.get() is not None
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from functools import cache, partial
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 from kstable.graph import prebuilt
-from kstable.graph.clock import TooLate
+from kstable.graph.clock import TooLate, is_watched
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -75,8 +75,8 @@ class Kernel(Generic[P, R]):
 
     @property
     def compiled(self) -> Callable[P, R]:
-        """In a worker of a search, calling it may raise `TooLate`."""
-        may_give_up = self._is_late and threading.current_thread() is not threading.main_thread()
+        """Where steps are watched, as in a worker of a search, calling it may raise `TooLate`."""
+        may_give_up = self._is_late and is_watched()
         return partial(self._in_a_hurry, False) if may_give_up else self.dispatcher
 
     @property

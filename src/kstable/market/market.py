@@ -1,21 +1,20 @@
 """The public face of a market."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 from kstable.graph.arrays import bucket
-from kstable.market.build import Capacities, Groups, Preferences, from_dictionaries, named_lists
+from kstable.market.arguments import ByName, Counts, Preferences, Rows
+from kstable.market.build import from_dictionaries, named_lists
 from kstable.market.data import MarketData, tidy
 from kstable.market.errors import InputError, counted
 from kstable.market.lists import Lists
-from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.matching import Matching
 from kstable.market.places import named_places, seated_capacities, sittings_of, with_places, with_sittings
 from kstable.market.questions import Question
 from kstable.market.rules.minimum import Minimum
 from kstable.market.rules.rule import RowRule
 from kstable.market.rules.table import rule_notes, with_rules
-
-Rules: TypeAlias = Iterable[Sequence[Any]] | None
 
 
 class Market:
@@ -37,18 +36,24 @@ class Market:
     def house(
         cls,
         preferences: Preferences,
-        capacities: Capacities = None,
-        groups: Groups = None,
+        capacities: Counts = None,
+        groups: ByName[Mapping[str, object]] | None = None,
         *,
-        minimums: Capacities = None,
-        rules: Rules = None,
-        places: Capacities = None,
-        sittings: Mapping[Any, Sequence[Mapping[str, Any]]] | None = None,
+        minimums: Counts = None,
+        rules: Rows | None = None,
+        places: Counts = None,
+        sittings: ByName[Sequence[Mapping[str, object]]] | None = None,
     ) -> "Market":
-        """Agents rank objects. A group is `{"capacity": 2, "members": ["p1", "p2"]}`.
+        """Agents rank objects.
 
-        An object holds nobody, or at least its minimum. A rule is a row such as `("pin", "s1", "p2")`. An agent holds
-        up to its `places` different objects, 1 if absent. A sitting is `{"seats": 12, "times": ["Mon 9"]}`.
+        Args:
+            preferences: Each agent's list, best first. An inner list is a tie.
+            capacities: Seats by object, or one number for all. The default is 1.
+            groups: Limits on several objects together, each as `{"capacity": 2, "members": ["p1", "p2"]}`.
+            minimums: An object holds nobody, or at least so many: by object, or one number.
+            rules: Rows such as `("pin", "s1", "p2")`.
+            places: How many different objects an agent may hold: by agent, or one number. The default is 1.
+            sittings: By object, a list such as `[{"seats": 12, "times": ["Mon 9"]}]`.
         """
         times = {} if sittings is None else sittings_of(sittings)
         data = from_dictionaries("house", preferences, None, seated_capacities(capacities, times), groups)
@@ -59,17 +64,23 @@ class Market:
         cls,
         preferences: Preferences,
         other_side: Preferences,
-        capacities: Capacities = None,
-        groups: Groups = None,
+        capacities: Counts = None,
+        groups: ByName[Mapping[str, object]] | None = None,
         *,
         ranked_by: str | None = None,
-        minimums: Capacities = None,
-        rules: Rules = None,
+        minimums: Counts = None,
+        rules: Rows | None = None,
     ) -> "Market":
         """Both sides rank, and only the applicants vote.
 
-        `other_side` holds the lists of the objects or of their groups. `ranked_by` ("objects" or "groups") says which,
-        where the names leave it open.
+        Args:
+            preferences: Each agent's list, best first. An inner list is a tie.
+            other_side: The lists of the objects, or of their groups.
+            capacities: Seats by object, or one number for all. The default is 1.
+            groups: Limits on several objects together, each as `{"capacity": 2, "members": ["p1", "p2"]}`.
+            ranked_by: "objects" or "groups": whose lists those are, where the names leave it open.
+            minimums: An object holds nobody, or at least so many: by object, or one number.
+            rules: Rows such as `("pin", "s1", "p2")`.
         """
         data = from_dictionaries("admissions", preferences, other_side, capacities, groups, ranked_by)
         return cls(with_rules(data, minimums, rules))
@@ -79,14 +90,24 @@ class Market:
         cls,
         student_prefs: Preferences,
         supervisor_prefs: Preferences,
-        project_supervisors: dict[Any, Any],
-        project_capacities: Capacities,
-        supervisor_capacities: dict[Any, int],
+        project_supervisors: ByName[Hashable],
+        project_capacities: Counts,
+        supervisor_capacities: ByName[int],
         *,
-        minimums: Capacities = None,
-        rules: Rules = None,
+        minimums: Counts = None,
+        rules: Rows | None = None,
     ) -> "Market":
-        """An `admissions` market from the five dictionaries that the `matching` package takes."""
+        """An `admissions` market from the five dictionaries that the `matching` package takes.
+
+        Args:
+            student_prefs: Each student's list of projects.
+            supervisor_prefs: Each supervisor's list of students.
+            project_supervisors: Each project's supervisor.
+            project_capacities: Each project's seats.
+            supervisor_capacities: Each supervisor's limit.
+            minimums: An object holds nobody, or at least so many: by object, or one number.
+            rules: Rows such as `("pin", "s1", "p2")`.
+        """
         members: dict[Hashable, list[Hashable]] = {name: [] for name in supervisor_capacities}
         for project, supervisor in project_supervisors.items():
             if supervisor not in members:
@@ -104,13 +125,24 @@ class Market:
         )
 
     @classmethod
-    def marriage(cls, preferences: Preferences, other_side: Preferences, *, rules: Rules = None) -> "Market":
-        """Two sides rank each other, and both vote."""
+    def marriage(cls, preferences: Preferences, other_side: Preferences, *, rules: Rows | None = None) -> "Market":
+        """Two sides rank each other, and both vote.
+
+        Args:
+            preferences: Each agent's list, best first. An inner list is a tie.
+            other_side: The second side's lists.
+            rules: Rows such as `("pin", "s1", "p2")`.
+        """
         return cls(with_rules(from_dictionaries("marriage", preferences, other_side), None, rules))
 
     @classmethod
-    def roommates(cls, preferences: Preferences, *, rules: Rules = None) -> "Market":
-        """Everyone ranks everyone, and votes."""
+    def roommates(cls, preferences: Preferences, *, rules: Rows | None = None) -> "Market":
+        """Everyone ranks everyone, and votes.
+
+        Args:
+            preferences: Each agent's list, best first. An inner list is a tie.
+            rules: Rows such as `("pin", "s1", "p2")`.
+        """
         return cls(with_rules(from_dictionaries("roommates", preferences), None, rules))
 
     @property
@@ -186,11 +218,3 @@ def require_market(market: Any) -> MarketData:
             f"Expected a Market, not a {type(market).__name__}. Make one with kstable.read or Market.house."
         )
     return market.data
-
-
-def given_matching(market: Market, matching: MatchingLike | None) -> Matching:
-    """This matching, or else the one that was read with the market."""
-    data = require_market(market)
-    if matching is None and (matching := market.assigned) is None:
-        raise InputError("A matching is needed: give one, or name the column that holds it with --assigned.")
-    return as_matching(data, matching)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.questions import Question
 from kstable.market.timetable import Timetable
+
+if TYPE_CHECKING:
+    import pandas
 
 MatchingLike: TypeAlias = Mapping[Any, Any] | Iterable[Sequence[Any]]
 
@@ -120,7 +123,25 @@ class Matching(Mapping[Any, Any]):
         return {name: tuple(own for _, own in same) for name, same in groupby(pairs, lambda pair: pair[0])}
 
     def __getitem__(self, agent: Hashable) -> Any:
+        if agent not in self._by_name and (number := self.data.agents.find(agent)) >= 0:
+            agent = self.data.agents[number]  # A frame's whole numbers are text here.
         return self._by_name[agent]
+
+    def to_series(self) -> "pandas.Series":
+        """Every agent's partner, under the labels that the caller's frame had. It is missing where there is none.
+
+        So `frame["project"] = matching.to_series()` joins on the index, and `frame["id"].map(...)` on a column.
+        """
+        import pandas
+
+        agents, objects = self.data.agents, self.data.objects
+        label = dict(zip(objects.values, objects.labels, strict=True)).get
+        held: list[Any] = list(map(self._by_name.get, agents.values))
+        if self.data.has_several_places:
+            partners = pandas.Series([tuple(map(label, own or ())) for own in held], dtype=object)
+        else:
+            partners = pandas.Series(list(map(label, held)), dtype="Int64" if objects.were_numbers else object)
+        return partners.set_axis(pandas.Index(agents.labels, name="agent", tupleize_cols=False)).rename("partner")
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._by_name)

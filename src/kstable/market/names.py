@@ -17,6 +17,12 @@ class Names:
 
     def __init__(self, values: Sequence[Hashable]) -> None:
         self._given = values
+        self.were_numbers = False  # In the caller's frame. Here they are text, as in a file.
+
+    @property
+    def labels(self) -> list[Hashable]:
+        """As the caller knows them."""
+        return [int(str(name)) for name in self.values] if self.were_numbers else self.values
 
     @cached_property
     def values(self) -> list[Hashable]:

@@ -49,9 +49,9 @@ def whole_number(value: Any, what: str, least: int = 0) -> int:
     return int(value)
 
 
-def seconds(value: Any) -> float:
+def seconds(value: Any, what: str = "time limit") -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
-        raise InputError(f"The time limit is {quoted(value)}; it must be 0 or more seconds.")
+        raise InputError(f"The {what} is {quoted(value)}; it must be 0 or more seconds.")
     return float(value)
 
 

@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kstable.criteria.improvers import extend
+from kstable.formats.given import given_matching
 from kstable.graph.arrays import Array
+from kstable.market.arguments import Readable
 from kstable.market.choices import Choices
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.flat import Lottery
 from kstable.market.market import Market, require_market
-from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.matching import Matching
 from kstable.market.settings import one_of, whole_number
 from kstable.mechanisms.boston import boston
 from kstable.mechanisms.deferred import applicants_propose, other_side_proposes
@@ -100,14 +102,21 @@ def run_mechanism(mechanism: Mechanism, data: MarketData, seed: int, start: Arra
     return data.with_pins(lottery.undrawn(mechanism.run(*arguments)))
 
 
-def allocate(market: Market, mechanism: str, seed: int = 0, *, start: MatchingLike | None = None) -> Matching:
-    """Run one mechanism. The seed draws its lottery and breaks ties; `start` is what top trading cycles trades from.
+def allocate(market: Market, mechanism: str, seed: int = 0, *, start: Readable | None = None) -> Matching:
+    """Run one mechanism.
 
-    Raises `InputError`, with the reason, if the mechanism does not apply or finds nothing.
+    Args:
+        market: Any market.
+        mechanism: Its name, such as "boston" or "deferred-acceptance".
+        seed: Draws the lottery, and breaks ties.
+        start: The matching that top trading cycles trades from.
+
+    Raises:
+        InputError: The mechanism does not apply, or finds nothing. It says why.
     """
     data = require_market(market)
     one_of(mechanism, mechanism_names(data), f"mechanism for this {data.model} market")
-    owned = None if start is None else as_matching(data, start)
+    owned = None if start is None else given_matching(market, start)
     try:
         return matching_by(mechanism, data, whole_number(seed, "seed"), owned)
     except NoMatching as reason:

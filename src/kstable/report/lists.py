@@ -1,10 +1,13 @@
 """Each object with its members, and the rules that were used: for the printed lists and the report."""
 
+import re
+import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
+from kstable.formats.detect.hints import Hint, says
 from kstable.formats.documents.handouts import members_of, times_of
 from kstable.graph.arrays import totals
 from kstable.market.constraints import Rule
@@ -19,6 +22,7 @@ from kstable.market.rules.table import sentence
 from kstable.report.pictures import label
 
 _MOST_OF_A_KIND = 200
+_DIGITS = 20  # Numbers in names are padded to so many, so that 9 comes before 10.
 
 
 class Load(NamedTuple):
@@ -33,6 +37,7 @@ class Member(NamedTuple):
     name: str
     caption: str
     times: str
+    facts: list[str]
 
 
 def captions(data: MarketData, side: str) -> list[str]:
@@ -57,16 +62,32 @@ def group_loads(matching: Matching) -> list[Load]:
     return list(map(Load, map(label, data.groups.values), captions(data, "groups"), *(one.tolist() for one in figures)))
 
 
+def _shared_facts(data: MarketData) -> list[list[str]]:
+    """The user's columns that sort people into a few kinds, such as their class. Marks and remarks stay private."""
+    columns = data.details.columns("agents") if data.details else {}
+    kinds = (
+        cells for heading, cells in columns.items() if says(heading, Hint.SECTION) and "grade" not in heading.casefold()
+    )
+    return [list(map(label, cells)) for cells in kinds][:1]
+
+
 def pages(matching: Matching) -> list[tuple[Load, str, list[Member]]]:
-    """Each object, with its group and its members."""
-    data, about = matching.data, captions(matching.data, "agents")
+    """Each object, with its group, and its members by sitting and then by name."""
+    data, about, facts = matching.data, captions(matching.data, "agents"), _shared_facts(matching.data)
     agent, groups = data.agent_of(np.arange(data.first_side)).tolist(), [*map(label, data.groups.values), ""]
+
+    def member(voter: int) -> Member:
+        own = agent[voter]
+        return Member(label(data.agents[own]), about[own], times_of(matching, voter), [cells[own] for cells in facts])
+
+    def in_order(voter: int) -> tuple[int, list[str]]:
+        name = about[agent[voter]] or label(data.agents[agent[voter]])
+        words = re.split(r"(\d+)", unicodedata.normalize("NFKD", name).casefold())
+        sitting = 0 if matching.sitting is None else int(matching.sitting[voter])
+        return sitting, [word.zfill(_DIGITS) if word.isdecimal() else word for word in words]
+
     return [
-        (
-            load,
-            groups[group],
-            [Member(label(data.agents[agent[v]]), about[agent[v]], times_of(matching, v)) for v in voters],
-        )
+        (load, groups[group], list(map(member, sorted(voters, key=in_order))))
         for load, group, voters in zip(
             object_loads(matching), data.seats.group.tolist(), members_of(matching), strict=True
         )

@@ -36,12 +36,14 @@ def write_report(
     anonymous: bool = False,
     words: str | tuple[str, str] | None = None,
 ) -> None:
-    """Write the page for an audit, a solution, a comparison or a trade-off.
+    """Write a page that loads nothing from outside, or a plot.
 
-    For a sweep or a trade-off, a .png, .svg or .pdf gets its plot.
-
-    `anonymous` leaves out every agent's name. `words` are the plurals for the agents and the objects, such as
-    "students,projects"; by default they come from the files' headings.
+    Args:
+        result: Of `audit`, `solve`, `compare`, `tradeoff` or `simulate`.
+        path: An .html file; or, for a trade-off or a sweep, a .png, .svg or .pdf.
+        anonymous: Leave out every agent's name.
+        words: The plurals for the agents and the objects, such as "students,projects". By default they come from the
+            headings.
     """
     if isinstance(result, Sweep):
         save({path: plot_bytes(result, path)}).warn()

@@ -221,4 +221,4 @@ def sweep_text(sweep: "Sweep") -> str:
             if line["measure"] == measure
         ]
         parts.append(table(("mechanism", *settings, measure, "95% interval", "instances", "undecided"), rows))
-    return "\n\n".join(parts)
+    return "\n\n".join([*parts, paragraph(f"Warning: {sweep.warning}")] if sweep.warning else parts)

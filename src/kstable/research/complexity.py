@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from kstable.criteria.result import Result
 from kstable.market.flat import SeatMarket
@@ -25,10 +25,18 @@ class Row(NamedTuple):
     most_improvers: Callable[[int], int]
     few_objects: bool = False
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """By its place in the table, since a lambda cannot be pickled."""
+        return _row_at, (TABLE.index(self),)
+
     @property
     def title(self) -> str:
         kind = {STRICT: "strict or tied", DICHOTOMOUS: "dichotomous complete"}.get(self.lists, self.lists)
         return f"{self.model} with {kind} lists{' and fewer seats than agents' * self.few_objects}"
+
+
+def _row_at(place: int) -> Row:
+    return TABLE[place]
 
 
 _THIRD, _HALF, _TWO_THIRDS, _ALL = Fraction(1, 3), Fraction(1, 2), Fraction(2, 3), Fraction(1)
@@ -80,6 +88,11 @@ class Classification(Result):
 
 def classify(market: Market, k: Threshold = None, *, majority: bool = False) -> Classification:
     """Say what is known about finding a k-stable matching in markets of this kind.
+
+    Args:
+        market: A market with one place each.
+        k: A count of 1 or more, or a share of the voters, such as "2/3" or "60%". With it, the result has a `verdict`.
+        majority: In place of `k`: more than half of the voters.
 
     >>> classify(Market.marriage({"a": ["x", "y"], "b": ["x"]}, {"x": ["a", "b"], "y": ["a"]}), majority=True).verdict
     'guaranteed'

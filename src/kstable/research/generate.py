@@ -41,9 +41,26 @@ def generate(
     correlation: float = 0.5,
     seed: int = 0,
 ) -> Market:
-    """A random market. The agents list `length` partners, or all; the other side ranks those who listed it.
+    """A random market. The other side ranks those who listed it.
 
-    `objects` is the size of the other side; by default there are just enough seats. docs/research.md defines the rest.
+    Args:
+        model: "house", "admissions", "marriage" or "roommates".
+        agents: How many rank on the first side.
+        objects: The size of the other side. By default there are just enough seats.
+        culture: How a ranking is drawn: "impartial", "mallows", "plackett-luce", "euclidean", "correlated" or
+            "extremal".
+        length: Of each list. By default they are complete.
+        min_length: With it, each length is drawn evenly from here to `length`.
+        lists: "strict"; "single-tie" ties each list; "dichotomous" makes it the liked class of a complete list.
+        ties: The chance that an entry ties with the one before it.
+        seats: The mean capacity.
+        seat_spread: The deviation of the capacities' logarithms.
+        groups: Into how many groups the objects are dealt.
+        group_share: A group's limit, as a share of its objects' seats.
+        dispersion: For "mallows": from 0, where all agree, to 1, where none do.
+        skew: For "plackett-luce": object i weighs i to the power of minus this.
+        correlation: For "correlated": the share of each utility's variance that is common to all.
+        seed: The same seed gives the same market.
 
     >>> generate("house", 100, seats=4, length=5, culture="mallows", seed=1)
     <Market: house, 100 agents, 25 objects>

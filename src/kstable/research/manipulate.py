@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple
@@ -10,12 +10,15 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from kstable.criteria.result import Result
+from kstable.formats.given import given_matching
 from kstable.graph.arrays import Array
+from kstable.market.arguments import Readable
 from kstable.market.data import MarketData
 from kstable.market.errors import Infeasible, InputError, Undecided
 from kstable.market.lists import UNPLACED
 from kstable.market.market import Market, require_market
-from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.matching import Matching
+from kstable.market.progress import Listener, Progress, telling
 from kstable.market.rules.table import breaches
 from kstable.market.settings import one_of, seconds, whole_number
 from kstable.mechanisms.outcome import NoMatching
@@ -102,15 +105,24 @@ def manipulate(
     time_limit: float = 100,
     *,
     effort: float = 10,
-    start: MatchingLike | None = None,
+    start: Readable | None = None,
     workers: int | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Listener = None,
 ) -> Manipulation:
     """Look for voters who gain by another list, while everyone else's list and the seed stay the same.
 
-    `method` is a mechanism or a method of `solve`. `effort` limits each trial of `solve`, in rough seconds of work, so
-    that it can be replayed; `time_limit` ends the whole run. `progress` is called with the voters tried and the
-    gainers. Ctrl-C returns what was found so far.
+    Ctrl-C returns what was found so far.
+
+    Args:
+        market: A market with one place each.
+        method: A mechanism, or a method of `solve`.
+        voter: The only one to try. By default, all.
+        seed: Draws the lottery, and breaks ties.
+        time_limit: In seconds, for the whole call.
+        effort: Limits each trial of `solve`, in rough seconds of work, so that it can be replayed.
+        start: The matching that top trading cycles trades from, or that a search begins from.
+        workers: How many processes. By default, one for each core.
+        progress: Is called now and then with a `Progress`.
 
     >>> market = Market.admissions({"a": ["x", "y"], "b": ["y", "x"]}, {"x": ["b", "a"], "y": ["a", "b"]})
     >>> manipulate(market, "deferred-acceptance-other-side").witnesses[0]
@@ -123,8 +135,8 @@ def manipulate(
         [*SEARCHES, *(known.name for known in mechanisms_for(data.model))],
         f"method for this {data.model} market",
     )
-    given = market.assigned if start is None else as_matching(data, start)
-    settings = Settings(method=method, seed=whole_number(seed, "seed"), effort=seconds(effort))
+    given = market.assigned if start is None else given_matching(market, start)
+    settings = Settings(method=method, seed=whole_number(seed, "seed"), effort=seconds(effort, "effort"))
     chosen = Method(settings, None if given is None else given.partner)
     try:
         honest = Matching(data, chosen.run(data))
@@ -138,8 +150,8 @@ def manipulate(
         with closing(_trials(honest, chosen, hopeful, deadline, cores)) as running:  # type: ignore[type-var]
             for trial in running:
                 trials.append(trial)
-                if progress is not None:
-                    progress(len(voters) - len(hopeful) + len(trials), sum(one.report is not None for one in trials))
+                if tell := telling(progress, lambda tried, gainers: Progress(tried, len(voters), gainers)):
+                    tell(len(voters) - len(hopeful) + len(trials), sum(one.report is not None for one in trials))
     except KeyboardInterrupt:
         interrupted = True
     finished = [trial.voter for trial in trials if trial.is_finished]

@@ -1,10 +1,10 @@
 """`reduce`: markets that have a k-stable matching exactly when an exact cover exists (R1 to R11)."""
 
 import math
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from kstable.criteria.audit import audit
 from kstable.criteria.improvers import extend
@@ -146,7 +146,7 @@ class Reduction(Result):
 
 
 def reduce(
-    sets: Any,
+    sets: Iterable[Iterable[int]] | Mapping[str, object],
     model: str,
     lists: str = "strict",
     *,
@@ -156,9 +156,17 @@ def reduce(
     k: str | Fraction | None = None,
     majority: bool = False,
 ) -> Reduction:
-    """Build the market for a restricted exact-cover instance.
+    """Build a market that has a k-stable matching exactly when an exact cover exists.
 
-    `k` is a share of the voters, which padding then meets.
+    Args:
+        sets: Triples of elements, each of which lies in three of them.
+        model: "house", "marriage" or "roommates".
+        lists: "strict", "single-tie" or "dichotomous".
+        complete: Make the lists complete.
+        few_objects: Have fewer seats than agents.
+        max_size: Ask for a k-stable matching of maximum size.
+        k: A share of the voters, which padding then meets.
+        majority: In place of `k`: more than half of the voters.
     """
     triples = restricted_sets(sets)
     one_of(model, REDUCED_MODELS, "model")

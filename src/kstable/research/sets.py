@@ -68,7 +68,13 @@ def find_cover(sets: Sets) -> list[int] | None:
 
 
 def generate_sets(size: int, has_cover: bool = True, seed: int = 0) -> Sets:
-    """A random restricted instance with 3 x `size` sets, which `reduce` takes. A cover has `size` sets."""
+    """A random restricted exact-cover instance, which `reduce` takes.
+
+    Args:
+        size: How many sets a cover has. The instance has three times as many.
+        has_cover: Whether one exists.
+        seed: The same seed gives the same instance.
+    """
     size, random = whole_number(size, "size", 1 if has_cover else 2), np.random.default_rng(whole_number(seed, "seed"))
     if not has_cover and size > _LARGEST_WITHOUT_COVER:
         raise InputError(f"Having no cover is proved by search, so the size must be at most {_LARGEST_WITHOUT_COVER}.")

@@ -22,7 +22,8 @@ def summarise(rows: Sequence[Row], by: Sequence[str], measure: str) -> list[Row]
         {
             **dict(zip(by, key, strict=True)),
             "measure": measure,
-            "instances": len(group),
+            "instances": sum(row[measure] is not None for row in group) if estimate is _mean else len(group),
+            "tried": len(group),
             "undecided": sum(map(_is_undecided, group)),
             **estimate(group, measure),
         }

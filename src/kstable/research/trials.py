@@ -2,14 +2,16 @@
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
-from kstable.criteria.audit import Audit, audit_fields
+from kstable.criteria.audit import Audit, audit, audit_fields
+from kstable.market.arguments import Readable
 from kstable.market.errors import Infeasible, Undecided
 from kstable.market.market import Market
 from kstable.market.matching import Matching
+from kstable.market.progress import accepts
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.mean_rank import mean_rank, rank_profile
 from kstable.mechanisms.outcome import NoMatching
@@ -22,6 +24,7 @@ from kstable.search.solve import search
 from kstable.version import __version__
 
 Row: TypeAlias = dict[str, Any]
+OwnMechanism: TypeAlias = Callable[[Market, int], Readable | None] | Callable[[Market], Readable | None]
 SEARCHES = ("solve", "solve-max-size", "solve-majority", "guarantee")
 HARDEST = "hardest"
 GAINER_SHARE = "gainer_share"  # It takes many runs for each voter, so rows hold it only where it is asked for.
@@ -51,6 +54,7 @@ class Trial(NamedTuple):
     market: Market | None = None
     market_key: str = ""
     counts_gainers: bool = False
+    own: Mapping[str, OwnMechanism] = {}
 
     @property
     def seed(self) -> int:
@@ -89,7 +93,16 @@ def run_trial(trial: Trial) -> tuple[str, list[Row]]:
     ]
 
 
+def _own_outcome(market: Market, mechanism: Callable[..., Readable | None], seed: int) -> Row:
+    found = mechanism(market, seed) if accepts(mechanism, 2) else mechanism(market)
+    if found is None:
+        return {"voters": market.voters, "exists": "no"}
+    return _measures(audit(market, found)) | {"exists": "yes"}
+
+
 def _outcome(market: Market, name: str, trial: Trial) -> Row:
+    if name in trial.own:
+        return _own_outcome(market, trial.own[name], trial.seed)
     data = market.data
     if name not in (*SEARCHES, *(known.name for known in mechanisms_for(data.model))):  # It ignores the priorities.
         data = replace(data, model="house", preferences=data.acceptable.lists, other_side=None, groups_rank=False)

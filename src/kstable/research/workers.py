@@ -16,7 +16,8 @@ Results: TypeAlias = Generator[tuple[str, list[Row]], None, None]
 def on_this_machine(trials: Sequence[Trial], workers: int | None) -> Results:
     from joblib import Parallel, delayed
 
-    yield from Parallel(n_jobs=workers or -1, return_as="generator_unordered")(
+    # Large arrays would be mapped read-only, which is another type to Numba, so each kernel would compile again.
+    yield from Parallel(n_jobs=workers or -1, return_as="generator_unordered", max_nbytes=None)(
         delayed(run_trial)(trial) for trial in trials
     )
 
@@ -35,7 +36,7 @@ def on_cluster(trials: Sequence[Trial], scheduler: str) -> Results:
     lost = f"The Dask scheduler at {scheduler} was lost. Run the same command again to resume from what is done."
     try:
         with client:
-            futures = client.map(run_trial, trials, key=[f"kstable-{trial.key}" for trial in trials])
+            futures = client.map(run_trial, trials, key="kstable", pure=False)
             for _, result in as_completed(futures, with_results=True, loop=client.loop):
                 if isinstance(result, BaseException):  # A cancelled trial is handed over, and not raised.
                     raise InputError(lost)

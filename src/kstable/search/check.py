@@ -8,33 +8,40 @@ from kstable.checker.verify import Verdict, Verified, verify
 from kstable.formats.containers.source import is_file
 from kstable.formats.documents.json_files import collector_paused, require_format
 from kstable.formats.documents.loading import open_json
+from kstable.market.arguments import Document
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, quoted
 from kstable.market.market import Market, require_market
 from kstable.market.settings import seconds
 
 
-def check(market: Market, proof: Any, time_limit: float = 10, *, strict: bool = False) -> Verdict:
-    """Verify a proof, given as a file or as the dictionary from `result.proof()`. The result is true if it holds.
+def check(market: Market, proof: Document, time_limit: float = 10, *, strict: bool = False) -> Verdict:
+    """Verify a proof. The result is true if it holds.
 
     A proof from `solve` carries a certificate of its lower bound, which gives `certified_bound`. Where that falls
-    short, a new search of `time_limit` seconds tries to confirm or refute the rest, unless the check is `strict`.
-    `bound_confirmed` says whether all was shown.
+    short, a new search tries to confirm or refute the rest. `bound_confirmed` says whether all was shown.
+
+    Args:
+        market: The market that the proof is about.
+        proof: A file, or the dictionary from a result's `proof()`.
+        time_limit: In seconds, for that search.
+        strict: Rely on the certificate alone, with no search.
     """
     data, name, limit = require_market(market), "the proof", seconds(time_limit)
+    claims: Any = proof
     if is_file(proof):
-        name, proof, *_ = open_json(proof)[0]
-    require_format(proof, "kstable-proof", name)
-    if "format" not in proof:
+        name, claims, *_ = open_json(proof)[0]
+    require_format(claims, "kstable-proof", name)
+    if "format" not in claims:
         raise InputError(f"{name}: this is not a proof file. Make one with --proof.")
     with collector_paused():
-        verified = verify(data, proof)
+        verified = verify(data, claims)
     verdict = verified.verdict
     if not verified.uncertified:
         return verdict
     if strict:
         return replace(verdict, reason=f"{verdict.reason} It does not certify {', nor '.join(verified.uncertified)}.")
-    return _searched(data, proof, verified, limit)
+    return _searched(data, claims, verified, limit)
 
 
 def _searched(data: MarketData, proof: Mapping[str, Any], verified: Verified, time_limit: float) -> Verdict:

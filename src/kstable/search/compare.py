@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, Unpack
 
@@ -10,12 +10,15 @@ import numpy as np
 
 from kstable.criteria.assess import Assessment, assessment_fields
 from kstable.criteria.result import html_table
+from kstable.formats.given import by_name, given_matching
 from kstable.graph.clock import checkpoint, end_of, ending_by, if_time_until, undisturbed
 from kstable.graph.jit import hurrying
+from kstable.market.arguments import Readable
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
-from kstable.market.matching import Matching, MatchingLike, as_matching
+from kstable.market.matching import Matching
+from kstable.market.progress import Listener, telling_of_search
 from kstable.market.questions import Question
 from kstable.market.rules.friends import with_friends_aim
 from kstable.market.rules.max_size import MaxSize
@@ -75,27 +78,50 @@ class Comparison:
 @takes_wishes
 def compare(
     market: Market,
-    matchings: Mapping[str, MatchingLike] | None = None,
+    matchings: Mapping[str, Readable] | None = None,
     time_limit: float = 30,
     seed: int = 0,
     *,
-    progress: Callable[[int, int], None] | None = None,
-    start: MatchingLike | None = None,
+    progress: Listener = None,
+    start: Readable | None = None,
     max_size: bool = False,
     **wishes: Unpack[WishKeywords],
 ) -> Comparison:
-    """Judge each named matching, each mechanism and `solve` by every criterion. `solve` starts from the best of them.
+    """Judge each named matching, each mechanism and `solve` by every criterion.
 
-    Each row says which rules and wishes it breaks. `start` is the matching that `no_losers` speaks of.
+    `solve` starts from the best of the others. Each row says which rules and wishes it breaks.
+
+    Args:
+        market: Any market.
+        matchings: Your own, by name, each as `audit` takes it. By default, the one that was read with the market.
+        time_limit: In seconds, for the whole call. A mechanism that there is no time for is named in `skipped`.
+        seed: Draws the lottery, and breaks ties.
+        progress: Is called now and then with a `Progress`.
+        start: A matching to begin from, and the one that `no_losers` and `changes` speak of. By default, the one that
+            was read with the market.
+        max_size: Look only among the matchings that place the most.
+        **wishes: See `WISHES`.
 
     >>> table = compare(Market.house({"a": ["x", "y"], "b": ["y", "x"]}), {"ours": {"a": "y", "b": "x"}})
     >>> [(row.name, row.improvers) for row in (table.rows[0], table.rows[-1])]
     [('ours', 2), ('solve', 0)]
     """
     data = require_market(market)
-    given = start_of(data, market.assigned if start is None and _needs_start(wishes) else start, wishes)
+    given = (
+        None
+        if start is None and not _needs_start(wishes)
+        else start_of(data, by_name(market, start, wishes.get("changes") is not None), wishes)
+    )
     asked = with_friends_aim(data, wishes_of(data, {"max_size": max_size, **wishes}, given))
-    settings = Settings(None, asked, "auto", seconds(time_limit), whole_number(seed, "seed"), progress, start=given)
+    settings = Settings(
+        None,
+        asked,
+        "auto",
+        seconds(time_limit),
+        whole_number(seed, "seed"),
+        telling_of_search(progress, time_limit),
+        start=given,
+    )
     named = named_matchings(market, matchings)
     if given is not None and not any(np.array_equal(given.partner, own.partner) for _, own in named):
         named.append(("start", given))
@@ -111,13 +137,13 @@ def _needs_start(wishes: Mapping[str, object]) -> bool:
     return bool(wishes.get("no_losers")) or wishes.get("changes") is not None
 
 
-def named_matchings(market: Market, matchings: Mapping[str, MatchingLike] | None) -> _Named:
+def named_matchings(market: Market, matchings: Mapping[str, Readable] | None) -> _Named:
     """By default, the one that was read with the market."""
     if matchings is None:
         matchings = {} if market.assigned is None else {"assigned": market.assigned}
     if not isinstance(matchings, Mapping) or isinstance(matchings, Matching):
         raise InputError('Give the matchings by name, as in {"ours": matching}.')
-    return [(str(name), as_matching(market.data, matching)) for name, matching in matchings.items()]
+    return [(str(name), given_matching(market, matching)) for name, matching in matchings.items()]
 
 
 def compare_with(best: Solution, matchings: Mapping[str, Matching], seconds: float) -> Comparison:

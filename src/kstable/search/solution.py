@@ -8,10 +8,10 @@ from typing import Any, ClassVar, NamedTuple
 from kstable.criteria.audit import Audit
 from kstable.market.earlier import Move
 from kstable.market.matching import Matching, named_timetable
+from kstable.market.progress import Figures
 from kstable.market.rules.friends import without_a_friend
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.rule import Wish
-from kstable.search.basis.portfolio import Progress
 from kstable.search.certificate import Certifier
 
 
@@ -23,7 +23,7 @@ class Settings(NamedTuple):
     method: str = "auto"
     time_limit: float = math.inf
     seed: int = 0
-    progress: Progress | None = None
+    progress: Figures | None = None
     effort: float = math.inf
     certify: bool = False
     start: Matching | None = None

@@ -1,13 +1,16 @@
 """`solve`: the matching with the fewest improvers, and a proven bound. `stages/table.py` lists its steps."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Unpack
 
+from kstable.formats.given import by_name
 from kstable.graph.jit import hurrying
+from kstable.market.arguments import Readable
 from kstable.market.data import MarketData
 from kstable.market.market import Market, require_market
-from kstable.market.matching import Matching, MatchingLike
+from kstable.market.matching import Matching
+from kstable.market.progress import Listener, telling_of_search
 from kstable.market.rules.friends import with_friends_aim
 from kstable.market.rules.table import WishKeywords, start_of, takes_wishes, wishes_of
 from kstable.market.settings import Threshold, one_of, seconds, threshold, whole_number
@@ -32,19 +35,35 @@ def solve(
     seed: int = 0,
     *,
     majority: bool = False,
-    start: MatchingLike | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    start: Readable | None = None,
+    progress: Listener = None,
     certify: bool = False,
     effort: float | None = None,
     **wishes: Unpack[WishKeywords],
 ) -> Solution:
     """Find the matching with the fewest improvers. This is NP-hard, so the result comes with a proven lower bound.
 
-    With `k` or `majority`, stop as soon as it is known whether a k-stable matching exists. `start` is a matching to
-    begin from, and `progress` is called with the best figure and the bound. Ctrl-C returns the best so far. The result
-    keeps the market's rules and the wishes; `Infeasible` says that nothing does, and `Undecided` that nothing was found
-    in time. `certify` keeps time back for the proof's certificate, and sets `certified_bound`. `effort` limits
-    work in place of time, in rough seconds, so that any run can be repeated.
+    The result keeps the market's rules and the wishes. Ctrl-C returns the best so far.
+
+    Args:
+        market: Any market.
+        k: A count of 1 or more, or a share of the voters, such as "2/3" or "60%". With it, stop once it is known
+            whether a k-stable matching exists.
+        max_size: Look only among the matchings that place the most.
+        method: "auto", "guarantee", "local", "exact", or a mechanism's name.
+        time_limit: In seconds, for the whole call.
+        seed: Draws the lottery, and breaks ties.
+        majority: In place of `k`: more than half of the voters.
+        start: A matching to begin from, and the one that `no_losers` and `changes` speak of. By default, the one that
+            was read with the market.
+        progress: Is called now and then with a `Progress`.
+        certify: Keep time back for the proof's certificate, and set `certified_bound`.
+        effort: A limit on work in place of time, in rough seconds, so that the run can be repeated.
+        **wishes: See `WISHES`.
+
+    Raises:
+        Infeasible: It is proven that no matching keeps the rules and wishes.
+        Undecided: None that does was found in time.
 
     >>> best = solve(Market.house({agent: ["x", "y", "z"] for agent in "abc"}))
     >>> best.improvers, best.optimal
@@ -53,16 +72,16 @@ def solve(
     data = require_market(market)
     mechanisms = mechanism_names(data)
     one_of(method, [*SEARCHES, *mechanisms], f"method for this {data.model} market")
-    given = start_of(data, market.assigned if start is None else start, wishes)
+    given = start_of(data, by_name(market, start, wishes.get("changes") is not None), wishes)
     asked = wishes_of(data, {"max_size": max_size, **wishes}, given)
     settings = Settings(
         k=threshold(k, majority, data.voters),
         wishes=asked if method in (*mechanisms, "guarantee") else with_friends_aim(data, asked),
         method=method,
         time_limit=seconds(time_limit) if effort is None else math.inf,
-        effort=math.inf if effort is None else seconds(effort),
+        effort=math.inf if effort is None else seconds(effort, "effort"),
         seed=whole_number(seed, "seed"),
-        progress=progress,
+        progress=telling_of_search(progress, time_limit if effort is None else math.inf),
         certify=bool(certify),
         start=given,
     )

@@ -8,11 +8,14 @@ import numpy as np
 
 from kstable.criteria.audit import Audit, audit_fields
 from kstable.criteria.result import html_table
+from kstable.formats.given import by_name
 from kstable.graph.jit import hurrying
+from kstable.market.arguments import Readable
 from kstable.market.constraints import WITH_SEATS
 from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
-from kstable.market.matching import Matching, MatchingLike, named_pairs, named_timetable
+from kstable.market.matching import Matching, named_pairs, named_timetable
+from kstable.market.progress import Listener, telling_of_search
 from kstable.market.questions import Question
 from kstable.market.rules.friends import with_friends_aim
 from kstable.market.rules.mean_rank import MeanRank, mean_rank, rank_profile, total_rank
@@ -107,22 +110,34 @@ _SHOWN = ("name", "improvers", "lower_bound", "placed", "first_choices", "mean_r
 @takes_wishes
 def tradeoff(
     market: Market,
-    matchings: Mapping[str, MatchingLike] | None = None,
+    matchings: Mapping[str, Readable] | None = None,
     points: int = 7,
     time_limit: float = 30,
     seed: int = 0,
     *,
-    start: MatchingLike | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    start: Readable | None = None,
+    progress: Listener = None,
     found: Callable[[Ranked], None] | None = None,
     max_size: bool = True,
     **wishes: Unpack[WishKeywords],
 ) -> Tradeoff:
-    """Find up to so many largest matchings, from the least total rank to the fewest improvers. None beats another.
+    """Find largest matchings, from the least total rank to the fewest improvers. None beats another on both.
 
-    The named `matchings` are shown beside them. `found` is called with each matching that is better than all before
-    it, and `progress` as in `solve`, for the search at hand. Ctrl-C returns the points so far. The matchings are always
-    the largest, whatever `max_size` says.
+    Ctrl-C returns the points so far.
+
+    Args:
+        market: A `house` or `admissions` market.
+        matchings: Your own, by name, each as `audit` takes it. By default, the one that was read with the market. They
+            are shown beside the points.
+        points: How many matchings at most.
+        time_limit: In seconds, for the whole call.
+        seed: Draws the lottery, and breaks ties.
+        start: A matching to begin from, and the one that `no_losers` and `changes` speak of. By default, the one that
+            was read with the market.
+        progress: Is called now and then with a `Progress`. Its figures are those of the search at hand.
+        found: Is called with each matching that is better than all before it.
+        max_size: Has no effect: the matchings are always the largest.
+        **wishes: See `WISHES`.
 
     >>> lists = {"a": ["x", "y", "z"], "b": ["x", "y", "z"], "c": ["y", "z", "x"]}
     >>> [(point.improvers, point.total_rank) for point in tradeoff(Market.house(lists))]
@@ -132,9 +147,17 @@ def tradeoff(
     if data.model not in WITH_SEATS:
         raise InputError(f"tradeoff does not suit a {data.model} market. It is for: {', '.join(WITH_SEATS)}.")
     named = named_matchings(market, matchings)
-    given = start_of(data, market.assigned if start is None else start, wishes)
+    given = start_of(data, by_name(market, start, wishes.get("changes") is not None), wishes)
     asked = with_friends_aim(data, wishes_of(data, {"max_size": True, **wishes}, given))
-    settings = Settings(None, asked, "auto", seconds(time_limit), whole_number(seed, "seed"), progress, start=given)
+    settings = Settings(
+        None,
+        asked,
+        "auto",
+        seconds(time_limit),
+        whole_number(seed, "seed"),
+        telling_of_search(progress, time_limit),
+        start=given,
+    )
     starts = [matching for matching in (*(own for _, own in named), given) if matching is not None]
     job = Job.begun(data, settings, starts)
 

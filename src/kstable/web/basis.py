@@ -8,6 +8,7 @@ from kstable.market.data import MarketData
 from kstable.market.errors import some
 
 _NAMED = 12
+_WITHDRAWN = "Still take part, but have no choices any more (take anyone who has left off the class list too)"
 _EXACT_IN_JSON = 1 << 53
 
 
@@ -32,9 +33,17 @@ class Basis(NamedTuple):
         return cls(dict(zip(data.agents.texts, sums.tolist(), strict=True)), seats)
 
     def news(self, now: "Basis") -> list[str]:
-        said = []
+        said, kept = [], [name for name in now.lists if name in self.lists]
+        answered = [name for name in kept if now.lists[name] and not self.lists[name]]
+        withdrawn = [name for name in kept if self.lists[name] and not now.lists[name]]
+        for title, names in (("Have answered now", answered), (_WITHDRAWN, withdrawn)):
+            said += [f"{title}: {some(names, _NAMED)}."] * bool(names)
         for old, new, titles in (
-            (self.lists, now.lists, ("New", "Gone", "Changed their choices")),
+            (
+                self.lists | {name: now.lists[name] for name in (*answered, *withdrawn)},
+                now.lists,
+                ("New", "Gone", "Changed their choices"),
+            ),
             (self.seats, now.seats, ("New to choose from", "No longer offered", "Seats changed")),
         ):
             kinds = (

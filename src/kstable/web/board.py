@@ -106,6 +106,16 @@ def saved_standing(data: MarketData, proof: bytes) -> tuple[list[list[str]] | No
     return None, ""
 
 
+def _ranks_of_held(matching: Matching, agent: int) -> dict[int, dict[int, int]]:
+    """For each object that the agent has, the rank of it of everyone who lists it. A swap would give it to them."""
+    lists, (holder, place) = matching.data.preferences, matching.numbered()
+    return {
+        held: dict(zip(lists.owners()[listed].tolist(), (lists.rank[listed] + 1).tolist(), strict=True))
+        for held in place[holder == agent].tolist()
+        for listed in [lists.item == held]
+    }
+
+
 def person(data: MarketData, matching: Matching | None, name: str) -> dict[str, Any]:
     """An agent's list and, in an allocation with seats, why it has nothing better."""
     agent = number_of(data.agents, name, "people")
@@ -115,6 +125,7 @@ def person(data: MarketData, matching: Matching | None, name: str) -> dict[str, 
         [place, data.objects.texts[place], rank + 1]
         for place, rank in zip(own.item.tolist(), own.rank.tolist(), strict=True)
     ]
+    found["ranks_of_held"] = {} if matching is None else _ranks_of_held(matching, agent)
     if matching is None or data.both_ends_vote:
         return found
     explained = explanation(matching, agent)

@@ -1,6 +1,8 @@
 """Let nobody else in: not another program without the token, nor another site through the user's browser."""
 
+import asyncio
 import secrets
+from contextlib import suppress
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
@@ -31,7 +33,11 @@ class Guard:
             await send(message)
 
         refusal = self._refusal(HTTPConnection(scope))
-        await (self._app if refusal is None else PlainTextResponse(refusal, 403))(scope, receive, with_headers)
+        try:
+            await (self._app if refusal is None else PlainTextResponse(refusal, 403))(scope, receive, with_headers)
+        except asyncio.CancelledError:  # By Ctrl-C during a slow request. Uvicorn would print it as a fault.
+            with suppress(RuntimeError):  # The answer had begun.
+                await PlainTextResponse("kstable is closing.", 503)(scope, receive, with_headers)
 
     def _refusal(self, request: HTTPConnection) -> str | None:
         host, origin = request.headers.get("host"), request.headers.get("origin")

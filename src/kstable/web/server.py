@@ -1,5 +1,6 @@
 """Start the page on loopback, and leave nothing behind."""
 
+import logging
 import os
 import secrets
 import signal
@@ -46,6 +47,7 @@ def serve(port: int, opens_browser: bool, say: Callable[[str], None]) -> None:
             timeout_graceful_shutdown=_LAST_REQUESTS_SECONDS,
         )
         server = uvicorn.Server(config)
+        logging.getLogger("uvicorn.error").addFilter(lambda _: not server.should_exit)  # It counts what it cuts short.
         # Uvicorn passes a signal on once it has stopped. The default handlers would then skip the cleaning up.
         for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
             if hasattr(signal, name):

@@ -83,7 +83,9 @@ def allocation_view(bench: Bench, inputs: Inputs, searches: Searches) -> dict[st
     standing = standing or [f"The search found one in which {own['improvers']:,} could." for own in options[:1]]
     nouns = nouns_of(bench.market.data, (inputs.choices.get("agents"), inputs.choices.get("objects")))
     last, curve = allocation.steps[-1] if allocation.steps else None, searches.curve
-    return board(bench.audit, bench.market, inputs.keywords(), nouns.agents) | {
+    return board(
+        bench.audit, bench.market, inputs.keywords(), "people" if nouns.agents == "agents" else nouns.agents
+    ) | {
         "origin": allocation.origin,
         "standing": standing,
         "caution": CAUTION.replace("matching", "allocation"),

@@ -11,6 +11,10 @@ MAX_WORKBOOK_MEMORY = 1800 << 20
 MAX_WORKBOOK_CELLS = 20_000_000
 
 
+class PastLimit(InputError):
+    """The file was not opened, so not even `inspect` has anything to show."""
+
+
 def within(count: int, limit: int, where: str, what: str) -> None:
     if count > limit:
-        raise InputError(f"{where}: {count:,} {what} are past the limit of {limit:,}.")
+        raise PastLimit(f"{where}: {count:,} {what} are past the limit of {limit:,}.")

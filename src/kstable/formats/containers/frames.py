@@ -1,5 +1,6 @@
 """Tables from pandas and Polars frames, NumPy arrays and lists of rows. Neither library is imported."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -8,6 +9,9 @@ import numpy as np
 
 from kstable.formats.cells.table import Table, table_of_rows
 from kstable.market.errors import InputError
+from kstable.market.names import Names
+
+_WHOLE = re.compile("0|-?[1-9][0-9]{0,17}")
 
 
 def cell_text(value: Any) -> str:
@@ -22,6 +26,17 @@ def cell_text(value: Any) -> str:
             f"{' = '.join(map(cell_text, tier)) if isinstance(tier, list) else cell_text(tier)} > " for tier in value
         )
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+def are_numbers_in(given: Any, names: Names) -> bool:
+    """Whether these names were whole numbers in a frame or an array, and not text that looks like them."""
+    if not hasattr(given, "shape") or not len(names) or not all(_WHOLE.fullmatch(str(name)) for name in names.values):
+        return False
+    if isinstance(given, np.ndarray):
+        return given.dtype.kind in "biuf" or (given.dtype.kind == "O" and names[0] not in given.ravel().tolist())
+    frame = given.to_frame() if len(given.shape) == 1 else given
+    parts = [*frame.iter_columns()] if hasattr(frame, "iter_columns") else [frame.index, *(c for _, c in frame.items())]
+    return not any(names[0] in list(part) for part in (frame.columns, *parts))
 
 
 def frame_table(given: Any, name: str, number_rows: bool) -> Table:

@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from kstable.formats.cells.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_MEMORY, within
+from kstable.formats.cells.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_MEMORY, PastLimit, within
 from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.table import Table
 from kstable.formats.containers.bounded import run_bounded
@@ -23,6 +23,7 @@ from kstable.market.errors import InputError, quoted, some
 _SECONDS = 300
 _REMEMBERED_BYTES = 2_000_000
 _REMEMBERED_WORKBOOKS = 8  # One for each file of a run.
+_ENCRYPTED_PACKAGE = "EncryptedPackage".encode("utf-16-le")  # The stream in which Excel wraps a locked .xlsx.
 _ASIDES = "read.?me|^notes?$|instruction|^about|^cover|^help"
 
 
@@ -34,6 +35,8 @@ class Workbook:
         self._visible: list[str] = []
         if source.content.startswith(b"PK"):
             _unpack_once(source)
+        elif _ENCRYPTED_PACKAGE in source.content:
+            raise _has_password(source)
         for line in _parsed(source).splitlines():
             if line.startswith(b"{"):
                 about = json.loads(line)
@@ -88,6 +91,8 @@ def _unpack_once(source: Source) -> None:
     try:
         archive = zipfile.ZipFile(io.BytesIO(source.content))
         within(sum(part.file_size for part in archive.infolist()), MAX_WORKBOOK_BYTES, source.name, "unpacked bytes")
+        if any(part.flag_bits & 1 for part in archive.infolist()):
+            raise _has_password(source)
         for part in archive.infolist():
             with archive.open(part) as stream:
                 while stream.read(1 << 22):
@@ -112,9 +117,16 @@ def _parsed(source: Source) -> bytes:
     if b"ModuleNotFoundError" in done.stderr:
         raise ImportError("python-calamine is not installed")
     if re.search(rb"(?i)memory|capacity overflow|exceed", done.stderr):
-        raise InputError(
+        raise PastLimit(
             f"{source.name}: the workbook is past the limit of {MAX_WORKBOOK_CELLS:,} cells or "
             f"{MAX_WORKBOOK_MEMORY >> 20:,} MB of memory. Look for a stray cell far from the data, or save it as CSV."
         )
-    cause = "has a password" if b"assword" in done.stderr else "is damaged, or is not .xlsx, .xls or .ods"
-    raise InputError(f"{source.name}: the workbook {cause}. Open it, and save a plain copy.")
+    if b"assword" in done.stderr:
+        raise _has_password(source)
+    raise InputError(
+        f"{source.name}: the workbook is damaged, or is not .xlsx, .xls or .ods. Open it, and save a plain copy."
+    )
+
+
+def _has_password(source: Source) -> InputError:
+    return InputError(f"{source.name}: the workbook has a password. Open it, and save a copy with no password.")

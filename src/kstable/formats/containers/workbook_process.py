@@ -14,7 +14,11 @@ from kstable.formats.containers.workbook_marks import workbook_marks
 
 
 def as_text(value: Any) -> str:
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+    if not isinstance(value, float):
+        return str(value)
+    if not value.is_integer():
+        value = float(f"{value:.15g}")  # A spreadsheet shows and compares 15 digits, so 0.1 + 0.2 equals 0.3 there.
+    return str(int(value)) if value.is_integer() else str(value)
 
 
 def main(memory: int, most_cells: int, most_letters: int) -> None:

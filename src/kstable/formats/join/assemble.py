@@ -78,7 +78,7 @@ def assemble(parts: Parts, agents: Known, seated: Known | None) -> Assembly:
                 "each has 1 seat."
             )
     if parts.groups is None and not (ranking_groups >= 0).any() and group_names and not parts.has_group_minimum:
-        notes.append("The capacities name groups, but no limits on them were given. Give those with --groups.")
+        notes.append("The capacities name groups, but no limits on them were given, so none apply. --groups sets some.")
         group_names, limit, group = Known([]), limit[:0], group * 0
     names = Names(agents.names)
     capacity, limit = (np.where(seats == UNLIMITED, len(names), seats) for seats in (capacity, limit))

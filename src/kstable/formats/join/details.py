@@ -1,6 +1,7 @@
 """The user's other columns, looked up only when lists are handed out."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from kstable.formats.detect.contest import Decision
 from kstable.formats.detect.hints import Hint
 from kstable.formats.join.facts import ABOUT_AGENTS, ABOUT_GROUPS, ABOUT_OBJECTS, facts_about
 from kstable.formats.join.files import Understood
+from kstable.formats.layouts.reading import Reading
 from kstable.formats.layouts.sheet import cut, filled_down
 from kstable.market.details import Columns, Responses
 
@@ -20,8 +22,12 @@ _MOST_COLUMNS, _MOST_IN_A_CAPTION = 20, 3
 
 class SheetDetails:
     def __init__(self, sheets: Mapping[str, Understood], names: Mapping[str, Known]) -> None:
+        def unbound(reading: Reading) -> Reading:
+            """A column of teachers who have no limits is one more detail."""
+            return reading if len(names["groups"]) else replace(reading, group=None)
+
         self._sheets = {
-            file: Understood(own.table, Decision(own.reading, own.verdict.heading))
+            file: Understood(own.table, Decision(unbound(own.reading), own.verdict.heading))
             for file, own in sheets.items()
             if file != "matching"
         }
@@ -45,10 +51,15 @@ class SheetDetails:
         def is_caption(heading: str) -> bool:
             if side == "agents":
                 return hints.names_people(heading) and not (hints.is_key(heading) or hints.says(heading, Hint.EMAIL))
-            return hints.names_things(heading) or hints.says(heading, Hint.WHERE, Hint.PERSON)
+            return hints.names_things(heading) or hints.says(heading, Hint.WHERE, Hint.PERSON, Hint.GROUP)
 
-        columns = [cells for heading, cells in self.columns(side).items() if is_caption(heading)][:_MOST_IN_A_CAPTION]
-        return [" ".join(filter(None, cells)) for cells in zip(*columns, strict=True)] or [""] * len(self._names[side])
+        columns = [
+            [f"{heading} {cell}" if cell.isdecimal() else cell for cell in cells]  # A bare 12 would not say "Room".
+            for heading, cells in self.columns(side).items()
+            if is_caption(heading)
+        ][:_MOST_IN_A_CAPTION]
+        between = " " if side == "agents" else ", "  # A person's name may take two columns.
+        return [between.join(filter(None, own)) for own in zip(*columns, strict=True)] or [""] * len(self._names[side])
 
     def responses(self) -> Responses | None:
         if (own := self._sheets.get("preferences")) is None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from kstable.formats.cells.limits import PastLimit
 from kstable.formats.cells.table import Table
 from kstable.formats.detect.statement import Statement
 from kstable.formats.detect.unused import NAMED_FACT
@@ -93,6 +94,8 @@ class Inspection:
 
 def inspection_of(outcome: Outcome, instructions: Instructions) -> Inspection:
     questions, market = outcome.questions, outcome.market
+    if isinstance(outcome.error, PastLimit):
+        raise outcome.error
     if outcome.error is not None and not questions:
         questions = (Question(outcome.error.in_full(), (), file=outcome.error.file or "preferences"),)
     reading: dict[str, Any] = {"format": FORMAT, "version": 1}

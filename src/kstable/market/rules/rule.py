@@ -1,5 +1,6 @@
 """The families of rules and wishes."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -89,6 +90,11 @@ class Offer(NamedTuple):
     values: str | None = None
     choices: tuple[tuple[str, str], ...] = ()
     needs_start: bool = False
+
+    @property
+    def in_python(self) -> str:
+        values = f" It takes {self.values.replace('|', ' or ')}." if self.values else ""
+        return re.sub(r"--([\w-]+)", lambda flag: f"`{flag[1].replace('-', '_')}`", self.help) + values
 
 
 class Wish(Rule):

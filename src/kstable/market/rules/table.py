@@ -1,6 +1,6 @@
 """Which rules and wishes there are, and how they are built from what the user gives."""
 
-import inspect
+import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypedDict, TypeVar
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypedDict, TypeVar
 import numpy as np
 
 from kstable.graph.arrays import indices
+from kstable.market.arguments import shows_keywords
 from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
 from kstable.market.earlier import as_earlier
@@ -62,17 +63,11 @@ class WishKeywords(TypedDict, total=False):
 
 
 def takes_wishes(function: _Function) -> _Function:
-    """Lets `help` and `inspect` show each wish as a keyword, in place of `**wishes`."""
-    signature = inspect.signature(function)
-    *own, _ = signature.parameters.values()
-    wishes = [
-        inspect.Parameter(
-            name, inspect.Parameter.KEYWORD_ONLY, default=False if kind is bool else None, annotation=kind
-        )
-        for name, kind in WishKeywords.__annotations__.items()
-    ]
-    function.__signature__ = signature.replace(parameters=[*own, *wishes])  # type: ignore[attr-defined]
-    return function
+    """Shows each wish in the signature and the docstring, in place of `**wishes`."""
+    lines = [f"{kind.name}: {kind.offer.in_python}" for kind in WISHES if kind.name in WishKeywords.__annotations__]
+    described = re.compile(r"^( *)\*\*wishes:.*", re.MULTILINE)
+    function.__doc__ = described.sub(lambda found: "\n".join(found[1] + line for line in lines), function.__doc__ or "")
+    return shows_keywords(WishKeywords)(function)
 
 
 def with_rules(

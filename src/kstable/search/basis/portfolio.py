@@ -16,9 +16,8 @@ from typing import NamedTuple
 
 from kstable.graph.arrays import Array
 from kstable.graph.clock import TooLate, watched
+from kstable.market.progress import Figures
 from kstable.search import parameters
-
-Progress = Callable[[int, int], None]
 
 
 class Incumbent(NamedTuple):
@@ -59,7 +58,7 @@ def _nothing() -> None:
 
 
 class Portfolio:
-    def __init__(self, start: Incumbent, k: int | None, allowance: Allowance, progress: Progress | None = None) -> None:
+    def __init__(self, start: Incumbent, k: int | None, allowance: Allowance, progress: Figures | None = None) -> None:
         self.start, self.k, self.progress = start, k, progress
         self.deadline, self.effort = allowance
         self.changed = threading.Condition()

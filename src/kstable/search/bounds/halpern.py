@@ -63,9 +63,8 @@ class Halpern(ABC):
 
     def restart(self) -> None:
         sides = (self.primal, self.dual)
-        with np.errstate(all="ignore"):  # In a case that has no solution, the multipliers grow without end.
-            primal, dual = (float(np.square(side.image - side.anchor).dot(1 / side.step)) for side in sides)
-        if min(primal, dual) > parameters.LEAST_MOVEMENT and primal + dual < np.inf:
+        primal, dual = (float(np.square(side.image - side.anchor).dot(1 / side.step)) for side in sides)
+        if min(primal, dual) > parameters.LEAST_MOVEMENT:
             balance = np.sqrt(self._balance * np.sqrt(dual / primal))
             self._balance = float(np.clip(balance, 1 / parameters.BALANCE_LIMIT, parameters.BALANCE_LIMIT))
         for side in sides:

@@ -219,7 +219,7 @@ class PairRelaxation(Halpern):
 
     def _barring(self, options: Array) -> Self:
         branch = self._branch()
-        branch._options = self._options._replace(is_allowed=self._options.is_allowed & ~options.ravel())
+        branch._options = branch._options._replace(is_allowed=self._options.is_allowed & ~options.ravel())
         if self._problem.domain.market.side is None:
             branch._side, branch._uncut_iterations = None, parameters.UNCUT_CASE_ITERATIONS
             branch._options = branch._options._replace(crosses=np.ones_like(self._options.crosses))

@@ -84,6 +84,8 @@ class Prover:
         finally:  # Also when the time is up: what was found so far still counts.
             prover.is_new = False
             worker.prove(int(truncation.lower.sum()))
+            if truncation.upper.sum() < before and self.problem.rules:  # There may be no time to complete it.
+                self.problem.offer(worker, truncation.partner)
             if truncation.upper.sum() < before or (was_new and not self.problem.rules):
                 self.problem.submit(worker, self.problem.lifted(truncation.problem, truncation.partner))
 

@@ -32,6 +32,7 @@ def annealing_runs(
     work = parameters.FIRST_RUN_WORK + problem.entries * parameters.FIRST_RUN_WORK_PER_ENTRY
     latest = worker.own.partner
     for run in itertools.count():
+        worker.check()
         best = (worker.incumbent() if listens else worker.own).partner
         began = worker.clock
         start = None if run % 2 == 0 or listens else problem.completed(latest, best)

@@ -75,5 +75,7 @@ def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worke
         return Minimised(task.ceiling + 1, None)
     if found.status == cp.CpSolverStatus.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused the model: {found.solution_info}")
+    if found.status == cp.CpSolverStatus.UNKNOWN and not found.best_objective_bound:
+        return Minimised(task.floor, None)  # It may have been stopped before it set a bound, and costs may be negative.
     values = None if found.status == cp.CpSolverStatus.UNKNOWN else np.array(found.solution, np.int64)
     return Minimised(max(task.floor, min(math.floor(found.best_objective_bound), task.ceiling + 1)), values)

@@ -9,8 +9,9 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.market.flat import SeatMarket
+from kstable.market.progress import Figures
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Progress, Worker
+from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker
 from kstable.search.basis.programme import NONE, values_of
 from kstable.search.bounds.branching import converge
 from kstable.search.bounds.linear import LinearRelaxation
@@ -22,7 +23,7 @@ from kstable.search.places.plan import NOTHING, RANK, SIZE, Aim, Plan
 
 
 def optimise(
-    plan: Plan, aim: Aim, start: Incumbent, k: int | None, allowance: Allowance, method: str, progress: Progress | None
+    plan: Plan, aim: Aim, start: Incumbent, k: int | None, allowance: Allowance, method: str, progress: Figures | None
 ) -> tuple[Incumbent, bool]:
     """The start may cost `NOTHING`. Also returns whether the search was interrupted."""
     if start.settles(k) or not allowance.seconds:

@@ -61,6 +61,8 @@ def narrowed(domain: Domain[Any], data: MarketData, rules: Sequence[Rule]) -> tu
             domain = search_rule.narrow(domain)
             if kind.binds:
                 binding.append(search_rule)
+    for quotas in (rule for rule in binding if isinstance(rule, KeepQuotas)):
+        domain = quotas.narrow(domain)  # A later rule may have barred the last who could meet one.
     return domain, tuple(binding)
 
 

@@ -13,10 +13,11 @@ from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array
 from kstable.graph.clock import if_time_until
 from kstable.market.constraints import Barring
+from kstable.market.progress import Figures
 from kstable.market.rules.changes import Changes
 from kstable.market.rules.place_all import PlaceAll
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Progress, Worker, cores
+from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker, cores
 from kstable.search.bounds.prover import Prover
 from kstable.search.posing import pose, pose_loosely
 from kstable.search.problem import Problem
@@ -75,7 +76,7 @@ def _on_the_side(problem: Problem[Any], starts: Starts, settled: Settled) -> Fou
     return _searched(problem, _best_start(problem, None, [], starts, share), settings, share)
 
 
-def _steady(settled: Settled) -> Progress | None:
+def _steady(settled: Settled) -> Figures | None:
     """While the rules are left out, the best figure stays that of the matching that keeps them."""
     if (progress := settled.job.settings.progress) is None:
         return None

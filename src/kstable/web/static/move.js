@@ -4,7 +4,8 @@ import { held, ordinal, titled } from "./board.js";
 import { byId, element, shown } from "./dom.js";
 
 const MOST_OTHER_PLACES = 2000;
-let [board, person, leaving, targets, partners] = [null, null, [], [], []];
+const NOT_LISTED = 2 ** 30;
+let [board, person, ranksOfHeld, leaving, targets, partners] = [null, null, {}, [], [], []];
 
 const options = (id, texts) => byId(id).replaceChildren(...texts.map((words, number) => element("option", { value: number }, words)));
 const picked = (id, among) => among[Number(byId(id).value)];
@@ -31,8 +32,12 @@ function drawPartners() {
   const group = target && board.groups[target.place.group];
   const fillsGroup = group && target.free > 0 && group.held - (was?.place.group === target.place.group) >= group.most;
   const holders = fillsGroup ? board.places.filter((place) => place.group === target.place.group).flatMap((place) => place.members) : (target?.holders ?? []);
-  partners = [...(!target || (target.free > 0 && !fillsGroup) ? [null] : []), ...holders.filter((pair) => pair.person !== person)];
-  options("move-swap", partners.map((pair) => (pair ? `${titled(pair.person)}, ${fillsGroup ? `in ${pair.place.name}, ` : ""}${pair.rank ? `their ${ordinal(pair.rank)} choice` : "not on their list"}` : "Nobody")));
+  const rankAfter = (pair) => (was && ranksOfHeld[board.places.indexOf(was.place)]?.[pair.person.number]) || NOT_LISTED;
+  const choice = (rank) => (rank && rank < NOT_LISTED ? `their ${ordinal(rank)} choice` : "one that they did not choose");
+  const change = (pair) => `from ${choice(pair.rank)}${fillsGroup ? `, ${pair.place.name},` : ""} to ${was ? choice(rankAfter(pair)) : "no place"}`;
+  const others = holders.filter((pair) => pair.person !== person).sort((one, other) => rankAfter(one) - rankAfter(other));
+  partners = [...(!target || (target.free > 0 && !fillsGroup) ? [null] : []), ...others];
+  options("move-swap", partners.map((pair) => (pair ? `${titled(pair.person)}: ${change(pair)}` : "Nobody")));
   byId("move-swap").parentElement.hidden = !partners.some(Boolean);
   const fate = was ? `takes ${held(was)}` : "is left without that place";
   byId("move-hint").textContent = fillsGroup ? `${group.name} is at its limit. Whoever swaps ${fate}.` : partners.some(Boolean) ? `Whoever swaps ${fate}.` : "";
@@ -50,7 +55,7 @@ async function submit(event) {
 export async function openMove(given, who) {
   const about = await request("/api/person", {}, { name: who.name });
   if (about === null) return;
-  [board, person] = [given, who];
+  [board, person, ranksOfHeld] = [given, who, about.ranks_of_held];
   leaving = [...(who.holds.length < who.wants ? [null] : []), ...[...who.holds].reverse()];
   targets = [...targetsOf(about.list), null];
   byId("move-title").textContent = `Move ${titled(who)}`;

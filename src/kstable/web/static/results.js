@@ -32,7 +32,8 @@ function drawSpread(board) {
 /** It stays in sight, so that each move shows its effect. */
 function drawBar(board) {
   const rules = board.broken_count === 0 ? "no rule broken" : `${shown(board.broken_count)} ${board.broken_count === 1 ? "rule" : "rules"} broken`;
-  const figures = [`${shown(board.improvers)} could all do better`, board.mean_rank && `average choice ${board.mean_rank.toFixed(2)}`, rules];
+  const without = board.spread.filter(([title]) => !title.endsWith("choice")).reduce((sum, [, count]) => sum + count, 0);
+  const figures = [`${shown(board.improvers)} could all do better`, board.mean_rank && `average choice ${board.mean_rank.toFixed(2)}`, without && `${shown(without)} without a choice of theirs`, rules];
   byId("figures").textContent = figures.filter(Boolean).join(" · ");
   byId("last-step").textContent = board.last_step ?? "";
   byId("undo").disabled = board.last_step === null;
