@@ -1,7 +1,7 @@
 """Try or test kstable with nothing but Python: python dev.py serve|demo|test|lint|docs|bench|lowest [ARGUMENTS]
 
 Each task first sets up .venv in this folder, with all that it needs. `test --quick` leaves out the slow tests, and
-`lowest` runs those that are left on the oldest libraries that pyproject.toml allows.
+`lowest` runs the tests on the oldest libraries that pyproject.toml allows.
 """
 
 import hashlib
@@ -25,7 +25,7 @@ TASKS = {
     "lint": (".[test,lint]", LINT),
     "test": (".[test,lint]", [*LINT, ["pytest", "-n", "auto"]]),
     "docs": (".[docs]", [["sphinx-build", "-W", "--keep-going", "-q", "docs", "build/docs"]]),
-    "lowest": (".[test]", [["pytest", "-n", "auto", "--quick"]]),
+    "lowest": (".[test]", [["pytest", "-n", "auto"]]),
     "bench": (".[test,lint]", [["python", "-m", "benchmarks"]]),
 }
 

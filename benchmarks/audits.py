@@ -1,6 +1,5 @@
 """The whole `audit` command."""
 
-
 import psutil
 
 from benchmarks.markets import files

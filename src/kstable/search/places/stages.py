@@ -25,6 +25,7 @@ from kstable.search.places.plan import CHANGES, NOTHING, RANK, SERVED, SIZE, Aim
 from kstable.search.stages.budgets import refusal
 from kstable.search.stages.rules import undecided
 from kstable.search.stages.settled import NOBODY_STARVED, Claims, Job
+from kstable.search.stages.turns import improving, settling
 from kstable.search.starts import Starts
 
 
@@ -203,14 +204,8 @@ WISH_STAGES: tuple[Stage, ...] = (most_placed, starve_nobody, best_worst_rank, l
 
 
 def settle_timetable(job: Job) -> Timetabled:
-    try:
-        settled = keep_rules(job)
-        for stage in WISH_STAGES:
-            settled = stage(settled)
-    except KeyboardInterrupt:
-        raise undecided(interrupted=True) from None
-    return settled
+    return settling(job, keep_rules, WISH_STAGES)
 
 
 def settle_places(job: Job) -> Timetabled:
-    return break_ties(fewest_improvers(settle_timetable(job)))
+    return improving(settle_timetable(job), (fewest_improvers, break_ties))
