@@ -1,4 +1,4 @@
-"""From a market with its rules and wishes to a problem. Here alone the search asks who votes."""
+"""From a market with its rules and wishes to a problem, of the kind that suits who votes."""
 
 from collections.abc import Sequence
 from typing import Any

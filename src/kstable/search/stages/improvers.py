@@ -51,7 +51,8 @@ def without_any_rule(settled: Settled) -> Settled:
 
 def fewest_improvers(settled: Settled) -> Settled:
     job, problem = settled.job, replace(settled.problem, k=settled.job.settings.k)
-    covers = [] if settled.pins_only is None else [settled.pins_only.early]
+    # A large market anneals its own covers, and under a short limit might not reach the work that fixes this one.
+    covers = [] if settled.pins_only is None or _is_large(problem) else [settled.pins_only.early]
     start = _best_start(problem, settled.partner, covers, None if settled.interrupted else job.starts, job.allowance)
     best = start.best._replace(bound=max(start.best.bound, settled.bound))
     found = _searched(problem, Found(best, None, settled.interrupted or start.interrupted), job.settings, job.allowance)
@@ -63,6 +64,10 @@ def fewest_improvers(settled: Settled) -> Settled:
         interrupted=found.interrupted,
         is_from_search=found.best.cost < best.cost,
     )
+
+
+def _is_large(problem: Problem[Any]) -> bool:
+    return problem.entries > parameters.LARGEST_EXACT
 
 
 def _looks_aside(settled: Settled) -> bool:
@@ -115,7 +120,7 @@ def _searched(problem: Problem[Any], start: Found, settings: Settings, allowance
 
 
 def _workers(problem: Problem[Any], prover: Prover, settings: Settings) -> list[Callable[[Worker], None]]:
-    listens = problem.entries > parameters.LARGEST_EXACT  # Then no worker is ever long inside CP-SAT.
+    listens = _is_large(problem)  # Then no worker is ever long inside CP-SAT.
 
     def local(wait: float, worker: Worker) -> None:
         worker.spend(wait)
