@@ -4,7 +4,7 @@ Such files hold personal data, so they are no part of the project. FOLDER has a 
 `case.json`:
 
     args   the preferences' file, and perhaps "--capacities" and the seats' file
-    lists  each person's objects in the file's order, best first; an inner list is a tie
+    lists  each person's objects, best first; an inner list is a tie
     seats  each object's seats, if there is a file of them
     plain  whether it is only a name and numbered choices
 """
@@ -33,8 +33,9 @@ def _key(name: object) -> str:
     return "".join(unicodedata.normalize("NFKC", str(name)).casefold().split()).removesuffix(".0")
 
 
-def _ties(lists: Any) -> list[list[set[str]]]:
-    return [[set(map(_key, tie if isinstance(tie, list) else [tie])) for tie in own] for own in lists]
+def _ties(lists: Any) -> list[list[list[str]]]:
+    """Neither the order of the people nor that within a tie means anything."""
+    return sorted([sorted(map(_key, tie if isinstance(tie, list) else [tie])) for tie in own] for own in lists)
 
 
 def is_right(market: kstable.Market | None, case: dict[str, Any]) -> bool:
