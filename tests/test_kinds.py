@@ -254,3 +254,43 @@ def test_institutions_long_rows_of_any_length_or_of_one_exam(applicants, has_one
     rows = [["school", "student", heading], *([*pair, number] for pair, number in value.items())]
     ranked = kstable.read(choices, other_side=rows, capacities=2).to_dict()["other_side"]["x"]
     assert ranked == sorted(ranked, key=lambda name: value["x", name], reverse=heading == "score")
+
+
+TIERS = ['"Bees, Maps",Tides,', 'Maps,"Owls, Tides",Bees', 'Tides,Bees,"Maps, Owls"', '"Owls, Bees",,Maps']
+BIDS = ["Bees:0.1;Maps:2.5", "Maps:1.5;Owls:3;Bees:0.5", "Tides:4;Bees:2", "Owls:1.2;Tides:0.7"]
+SECTIONS = ["Art (1),Art (2),Gym (1)", "Gym (2),Art (1),Gym (1)", "Art (2),Gym (1),Gym (2)"]
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "other"),
+    [
+        (sheet(NUMBERED, TIERS), [["Bees", "Maps"], "Tides"], ["Bees, Maps", "Tides"]),
+        (sheet(NUMBERED, ["Bees;Maps,Owls,", *ORDERS * 3]), [["Bees", "Maps"], "Owls"], ["Bees;Maps", "Owls"]),
+        (sheet(NUMBERED, ['"Bees, Maps",Owls,', *ORDERS]), ["Bees, Maps", "Owls"], [["Bees", "Maps"], "Owls"]),
+        (sheet("Name,Bids", BIDS), ["Maps", "Bees"], ["Bees", "Maps"]),
+        (sheet("Name,Bids", ["Bees=0;Maps=3", "Maps=1;Bees=4", "Bees=2;Maps=2"]), ["Maps", "Bees"], ["Maps"]),
+        (sheet("Name,Wishes", ['"x (2), y (1)"', '"y (2), x (1)"']), ["y", "x"], ["x (2)", "y (1)"]),
+        (sheet("Name,Wishes", ['"(7,2),(8,1)"', '"(8,2),(7,1)"']), ["8", "7"], ["7", "8"]),
+        (sheet(NUMBERED, SECTIONS), ["Art (1)", "Art (2)", "Gym (1)"], None),
+        (sheet(f"{NUMBERED},If choice 1 is full: day", [f"{row},Mon" for row in ORDERS]), ADA, [*ADA, "Mon"]),
+    ],
+)
+def test_a_cell_that_may_be_more_than_a_name_is_an_assumption(text, first, other):
+    found = inspect(text)
+    assert read(text).to_dict()["preferences"]["Ada"] == first
+    offered = [read(text, reading=answer.reading) for doubt in found.assumptions for answer in doubt.answers]
+    assert other in [market.to_dict()["preferences"]["Ada"] for market in offered] if other else not offered
+
+
+def test_a_name_without_its_number_is_refused_by_its_row():
+    with pytest.raises(kstable.InputError, match="row 3, column B: 'Maps' has no number"):
+        kstable.read(
+            io.StringIO("Name,Bids\nAda,x:1;y:2\nBo,Maps;x:3\n"), reading={"preferences": {"numbers": "ranks"}}
+        )
+
+
+def test_of_a_forms_two_times_the_end_tells_the_later_answer():
+    rows = ["1,2026-03-01 09:00,2026-03-01 12:00,Ada,x,y", "2,2026-03-01 10:00,2026-03-01 10:05,Ada,y,x"]
+    rows += [f"{n},2026-03-02 10:0{n},2026-03-02 11:0{n},s{n},y,x" for n in range(3, 9)]
+    text = "\n".join(["Tunnus,Aloitus,Valmis,Name,Choice 1,Choice 2", *rows])
+    assert read(text).to_dict()["preferences"]["Ada"] == ["x", "y"]

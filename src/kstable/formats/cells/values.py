@@ -47,7 +47,7 @@ _GROUPED = re.compile(r"[+-]?[0-9]{1,3}(?:(?:[ ’'][0-9]{3})+(?:[.,][0-9]+)?|(?
 
 NOTHING = re.compile(
     r"[-–—?/]+|#?n/?a|none|null|nan|nil|no (choice|preference|answer)|not ranked|unranked|"
-    r"keine?( angabe| wahl| auswahl)?|aucune?( choix)?|ningun[ao]|nessun[ao]|nenhuma?|geen( keuze)?|なし|"
+    r"kein(e[rs]?)?( angabe| wahl| auswahl)?|aucune?( choix)?|ningun[ao]|nessun[ao]|nenhuma?|geen( keuze)?|なし|"
     r"[-– ]*(please (select|choose)|(select|choose) one|bitte (aus)?wählen)[-–.… ]*",
     re.IGNORECASE,
 )

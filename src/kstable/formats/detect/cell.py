@@ -17,7 +17,7 @@ from kstable.formats.detect.ticks import ranked_or_tied
 from kstable.formats.layouts.cell import NUMBERED, numbered_names
 from kstable.formats.layouts.reading import Reading
 
-_SEPARATORS = (";", ">", "|", "\n", "、", "；", ",", "，")
+SEPARATORS = (";", ">", "|", "\n", "、", "；", ",", "，")
 _COMMAS = 0.2  # They also stand inside names, so they tell less than the other marks.
 _MOST_COLUMNS = 12
 
@@ -49,7 +49,7 @@ def _sets(clues: Clues) -> list[list[int]]:
 
 def _may_hold_lists(clues: Clues, column: Column) -> bool:
     texts = [cell for cell in set(column.cells) if not cell.isalnum()]
-    if any(mark in cell and kind_of(cell) is not Kind.NUMBER for cell in texts for mark in _SEPARATORS):
+    if any(mark in cell and kind_of(cell) is not Kind.NUMBER for cell in texts for mark in SEPARATORS):
         return True
     if _are_numbered(column.cells):
         return True
@@ -62,8 +62,8 @@ def separators(cells: list[str], items: Known) -> list[str]:
     cells = [cell for cell, found in zip(cells, items.find(cells).tolist(), strict=True) if found < 0]
     if _are_numbered(cells):
         return [NUMBERED]
-    counts = {mark: sum(mark in cell for cell in cells) for mark in _SEPARATORS}
-    marks = [mark for mark in _SEPARATORS if 4 * counts[mark] >= max(counts.values()) > 0]
+    counts = {mark: sum(mark in cell for cell in cells) for mark in SEPARATORS}
+    marks = [mark for mark in SEPARATORS if 4 * counts[mark] >= max(counts.values()) > 0]
     return marks[:1] or [" " if cells else ";"]
 
 

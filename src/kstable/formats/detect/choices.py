@@ -1,12 +1,14 @@
 """Proposals with choices across columns: each cell names an object."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise, takewhile
 
 import numpy as np
 
 from kstable.formats.detect import hints
+from kstable.formats.detect.cell import holding
 from kstable.formats.detect.clues import Clues, flat, singly
 from kstable.formats.detect.contest import Entry
 from kstable.formats.detect.hints import Hint
@@ -30,6 +32,8 @@ def proposals(clues: Clues) -> Iterator[Entry]:
         for columns in [clues.listed] if clues.listed else sets.groups():
             branches = _within(sets.series, flat(columns))
             reading = Reading("choices", columns=columns, sections=len(branches) > 1 and clues.fill_apart(branches))
+            if clues.stated.layout == "choices" and (mark := clues.stated.separator):
+                reading = replace(reading, separator=mark, whole_names=holding(mark, clues.context.items))
             reading = without_placeholders(clues, reading)
             yield from ranked_or_tied(clues, reading, [*_signs(clues, reading, sets), *_blank_signs(clues, reading)])
 
@@ -142,6 +146,10 @@ def _signs(clues: Clues, reading: Reading, sets: _Sets) -> Signs:
         ]
         several = [_within(runs, columns) for runs in (sets.series, [] if is_numbered else pools)]
         yield Sign.SEVERAL_SETS, any(len(runs) > 1 and not clues.fill_apart(runs) for runs in several)
+        # A further question may speak of a choice, as `If choice 1 is full` does.
+        extra = [run[0] for run in sets.series if len(run) == 1 and run[0] in columns and _within(sets.series, columns)]
+        words = clues.vocabulary(set(columns) - set(extra))
+        yield Sign.NUMBER_TWICE, max((1 - column.overlap(words) / 2 for column in clues.at(extra)), default=0)
         yield Sign.STRANGER, 0 if is_numbered else min(sum(among_choices(clues, columns).values()), MOST_STRANGERS)
 
 

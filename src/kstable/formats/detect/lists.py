@@ -1,4 +1,4 @@
-"""The contest for a table of lists. Its rounds settle the frame, the columns, their meaning, refusals and names."""
+"""The contest for a table of lists, in rounds: frame, columns, meaning, refusals, compound cells and names."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ from typing import Any
 from kstable.formats.cells.table import Table
 from kstable.formats.detect import cell, choices, grids, long_rows
 from kstable.formats.detect.clues import Clues, Context, flat
+from kstable.formats.detect.compounds import decide_compounds
 from kstable.formats.detect.contest import Decision, Entry, Option, Topic, different, question
 from kstable.formats.detect.frames import framed_entries
 from kstable.formats.detect.markets import market_signs
@@ -26,6 +27,8 @@ def detect_lists(table: Table, stated: Statement, context: Context) -> Decision:
     flag = stated.layout and one_of(stated.layout, LIST_LAYOUTS, "layout")
     if flag in ("choices", "cell") and (stated.scale or stated.object or stated.value is not None):
         raise InputError(f"{table.name}: --scale, --object and --value do not apply to {_flag(context)} {flag}.")
+    if stated.numbers and flag not in (None, "choices", "cell"):
+        raise InputError(f"{table.name}: 'numbers' is for names with numbers, not for {_flag(context)} {flag}.")
     verdict = Decision()
     entries = framed_entries(table, stated, context, _entries, verdict)
     leaders = {_roles(entry.reading): entry for entry in reversed(entries)}
@@ -40,6 +43,7 @@ def detect_lists(table: Table, stated: Statement, context: Context) -> Decision:
     reading = replace(
         decide_refusals(best, verdict), assigned=best.clues.assigned, avoid=best.clues.avoid, keep=stated.keep
     )
+    reading = decide_compounds(best.clues, reading, verdict)
     if reading.layout != "long":
         _doubt_avoided(best.clues, reading, verdict)
         reading = decide_names(best.clues, reading, verdict)
@@ -68,12 +72,12 @@ def _flag(context: Context) -> str:
 
 def _entries(clues: Clues) -> list[Entry]:
     stated = clues.stated
-    entries = long_rows.proposals(clues)
+    entries = [] if stated.numbers else long_rows.proposals(clues)
     is_long = stated.layout == "long" or stated.object or stated.value is not None
     if not is_long:
         entries += [
             *(() if stated.scale else (*choices.proposals(clues), *cell.proposals(clues))),
-            *grids.proposals(clues),
+            *(() if stated.numbers else grids.proposals(clues)),
         ]
     if entries:
         return [entry.weigh(market_signs(entry)) for entry in entries]

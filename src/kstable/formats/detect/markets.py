@@ -8,6 +8,7 @@ import numpy as np
 from kstable.formats.cells.spelling import Known, folded
 from kstable.formats.cells.values import number, ordinal
 from kstable.formats.detect import hints
+from kstable.formats.detect.compounds import names_with_numbers
 from kstable.formats.detect.contest import Entry
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.profile import Kind, kind_of, number_in, share, spread
@@ -73,7 +74,8 @@ def _column_signs(entry: Entry) -> Signs:
 
 def _naming_signs(entry: Entry, found: Rankings, is_known: Array) -> Signs:
     """Where the cells name the objects."""
-    layout, keys, start = entry.reading.layout, list(folded(found.items)), found.lists.start.tolist()
+    names = [name for name, _ in names_with_numbers(found)] or found.items  # `Bees: 3` recurs as `Bees: 1`.
+    layout, keys, start = entry.reading.layout, list(folded(names)), found.lists.start.tolist()
     item = found.lists.item[:_COMPARED_ENTRIES].tolist()
     lists = [tuple(keys[at] for at in item[low:high]) for low, high in pairwise(start)]
     lists = list(filter(None, set(lists) if layout == "cell" else lists))  # Equal cells may be one name with a comma.

@@ -94,6 +94,9 @@ def _time(clues: Clues, used: set[int]) -> int | None:
         return bool(column.cells) and (hints.is_time(column.heading) or (column.kind is Kind.TIME and has_clock))
 
     stamps = [c for c in clues.columns if c.index not in (*used, *(clues.id or ())) and holds_stamps(c)]
+    # Microsoft Forms begins with a number, the start and the end, in whatever language.
+    is_form = [column.index for column in stamps[:2]] == [1, 2] and clues.columns[0].counts_rows
+    stamps = stamps[1:] if is_form and not hints.is_time(stamps[0].heading) else stamps
     stamps.sort(key=lambda column: (not hints.is_time(column.heading), "start" in column.heading.casefold()))
     return stamps[0].index if stamps else None
 

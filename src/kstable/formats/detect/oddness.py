@@ -88,7 +88,10 @@ def among_choices(clues: Clues, columns: Sequence[int]) -> Oddness:
             odd[column.index] = 0
         elif words and column.heading and column.words and column.index not in series and not column.overlap(words):
             odd[column.index] = SURELY
-    if len(chosen) > 2 and all(column.heading for column in chosen):
+    if len(chosen) > 2 and not any(column.heading for column in chosen):
+        if len(chosen[-1].cells) >= _FEWEST_ROWS and holds_own_choice(clues, columns[-1], columns):
+            odd[columns[-1]] = max(odd[columns[-1]], POSSIBLY)
+    elif len(chosen) > 2 and all(column.heading for column in chosen):
         for end, rest in ((chosen[0], chosen[1:]), (chosen[-1], chosen[:-1])):
             is_held = hints.says(end.heading, Hint.HELD) and not any(hints.says(c.heading, Hint.HELD) for c in rest)
             if is_held or (len(end.cells) >= _FEWEST_ROWS and holds_own_choice(clues, end.index, columns)):

@@ -55,6 +55,7 @@ class Sign(Enum):
     STRANGER = -50, "it uses a column that is unlike the others"
     LOOKALIKE = -30, "it leaves out a column that is like those it uses"
     SEVERAL_SETS = -35, "it runs several sets of columns together"
+    NUMBER_TWICE = -36, "one more column has the number of another choice"
     JOINED = -20, "it joins two cells into one name"
     EARLIER = 2, "its columns come first"
     EMPTY_LISTS = -30, "lists are empty"

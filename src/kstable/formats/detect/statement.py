@@ -48,6 +48,7 @@ class Statement:
     scale: tuple[tuple[str, ...], ...] | None = None
     unacceptable: tuple[str, ...] | None = None
     separator: str | None = None
+    numbers: str | None = None
     rankers: str | None = None
     fill_down: bool | None = None
     keep: str | None = None
@@ -80,6 +81,8 @@ class Statement:
             dropped.add("scale")
         if later.layout in ("choices", "cell") or later.columns is not None:
             dropped |= {"object", "value"} if self.value is not None or self.layout == "long" else set()
+        if later.layout not in (None, self.layout) and "choices" in (later.layout, self.layout):
+            dropped.add("separator")
         if later.layout == "long" or later.value is not None:
             dropped.add("columns")
         if later.scale and self.layout in ("choices", "cell", "ticks"):
@@ -201,6 +204,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "scale": _scale,
     "unacceptable": lambda given: tuple(map(cell_text, several(given))),
     "separator": _text,
+    "numbers": lambda given: one_of(given, ("ranks", "scores", "none"), "meaning of the numbers beside names"),
     "rankers": lambda given: one_of(given, ("rows", "columns"), "place of the rankers"),
     "fill_down": _truth,
 }

@@ -26,7 +26,7 @@ COLUMN_SETTINGS = ("places", "priority", "group_minimum", *REPEATED_SETTINGS)
 _SETTINGS = ("model", "ranked_by", "encoding", "minimum", *COLUMN_SETTINGS)
 _ANY_TABLE = ("sheet", "delimiter", "transpose", "tables", "header", "skip", "id", "ignore")
 _NAMES_IN_CELLS = ("layout", "columns", "object", "scale", "unacceptable", "separator", "fill_down")
-_LISTS = (*_ANY_TABLE, *_NAMES_IN_CELLS, "value", "avoid", "keep", "rankers", "seats")
+_LISTS = (*_ANY_TABLE, *_NAMES_IN_CELLS, "value", "avoid", "keep", "numbers", "rankers", "seats")
 _PARTS = {
     "preferences": (*_LISTS, "assigned"),
     "other_side": _LISTS,
@@ -166,6 +166,7 @@ def written(table: Table, reading: Reading) -> dict[str, Any]:
         "times": one(reading.times),
         "aliases": [sheet.labels[column] for column in reading.aliases] or None,
         "separator": reading.separator,
+        "numbers": reading.numbers,
         "scale": list(map(list, reading.scale)) if has_marks else " > ".join(map(" = ".join, reading.scale)) or None,
         "unacceptable": list(reading.unacceptable) or None,
         "rankers": "columns" if reading.rankers_in_columns else "rows" if "rankers" in reading.stated else None,
@@ -189,7 +190,8 @@ def version_of(reading: Mapping[str, Any]) -> int:
     """The lowest that has all its parts, so that older releases open what they can."""
     files = [parts for parts in reading.values() if isinstance(parts, Mapping)]
     is_newer = any(
-        parts.keys() & {"skip", "keep", "avoid", "times"}
+        parts.keys() & {"skip", "keep", "avoid", "times", "numbers"}
+        or (parts.get("layout") == "choices" and "separator" in parts)
         or any(word in parts.values() for word in ("ticks", "colon", "across"))
         for parts in files
     )

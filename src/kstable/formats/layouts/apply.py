@@ -9,8 +9,9 @@ import numpy as np
 from kstable.formats.cells.table import Table
 from kstable.formats.layouts import allocation, cell, choices, grid, long, seats
 from kstable.formats.layouts.measures import without_refusals
+from kstable.formats.layouts.own_numbers import by_own_numbers
 from kstable.formats.layouts.rankings import Limits, Pairs, Rankings, Roster
-from kstable.formats.layouts.reading import Reading
+from kstable.formats.layouts.reading import WHOLE, Reading
 from kstable.formats.layouts.sheet import Sheet, cut, refuse_faults
 
 Part: TypeAlias = Rankings | Limits | Pairs | Roster
@@ -43,4 +44,5 @@ def read_sheet(sheet: Sheet, reading: Reading) -> Part:
     if reading.tied:
         lists = part.lists._replace(rank=np.zeros_like(part.lists.rank))
         part = replace(part, lists=lists, layout="ticks (all that one names is equally good)")
-    return without_refusals(part, reading.unacceptable)
+    part = without_refusals(part, reading.unacceptable)
+    return by_own_numbers(part, sheet.body, reading) if reading.numbers not in (None, WHOLE) else part

@@ -6,6 +6,7 @@ import numpy as np
 
 from kstable.formats.cells.spelling import Known
 from kstable.formats.cells.table import numbered_cells
+from kstable.formats.layouts.own_numbers import name_and_number
 from kstable.formats.layouts.rankings import Rankings
 from kstable.formats.layouts.reading import Reading
 from kstable.formats.layouts.rows import agent_rows
@@ -19,10 +20,12 @@ _MOST_PIECES = 8  # Of one name that holds the separator.
 
 
 def read(sheet: Sheet, reading: Reading) -> Rankings:
-    """The rankings of several columns follow each other, as where a form branches."""
+    """The rankings of several columns follow each other, as where a form branches. As a choice, a cell is a tie."""
     rows, mark, whole = agent_rows(sheet, reading), reading.separator or ";", Known(list(reading.whole_names))
     cells = rows.body.cells[:, rows.columns]
     parsed = {code: tiers(rows.body.words[code], mark, whole) for code in set(cells.ravel().tolist())}
+    if reading.layout == "choices":
+        parsed = {code: [[name for tier in own for name in tier]] if own else [] for code, own in parsed.items()}
     rankings = [[tier for code in row for tier in parsed[code]] for row in cells.tolist()]
     lengths, item, items = numbered_cells([name for tier in ranking for name in tier] for ranking in rankings)
     rank = indices([place for ranking in rankings for place, tier in enumerate(ranking) for _ in tier])
@@ -61,8 +64,10 @@ def tiers(cell: str, mark: str, whole: Known | None) -> list[list[str]]:
             count += int(np.flatnonzero(whole.find(joined) >= 0).max(initial=0))
         if count == 1 and pieces[0].strip().startswith("{"):
             count = next((place + 1 for place, piece in enumerate(pieces) if piece.strip().endswith("}")), 1)
-        elif count == 1 and mark == "," and pieces[0].count("(") > pieces[0].count(")") and pieces[0].strip()[0] != "(":
+        elif count == 1 and mark == "," and pieces[0].count("(") > pieces[0].count(")"):
             count = next((place + 1 for place, piece in enumerate(pieces) if place and ")" in piece), 1)
+            if pieces[0].strip()[0] == "(" and not name_and_number(mark.join(pieces[:count]).strip()):
+                count = 1
         text, pieces = mark.join(pieces[:count]).strip(), pieces[count:]
         if text.startswith("{") and text.endswith("}"):
             names = text[1:-1].split(mark if mark in text and mark != " " else ",")

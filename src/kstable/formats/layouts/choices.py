@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from kstable.formats.layouts import cell
 from kstable.formats.layouts.rankings import Rankings
-from kstable.formats.layouts.reading import Reading
+from kstable.formats.layouts.reading import WHOLE, Reading
 from kstable.formats.layouts.rows import agent_rows
 from kstable.formats.layouts.sheet import Sheet
 from kstable.market.errors import counted
@@ -13,6 +14,8 @@ from kstable.market.lists import Lists
 
 
 def read(sheet: Sheet, reading: Reading) -> Rankings:
+    if reading.separator not in (None, WHOLE):
+        return replace(cell.read(sheet, reading), layout="choices across columns, with ties in a cell")
     rows = agent_rows(sheet, reading)
     columns = rows.columns
     adjacent = columns == list(range(columns[0], columns[0] + len(columns)))

@@ -5,6 +5,8 @@ from typing import TypeAlias
 
 Columns: TypeAlias = tuple[int, ...]
 """One column, or several whose cells are joined by a space."""
+WHOLE = "none"
+"""As a reading's `separator` among choices, or as its `numbers`: what looks like a compound is one name."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class Reading:
     unacceptable: tuple[str, ...] = ()
     tied: bool = False  # All that one agent names is equally good.
     avoid: tuple[int, ...] = ()  # What these columns name is struck from the list.
-    separator: str | None = None  # Between the names in one cell.
+    separator: str | None = None  # Between the names in one cell. Among choices, those names are equally good.
+    numbers: str | None = None  # "ranks" or "scores", where each name carries its own.
     whole_names: tuple[str, ...] = ()  # Names that hold the separator.
     sections: bool = False  # The form branches, and each row fills one run of the columns.
     rankers_in_columns: bool = False  # A grid's titles rank its rows.
