@@ -294,3 +294,10 @@ def test_of_a_forms_two_times_the_end_tells_the_later_answer():
     rows += [f"{n},2026-03-02 10:0{n},2026-03-02 11:0{n},s{n},y,x" for n in range(3, 9)]
     text = "\n".join(["Tunnus,Aloitus,Valmis,Name,Choice 1,Choice 2", *rows])
     assert read(text).to_dict()["preferences"]["Ada"] == ["x", "y"]
+
+
+@pytest.mark.parametrize("halves", ["Prénom,Nom", "First name,Name"])
+def test_people_who_share_half_a_name_raise_no_doubt(halves):
+    names = ["Ada,Elm", "Bo,Oak", "Cy,Elm", "Di,Fir", "Ada,Yew", "Ed,Box", "Flo,Ash", "Gus,Bay"]
+    found = inspect("\n".join([f"{halves},Choice 1,Choice 2", *(f"{name},x,y" for name in names)]))
+    assert (len(found.market.agents), found.certain, found.assumptions) == (8, True, ())

@@ -39,7 +39,9 @@ class Naming:
         are_many = self.replaced >= max(_FEWEST_REPLACED, _MANY_REPLACED * body.height)
         signs: list[tuple[Sign, float]] = [(Sign.REPLACES_MANY, differ and are_many)]
         if self._namesakes:
-            signs.append((Sign.OTHER_KEYS if hints.is_key(self._namesakes[1].heading) else Sign.NAMESAKES, 1))
+            fact = self._namesakes[1].heading
+            is_other = hints.names_people(fact) and not hints.says(fact, Hint.EMAIL)  # One may answer from two.
+            signs.append((Sign.OTHER_KEYS if is_other else Sign.NAMESAKES, 1))
         if self._clash:
             yield replace(reading, keep="last"), [*signs, (Sign.UNDATED, 1)]
             yield replace(reading, keep="first"), [*signs, (Sign.UNDATED, 1), (Sign.OFFERED_FIRST, -1)]

@@ -127,7 +127,7 @@ class Sign(Enum):
     REPLACES_MANY = -10, "many rows would replace each other"
     UNDATED = -12, "nothing shows which of two rows counts"
     NAMESAKES = -3, "rows with one name differ in a fact"
-    OTHER_KEYS = -35, "rows with one name have different ids"
+    OTHER_KEYS = -35, "rows with one name differ in an id, or in another name"
     TWO_PART_NAME = -3, "the name takes two columns"
     MORE_THAN_ID = -15, "it adds a column to an id or an e-mail"
     # Seats, and matchings
