@@ -202,6 +202,20 @@ ADA = ["Bees", "Maps", "Tides"]
         (sheet(NUMBERED, ["Bees,Maps,keine Angabe", *ORDERS[1:]]), ["Bees", "Maps"], False),
         (sheet(NUMBERED + "\ne.g. Jane,Owls,Bees,Maps", ORDERS), ADA, True),
         (sheet(NUMBERED + "\nClass 5A", ORDERS), ADA, True),
+        (
+            sheet(
+                "Name,Tides,Maps,Bees",
+                [
+                    "Probably not,Probably yes,Definitely yes",
+                    "Definitely yes,No thanks,Probably yes",
+                    "No thanks,Probably not,Maybe",
+                ],
+            ),
+            ADA,
+            True,
+        ),
+        (sheet("Name,Maps,Bees", ["2nd choice club,1st choice club", "1st choice club,"]), ["Bees", "Maps"], False),
+        (sheet("Name,Bees,Maps,Tides,pitched", ["1,2,3,2", "3,1,2,", "2,3,1,"]), ADA, True),
     ],
 )
 def test_what_a_heading_or_a_mark_says_is_heeded(text, first, assumes):
@@ -267,6 +281,7 @@ SECTIONS = ["Art (1),Art (2),Gym (1)", "Gym (2),Art (1),Gym (1)", "Art (2),Gym (
         (sheet(NUMBERED, TIERS), [["Bees", "Maps"], "Tides"], ["Bees, Maps", "Tides"]),
         (sheet(NUMBERED, ["Bees;Maps,Owls,", *ORDERS * 3]), [["Bees", "Maps"], "Owls"], ["Bees;Maps", "Owls"]),
         (sheet(NUMBERED, ['"Bees, Maps",Owls,', *ORDERS]), ["Bees, Maps", "Owls"], [["Bees", "Maps"], "Owls"]),
+        (sheet("Name,Willing,Eager,Keen", TIERS), ["Tides", ["Bees", "Maps"]], ["Tides", "Bees, Maps"]),
         (sheet("Name,Bids", BIDS), ["Maps", "Bees"], ["Bees", "Maps"]),
         (sheet("Name,Bids", ["Bees=0;Maps=3", "Maps=1;Bees=4", "Bees=2;Maps=2"]), ["Maps", "Bees"], ["Maps"]),
         (sheet("Name,Wishes", ['"x (2), y (1)"', '"y (2), x (1)"']), ["y", "x"], ["x (2)", "y (1)"]),
@@ -301,3 +316,17 @@ def test_people_who_share_half_a_name_raise_no_doubt(halves):
     names = ["Ada,Elm", "Bo,Oak", "Cy,Elm", "Di,Fir", "Ada,Yew", "Ed,Box", "Flo,Ash", "Gus,Bay"]
     found = inspect("\n".join([f"{halves},Choice 1,Choice 2", *(f"{name},x,y" for name in names)]))
     assert (len(found.market.agents), found.certain, found.assumptions) == (8, True, ())
+
+
+def test_of_a_grid_the_columns_that_the_seats_name_are_offered():
+    text = sheet("Name,skill a,skill b,skill c,Bees,Maps", ["1,2,1,1,2", "2,2,1,2,1", "1,1,2,1,2"])
+    found = inspect(text, capacities="Bees,6\nMaps,6\n")
+    offered = [
+        answer.reading["preferences"] for doubt in (*found.questions, *found.assumptions) for answer in doubt.answers
+    ]
+    assert {"columns": "E,F"} in offered
+
+
+def test_rankers_in_columns_beside_facts_about_the_objects():
+    text = "Project,Supervisor,Ada,Bo,Cy\nBees,Elm,1,,2\nMaps,Oak,2,3,\nOwls,Elm,3,1,3\nTides,Ash,,2,1\n"
+    assert read(text).to_dict()["preferences"]["Ada"] == ["Bees", "Maps", "Owls"]

@@ -34,7 +34,7 @@ _WORDED_ORDINAL = re.compile(
     rf"(?<!\w)(?:{'|'.join(f'({words})' for words in _FOREIGN_ORDINALS)}) ?(?=(?:{FOREIGN_CHOICE}))"
 )
 _RANK_STEM = re.compile(
-    rf"(choice|pref(erence)?|rank|priority|option|place|pick|(第 )?(?:{FOREIGN_CHOICE}))?( \(.*\))?"
+    rf"(choice( \w+)?|pref(erence)?|rank|priority|option|place|pick|(第 )?(?:{FOREIGN_CHOICE}))?( \(.*\))?"
 )
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?(km|mi|miles?|min|mins|minutes?)\.?", re.I)
 _CLOCK = re.compile(r"(?<![\d:])[012]?\d(?::[0-5]\d|時[0-5]?\d分)(?!\d)")

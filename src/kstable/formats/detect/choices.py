@@ -1,5 +1,6 @@
 """Proposals with choices across columns: each cell names an object."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.oddness import MOST_STRANGERS, among_choices, likeness, without_odd
 from kstable.formats.detect.profile import Column, share
 from kstable.formats.detect.refusals import without_placeholders
+from kstable.formats.detect.scales import is_refusal, level, rating_share
 from kstable.formats.detect.signs import Sign, Signs, ramp
 from kstable.formats.detect.ticks import ranked_or_tied
 from kstable.formats.detect.titles import by_question, numbered_series
@@ -35,11 +37,28 @@ def proposals(clues: Clues) -> Iterator[Entry]:
             if clues.stated.layout == "choices" and (mark := clues.stated.separator):
                 reading = replace(reading, separator=mark, whole_names=holding(mark, clues.context.items))
             reading = without_placeholders(clues, reading)
-            yield from ranked_or_tied(clues, reading, [*_signs(clues, reading, sets), *_blank_signs(clues, reading)])
+            if (
+                flat(columns) == sets.tiers and clues.stated.layout != "ticks"
+            ):  # Any of them may be empty, or hold several names.
+                yield Entry(clues, reading, [(Sign.RATED_CHOICES, 1)])
+            else:
+                signs = [*_signs(clues, reading, sets), *_blank_signs(clues, reading)]
+                yield from ranked_or_tied(clues, reading, signs)
 
 
 def _within(runs: list[list[int]], columns: Sequence[int]) -> list[list[int]]:
     return [run for run in runs if len(run) > 1 and set(run) <= set(columns)]
+
+
+def _tiers(columns: list[Column]) -> list[int]:
+    """Columns that are headed by ratings, as `Eager` and `Willing` are, and share names; best first."""
+    rated = [c for c in columns if not (c.numeric or c.is_numbered or is_refusal(c.heading))]
+    levels = {column: place for column in rated if (place := level(column.heading)) is not None}
+    uses = Counter(piece for column in levels for piece in column.pieces)
+    shared = [column for column in levels if share(uses[piece] > 1 for piece in column.pieces) > 0.5]
+    shared = [column for column in shared if rating_share(column.cells) < 0.5]
+    are_tiers = len({levels[column] for column in shared}) == len(shared) > 1
+    return [column.index for column in sorted(shared, key=levels.__getitem__)] if are_tiers else []
 
 
 class _Sets:
@@ -50,6 +69,7 @@ class _Sets:
         self._clues, self._open = clues, flat(clues.listed) if clues.listed else opened
         self.series = numbered_series(clues, self._open)
         self._numbered = [run for run in self.series if hints.is_choice_label(clues.heading[run[0]])]
+        self.tiers = _tiers(clues.at(self._open))
 
     @staticmethod
     def _is_vouched(clues: Clues, column: Column) -> bool:
@@ -88,6 +108,7 @@ class _Sets:
             if run not in self._numbered:  # Programs number all columns, as `V1`, `V2`, the names' too.
                 yield [column for column in run if clues.columns[column].is_shared and column != clues.lead]
         yield flat(sorted(self._numbered))
+        yield self.tiers
         if len(opened) > _MOST_COLUMNS and clues.sheet.header_place:
             return
         known = [column for column in opened if clues.context.items.share(clues.columns[column].cells) > 0.5]

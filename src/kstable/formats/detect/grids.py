@@ -71,7 +71,7 @@ def _sets(clues: Clues, families: list[list[int]]) -> Iterator[tuple[list[int], 
         if lead.numeric and lead.heading and row_runs(clues.values(numbers)) == 1:
             yield numbers, {}
         opened = opened[lead.uniqueness > MOSTLY or not lead.is_shared :]
-    asked = set(flat(by_question(clues, clues.open)))
+    asked, items = set(flat(by_question(clues, clues.open))), clues.context.items
     worded = clues.pools(column.index for column in opened if not column.numeric)
     if clues.stated.scale:
         said = Known([*flat(clues.stated.scale), *(clues.stated.unacceptable or ())])
@@ -82,6 +82,8 @@ def _sets(clues: Clues, families: list[list[int]]) -> Iterator[tuple[list[int], 
         if asked.intersection(kind):
             odd = {column: SURELY * (column not in asked) for column in block}
         yield from ((columns, odd) for columns in (*without_odd(odd), *map(sorted, numbered_series(clues, block))))
+        if items and len(known := [column for column in block if items.share([clues.heading[column]])]) == len(items):
+            yield known, odd
 
 
 def _block(clues: Clues, kind: Sequence[int], opened: Sequence[Column]) -> list[int]:
@@ -165,6 +167,10 @@ def _ways_round(clues: Clues, names: list[str], titles: Sequence[str], corner: s
     context = clues.context
     if clues.stated.rankers is not None or context.market is None or not names:
         yield clues.stated.rankers == "columns", ()
+        # With facts about the objects beside them, the table cannot be turned as a whole.
+        has_facts = any(map(hints.is_heading, set(clues.heading) - {corner}))
+        if clues.stated.rankers is None and has_facts and hints.is_just(corner, Hint.THING) and not clues.body.turned:
+            yield True, [(Sign.TURNED, 1), (Sign.LISTS_RUN_DOWN, 0.5)]
         return
     upright = context.owners.share(names) + context.items.share(titles)
     turned = context.owners.share(titles) + context.items.share(names)

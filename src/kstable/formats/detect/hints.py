@@ -99,6 +99,7 @@ class Hint(Enum):
     WORST = "worst least last lowest not hate no schlechteste* pire peor"
     # Words of a scale, from best to worst.
     VERY = "very strongly highly extremely really definitely absolutely sehr très muy"
+    RATHER = "probably eher plutôt"
     HEDGED = "but if aber mais pero"
     LOVED = "love eager excellent favo* ideal ◎"
     LIKED = "keen like high good interested agree prefer preferred likely available want gern gerne hoch"

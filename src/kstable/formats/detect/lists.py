@@ -173,7 +173,7 @@ def _meaning_text(best: Entry, rival: Entry) -> str:
     one, other, clues = best.reading, rival.reading, best.clues
     span = clues.span(one.preference_columns[-1:] if one.layout == "long" else one.preference_columns)
     if one.rankers_in_columns != other.rankers_in_columns:
-        return f"{clues.name}: its names fit both ways, so each row or each column could be one ranker's list."
+        return f"{clues.name}: each row, or each column, could be one ranker's list."
     if one.tied != other.tied:
         return f"{clues.name}: the names in {span} could be in order, or be ticks that are equally good."
     if one.order and other.order:

@@ -208,7 +208,7 @@ def _spoiling_ranks(values: Array) -> list[int]:
     is_full = np.isnan(values).mean(axis=0) < 1 - MOSTLY
     for left, right in sorted(((left, right) for left in range(_EDGE + 1) for right in range(_EDGE + 1)), key=sum)[1:]:
         ends, inner = [*range(left), *range(width - right, width)], values[:, left : width - right]
-        is_enough = width - len(ends) >= max(2, width // 2) and is_full[ends].all() and np.any(inner > 1)
-        if is_enough and row_runs(inner) >= MOSTLY:
+        is_enough = width - len(ends) >= max(2, width // 2) and np.any(inner > 1)
+        if is_enough and (is_full[ends].all() or not np.isnan(inner).any()) and row_runs(inner) >= MOSTLY:
             return ends
     return []

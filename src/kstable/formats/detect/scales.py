@@ -29,6 +29,7 @@ _LEVELS = {
     Hint.LIKED: _LIKED,
     Hint.TICK: _LIKED,
 }
+_VERY, _RATHER = 0.5, 0.25  # How far these words move a level from the middle, and towards it.
 _LONGEST = 6  # Words of one rating.
 _MOST_PERMUTED = 3
 
@@ -39,10 +40,14 @@ def level(text: str) -> float | None:
     words = hints.words_of(text)
     if text.startswith("(") and text.endswith(")") and level(text[1:-1]) == _LIKED:  # A poll's `(OK)`.
         return _NEUTRAL
-    for hint, place in _LEVELS.items() if 0 < len(words) <= _LONGEST else ():
+    if not 0 < len(words) <= _LONGEST:
+        return None
+    answer = words[len(words) > 1 and hints.says(words[0], Hint.VERY, Hint.RATHER)]  # As in `Probably yes`.
+    force = _VERY * hints.says(text, Hint.VERY) - _RATHER * hints.says(text, Hint.RATHER)
+    for hint, place in _LEVELS.items():
         is_answer = hint in (Hint.TICK, Hint.CROSS)  # Yes or no stands first, and as a single letter it stands alone.
-        if hints.says(words[0] if is_answer else text, hint) and not (is_answer and len(words[0]) == 1 < len(words)):
-            return place + hints.says(text, Hint.VERY) * (0.5 if place > _NEUTRAL else -0.5)
+        if hints.says(answer if is_answer else text, hint) and not (is_answer and len(answer) == 1 < len(words)):
+            return place + force * (1 if place > _NEUTRAL else -1)
     return None
 
 

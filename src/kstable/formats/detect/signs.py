@@ -68,6 +68,7 @@ class Sign(Enum):
     SEATS_SHEET = -80, "this looks like a sheet of seats, which goes after --capacities"
     # Cells that name objects
     NUMBERED_CHOICES = 45, "the headings number the choices"
+    RATED_CHOICES = 45, "the headings rate what their columns name"
     RECURRING = 35, "objects recur in different lists, at different places"
     NAMED_ONCE = -15, "objects are named only once"
     NOTHING_SHARED = -1, "no two lists share an object, so these cells may not name objects"
