@@ -62,7 +62,7 @@ def test_a_pin_overrides_a_condition_with_a_note():
 
 
 def test_a_value_that_nobody_has_is_pointed_out():
-    notes = read(things=changed(THINGS, 1, 2, "Year 7"), eligible="Year=Years").notes
+    notes = read(things=changed(THINGS, 1, 2, "Sixth form"), eligible="Year=Years").notes
     assert any("row 2" in note and "'Bees' is closed to all" in note for note in notes)
 
 
@@ -187,7 +187,7 @@ def test_every_rule_is_written_and_read_back(tmp_path, suffix, more):
         (
             project_week(60, 6),
             {"capacities": "Courses", "roster": "Class list"},
-            {"eligible": "Year=Years", "friends": "Friend"},
+            {"eligible": "Year=Years", "friends": "Friend", "minimum": "Min"},
         ),
         (
             project_round(30, 6),
@@ -206,3 +206,75 @@ def test_a_jobs_columns_are_offered_and_then_bind(tmp_path, sheets, files, offer
     best = kstable.solve(market := kstable.read(f"{book}#Answers", **files, reading=saved), place_all=True)
     assert market.data.rules == kstable.read(f"{book}#Answers", **files, **offered).data.rules
     assert best.optimal and best.placed == market.voters and not best.broken_rules
+
+
+def test_a_column_that_a_rule_names_still_tells_people_apart():
+    twins = [["Time", *PEOPLE[0]], *([f"2026-03-0{n} 9:00", *row] for n, row in enumerate([*PEOPLE[1:], PEOPLE[4]], 1))]
+    twins[-1][2] = "7"
+    with pytest.raises(kstable.InputError, match="they differ in 'Year', so they may be two people"):
+        read(twins, eligible="Year=Years", no_assume=True)
+    numbered = [["Student no", "Choice 1"], ["31", "Bees"], ["17", "Bees"], ["25", "Maps"]]
+    assert read(numbered, priority="Student no:low").agents == ("31", "17", "25")
+
+
+@pytest.mark.parametrize("other", ["950", "1,100.5"])
+def test_a_mark_with_a_thousands_mark_is_refused(other):
+    with pytest.raises(kstable.InputError, match="row 3, column D: '1,200' could be a decimal or thousands"):
+        read(changed(changed(PEOPLE, 2, 3, "1,200"), 1, 3, other), priority="Mark")
+
+
+def test_a_roster_that_contradicts_the_form_gets_a_note():
+    roster = [["Student", "Year"], ["Ada", "8"], ["Ben", "8"], ["Cai", ""], ["Dee", "9"]]
+    (note,) = [note for note in read(roster=roster, eligible="Year=Years").notes if "The two differ" in note]
+    assert "'Ada' has '8' here, but '7' in" in note and "for 1 agent" in note
+
+
+def test_groups_may_have_only_least_loads():
+    market = read(groups=[["Supervisor", "Min load"], ["North", 1], ["South", 2]], group_minimum="Min load")
+    assert sorted(agent for agent, place in kstable.solve(market).matching.items() if place == "Tides") == [
+        "Cai",
+        "Dee",
+    ]
+
+
+def test_a_quota_counts_the_years_of_a_range():
+    assert read(changed(PEOPLE, 2, 1, "7-9"), quota="Year=7:..1").to_dict()["rules"] == [
+        ["quota", None, 1, "Ada", "Ben"]
+    ]
+
+
+def test_friends_are_a_rule_for_compare_only_if_a_number_is_asked():
+    market = read(changed(PEOPLE, 4, 4, "Ada"), friends="Friend")
+    assert not any(row.broken_rules for row in kstable.compare(market))
+    assert any(row.broken_rules for row in kstable.compare(market, friends_met=kstable.solve(market).friends_met))
+
+
+@pytest.mark.parametrize("own", ["Year {}", "Y{}", "{}th year", "year{}"])
+@pytest.mark.parametrize("asked", [["7–9", "all", "9; 10"], ["7-9", "", "9, 10"]])
+def test_a_word_beside_the_number_does_not_close_anything(own, asked):
+    people = [PEOPLE[0], *([row[0], own.format(int(float(row[1]))), *row[2:]] for row in PEOPLE[1:])]
+    things = [THINGS[0], *([*row[:2], cell, *row[3:]] for row, cell in zip(THINGS[1:], asked, strict=True))]
+    assert any("--eligible Year=Years" in note for note in read(people, things).notes)
+    assert read(people, things, eligible="Year=Years").data.rules == read(eligible="Year=Years").data.rules
+
+
+def test_columns_that_share_no_value_are_refused():
+    people = [PEOPLE[0], *([row[0], "lower school", *row[2:]] for row in PEOPLE[1:])]
+    with pytest.raises(kstable.InputError, match=r"row 2.*share no value.*2 of the 3"):
+        read(people, eligible="Year=Years")
+
+
+def test_unknown_friends_have_two_answers_that_work():
+    people = changed(changed(PEOPLE, 1, 4, "Benn"), 3, 4, "Somebody Else; Dee")
+    (question,) = kstable.inspect(people, capacities=THINGS, friends="Friend").questions
+    nearest, skipped = (read(people, friends="Friend", reading=answer.flags[1]) for answer in question.answers)
+    assert ["friends", "Ada", "Ben"] in nearest.to_dict()["rules"]
+    assert [row for row in skipped.to_dict()["rules"] if row[1] in ("Ada", "Cai")] == [["friends", "Cai", "Dee"]]
+    assert all(word in " ".join(nearest.notes) for word in ("'Benn' as 'Ben'", "'Somebody Else'"))
+
+
+def test_explain_counts_who_would_lose_a_friend():
+    lists = {"a": ["x", "y"], "b": ["y"], "c": ["y"]}
+    market = kstable.Market.house(lists, {"x": 1, "y": 3}, rules=[("friends", "b", "a"), ("friends", "c", "a", "b")])
+    (better,) = kstable.explain(market, dict.fromkeys(lists, "y"), "a").better
+    assert (better.worse_off, better.parted) == (0, 1)

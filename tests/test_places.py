@@ -1,6 +1,8 @@
 """Several places, times and quotas, against enumeration."""
 
 import json
+from collections import Counter
+from itertools import product
 from pathlib import Path
 from random import Random
 
@@ -244,3 +246,66 @@ def test_a_matching_without_times_is_written_as_a_table(tmp_path):
     market = kstable.Market.house({"a": ["x", "y"]}, places=2)
     kstable.write(kstable.allocate(market, "draft"), tmp_path / "draft.csv")
     assert (tmp_path / "draft.csv").read_text() == "agent,partner,rank\na,x,1\na,y,2\n"
+
+
+def test_a_series_of_several_places_is_read_back(day):
+    best = kstable.solve(day).matching
+    assert dict(kstable.audit(day, best.to_series()).matching) == dict(best)
+
+
+def test_an_overfull_sitting_hides_no_clash(day):
+    (broken,) = kstable.audit(day, [("Ada", "Bees", 1), ("Ada", "Maps", 0), ("Ben", "Bees", 1)]).broken_rules
+    assert "'Bees' at 'tue' holds 2 in 1 seat, and 'Ada' holds two at 'tue'" in broken
+
+
+def test_a_day_and_a_period_are_one_time_and_each_sitting_may_have_its_teacher(day, run):
+    rows = ["Bees,Mon,1,Elm,1", "Bees,Tue,1,Oak,1", "Maps,Mon; Tue,2,Elm,2", "Owls,Mon,,Ash,3"]
+    Path("days.csv").write_text("\n".join(["Workshop,Day,Period,Teacher,Seats", *rows]))
+    flags = "wishes.csv", "--capacities", "days.csv", "--places", "2", "--times", "Day", "--times", "Period"
+    assert run("inspect", *flags, "-o", "reading.json")[0] == 0
+    sittings = kstable.read("wishes.csv", capacities="days.csv", reading="reading.json").to_dict()["sittings"]
+    assert [one["times"] for own in sittings.values() for one in own] == [
+        ["Mon 1"],
+        ["Tue 1"],
+        ["Mon 2", "Tue 2"],
+        ["Mon"],
+    ]
+
+
+@pytest.mark.parametrize("label", ["Mon, Tue", "Mon-Wed", "Mon and Tue"])
+def test_a_label_that_may_be_several_times_gets_a_note(day, label):
+    Path("sittings.csv").write_text(SITTINGS.replace("Mon; Tue", f'"{label}"'))
+    notes = kstable.read("wishes.csv", capacities="sittings.csv", times="When").notes
+    assert any(f"{label!r} counts as one time of its own" in note for note in notes)
+
+
+def fewest_new_times(sittings, pairs, former):
+    """By enumeration."""
+    counts = []
+    for chosen in product(*(range(len(sittings[place])) for _, place in pairs)):
+        held = [(agent, place, number) for (agent, place), number in zip(pairs, chosen, strict=True)]
+        busy = [(agent, time) for agent, place, number in held for time in sittings[place][number]["times"]]
+        load = Counter((place, number) for _, place, number in held)
+        if len(set(busy)) == len(busy) and all(n <= sittings[p][s]["seats"] for (p, s), n in load.items()):
+            counts.append(sum(former.get((agent, place), number) != number for agent, place, number in held))
+    return min(counts)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_late_change_gives_as_few_as_possible_a_new_time(seed, tmp_path):
+    random, places = Random(seed), 1 + bool(seed % 3)
+    lists = {agent: random.sample("xyz", 3) for agent in "abcde"}
+
+    def market(agents):
+        sittings = {p: [{"seats": random.randint(1, 2), "times": [time]} for time in ("am", "pm")] for p in "xyz"}
+        return kstable.Market.house({agent: lists[agent] for agent in agents}, places=places, sittings=sittings)
+
+    published, now = kstable.solve(market("abcd")).matching, market("bcde")
+    kstable.write(published, tmp_path / "published.csv")
+    former = {(agent, place): number for agent, place, number in published.timetable}
+    for start in (published, published.timetable, tmp_path / "published.csv"):
+        best = kstable.solve(now, start=start, changes="best")
+        rows = best.matching.timetable
+        changed = [(agent, place) for agent, place, number in rows if former.get((agent, place), number) != number]
+        assert [row[:2] for row in best.new_times] == changed
+        assert len(changed) == fewest_new_times(now.to_dict()["sittings"], [row[:2] for row in rows], former)

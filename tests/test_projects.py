@@ -120,3 +120,38 @@ def test_the_lists_carry_teacher_room_and_class_and_a_leaver_on_the_class_list_i
     assert "Chess: Ms Made, Room 12 2 of 2 seats taken, and 0 free. 1 Ada 9B 2 Zed 9A Film" in text
     space.add("preferences", "later.csv", form.rpartition("Ben")[0].encode())
     assert ["class list" in news and "'Ben'" in news for news in space.bench.news] == [True]
+
+
+BY_EMAIL = b"Email,Name,Choice 1,Choice 2\na@example.org,Ada Ash,Bees,Maps\nb@example.org,Ben Birch,Maps,Bees\n"
+
+
+def test_people_are_corrected_and_pinned_by_their_names(space):
+    space.add("preferences", "form.csv", BY_EMAIL)
+    ACTIONS["answer"](space, {"preferences": {"id": "Email"}})
+    ACTIONS["correct"](space, {"name": "ada ash", "values": {"list": [["Maps"]]}})
+    ACTIONS["add-rule"](space, {"row": ["pin", "Ben Birch", "Bees"]})
+    found = space.market.to_dict()
+    assert (found["preferences"]["a@example.org"], found["rules"]) == (["Maps"], [["pin", "b@example.org", "Bees"]])
+
+
+def test_a_correction_gives_way_to_a_later_answer_and_to_no_other_change(space):
+    space.add("preferences", "form.csv", BY_EMAIL)
+    ACTIONS["answer"](space, {"preferences": {"id": "Email"}})
+    ACTIONS["correct"](space, {"name": "a@example.org", "values": {"list": [["Maps"]]}})
+    space.add("project", "saved.zip", space.download("project.zip"))
+    space.add("preferences", "form.csv", BY_EMAIL.replace(b"Maps,Bees", b"Bees,Maps"))
+    assert (space.market.to_dict()["preferences"]["a@example.org"], space.reading.lapsed) == (["Maps"], ())
+    space.add("preferences", "form.csv", BY_EMAIL.replace(b"Bees,Maps", b"Bees,"))
+    assert space.market.to_dict()["preferences"]["a@example.org"] == ["Bees"]
+    assert "has changed since" in space.reading.lapsed[0]
+
+
+def test_places_times_and_minimums_are_offered_as_buttons(space):
+    space.add("preferences", "form.csv", b"Name,How many?,Choice 1,Choice 2\nAda,2,Bees,Maps\nBen,1,Maps,Bees\n")
+    space.add("capacities", "seats.csv", b"Workshop,Seats,Minimum,Day\nBees,3,1,Mon\nMaps,3,2,Mon\n")
+    offers = space.changed(lambda: None)["column_offers"]
+    assert {offer["setting"] for offer in offers} == {"places", "times", "minimum"}
+    for offer in offers:
+        stated = {offer["setting"]: offer["value"]}
+        ACTIONS["state"](space, {offer["file"]: stated} if offer["file"] else stated)
+    assert {"places", "sittings", "minimums"} <= space.market.to_dict().keys()

@@ -88,7 +88,10 @@ reading = together(
     click.option("--keep", metavar="first|last", help="Which of an agent's repeated rows counts, from the top."),
     click.option("--places", metavar="N|COLUMN", help="Each agent holds up to this many different objects."),
     click.option(
-        "--times", metavar="COLUMN", help="Of the capacities. Each row is then a sitting, and none may clash."
+        "--times",
+        metavar="COLUMN",
+        multiple=True,
+        help="Of the capacities. Each row is then a sitting, and none may clash. Repeat it to join a day and a period.",
     ),
     click.option(
         "--quota",

@@ -20,6 +20,7 @@ from kstable.market.matching import Matching
 from kstable.market.moves import NOWHERE, Shift, after
 from kstable.market.questions import Question
 from kstable.market.rules.forbid import Forbid
+from kstable.market.rules.friends import with_a_friend
 from kstable.market.rules.minimum import closed_objects
 from kstable.market.rules.table import breaches
 
@@ -28,7 +29,8 @@ from kstable.market.rules.table import breaches
 class Better(Result):
     """An object that the agent prefers. `moves` would give it that, and is None if pins, bans or seats allow none.
 
-    `worse_off` others lose by those moves, and `broken_rules` are kept now but would not be then.
+    `worse_off` others lose by those moves, and `broken_rules` are kept now but would not be then. `parted` are with
+    a friend whom they named, and would be with none.
     """
 
     KEYS: ClassVar[tuple[str, ...]] = ("object", "rank", "reason", "moves", "worse_off", "broken_rules")
@@ -39,6 +41,7 @@ class Better(Result):
     moves: tuple[Move, ...] | None
     worse_off: int | None
     broken_rules: tuple[str, ...]
+    parted: int = 0
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"moves": None if self.moves is None else list(map(list, self.moves))}
@@ -134,8 +137,9 @@ class _Asker:
         shifts = [Shift(self._agent, vacated, place), *self._chains(vacated).shifts(place)]
         names = [*data.objects.values, None]
         moves = tuple(Move(data.agents[shift.agent], names[shift.was], names[shift.to]) for shift in shifts)
-        broken = breaches(after(matching, shifts), self._kept) if self._kept else ()
-        return Better(data.objects[place], rank + 1, reason, moves, losers, tuple(broken))
+        moved = after(matching, shifts) if data.rules else matching
+        parted = len(np.setdiff1d(with_a_friend(matching), with_a_friend(moved)))
+        return Better(data.objects[place], rank + 1, reason, moves, losers, tuple(breaches(moved, self._kept)), parted)
 
     def _bar(self, place: int) -> str | None:
         data, pair = self._matching.data, (np.array([self._agent], np.int32), np.array([place], np.int32))

@@ -22,6 +22,7 @@ def by_name(market: Market, given: Any, outdated: bool = False) -> MatchingLike 
         first = given[0] if given and isinstance(given[0], list | tuple) else ()
         is_plain = not first or data.agents.find(first[0]) >= 0 or data.objects.find(first[-1]) >= 0
         is_plain |= outdated and len(first) == 2 and first[-1] is None
+        is_plain |= data.times is not None and len(first) == 3 and data.objects.find(first[1]) >= 0
     if is_plain:
         return given  # type: ignore[no-any-return]
     from kstable.formats.read import read_matching  # Reading is slow to import, and most callers give names.

@@ -64,7 +64,7 @@ class ReadKeywords(TypedDict, total=False):
     no_assume: bool
     outdated: bool
     places: Column | None
-    times: Column | None
+    times: Column | Sequence[Column] | None
     quota: str | Iterable[str]
     eligible: str | Iterable[str]
     requires: str | Iterable[str]
@@ -116,7 +116,7 @@ def read(source: Readable, *, matching: Readable | None = None, **keywords: Unpa
         outdated: The matching is a start for `changes`: it may name agents and objects that are gone, and exceed the
             seats.
         places: How many objects an agent may hold: a number, or a column.
-        times: The column of the capacities that holds each sitting's times.
+        times: The column of the capacities that holds each sitting's times; or several, such as a day and a period.
         quota: Each "COLUMN=VALUE:LEAST..MOST": how many agents with that value every object that runs must hold.
         eligible: Each "WHO=WHAT": one of the agent's values must be among the object's.
         requires: Each "WHO=WHAT": all of the object's values must be among the agent's.
@@ -181,6 +181,8 @@ def read_matching(
         instructions_of({"matching": {"sheet": sheet}, "encoding": encoding})
     )
     agents, objects = Known(data.agents.texts), Known(data.objects.texts)
+    if data.has_several_places and hasattr(source, "explode") and getattr(source, "ndim", None) == 1:
+        source = source.explode()  # A row for each of an agent's objects.
     opened = open_files(
         {"matching": source}, stated.files, stated.settings.get("encoding"), [*objects.names, *agents.names]
     )
@@ -206,6 +208,7 @@ def _request(source: Any, reading: Any = None, other_layout: str | None = None, 
     settings = {name: keywords.pop(name, None) for name in _SETTINGS}
     settings |= {name: list(several(settings[name] or ())) or None for name in REPEATED_SETTINGS}
     times = keywords.pop("times", None)
+    times = None if times == () else times
     for file in [file for file, part in sources.items() if stands_for_file(file, part)]:
         settings[file] = sources.pop(file)
     no_assume, outdated = (bool(keywords.pop(name, False)) for name in ("no_assume", "outdated"))

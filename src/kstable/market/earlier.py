@@ -14,6 +14,9 @@ from kstable.market.matching import Matching, MatchingLike, given_rows, refuse_t
 
 _SOME_LEAVERS, _MOST_LEAVERS = 10, 0.5  # With more than this number and this share, it is some other market's.
 
+FormerTimes = dict[tuple[int, int], tuple[str, ...]]
+"""By the numbers of a pair's agent and object."""
+
 
 class Move(NamedTuple):
     """`was` or `to` is None for having no place."""
@@ -21,6 +24,15 @@ class Move(NamedTuple):
     agent: Hashable
     was: Hashable
     to: Hashable | None
+
+
+class NewTime(NamedTuple):
+    """An agent keeps an object, but in a sitting at other times."""
+
+    agent: Hashable
+    object: Hashable
+    was: tuple[str, ...]
+    to: tuple[str, ...]
 
 
 class Published(NamedTuple):
@@ -48,7 +60,7 @@ class Earlier(Matching):
         fits = turn < np.diff(data.first_place)[was.agent]
         voter = data.first_place[was.agent] + turn
         super().__init__(data, fill_seats(data.voters, voter[fits], was.place[fits], data.seats), notes)
-        self.was = was
+        self.was, self.times = was, FormerTimes()
 
 
 def published(start: Matching) -> Published:
@@ -72,6 +84,24 @@ def moves(start: Matching, matching: Matching) -> list[Move]:
     return [Move(data.agents[one], name, gained[one].pop(0) if gained[one] else None) for one, name in names]
 
 
+def former_times(start: Matching) -> FormerTimes:
+    if isinstance(start, Earlier):
+        return start.times
+    if (times := start.data.times) is None or start.sitting is None:
+        return {}
+    rows = zip(*(column.tolist() for column in (*start.numbered(), start.sitting[start.placed_voters])), strict=True)
+    return {(agent, place): times.sittings[place][sitting].times for agent, place, sitting in rows}
+
+
+def new_times(start: Matching, matching: Matching) -> list[NewTime]:
+    data, former = matching.data, former_times(start)
+    return [
+        NewTime(data.agents[agent], data.objects[place], was, now)
+        for (agent, place), now in (former_times(matching) if former else {}).items()
+        if set(was := former.get((agent, place), now)) != set(now)
+    ]
+
+
 def as_earlier(data: MarketData, given: MatchingLike) -> Matching:
     if isinstance(given, Matching) and given.data is data:
         return given
@@ -79,7 +109,17 @@ def as_earlier(data: MarketData, given: MatchingLike) -> Matching:
     agents, places = [row[0] for row in rows], [row[1] for row in rows]
     agent = indices([data.agents.find(name) for name in agents])
     place = indices([-1 if name is None else data.objects.find(name) for name in places])
-    return earlier(data, agent, place, agents, places)
+    start = earlier(data, agent, place, agents, places)
+    if isinstance(given, Matching):  # Its own market knows its times, whatever has become of the sittings.
+        start.times = {
+            (data.agents.find(given.data.agents[one]), data.objects.find(given.data.objects[other])): times
+            for (one, other), times in former_times(given).items()
+        }
+    elif data.times is not None:
+        for one, other, row in zip(agent.tolist(), place.tolist(), rows, strict=True):
+            if other >= 0 and len(row) == 3 and row[2] in range(len(own := data.times.sittings[other])):
+                start.times[one, other] = own[row[2]].times
+    return start
 
 
 def earlier(

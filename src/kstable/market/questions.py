@@ -14,6 +14,7 @@ _FLAGGED = (
     *("sheet", "delimiter", "transpose", "header", "skip", "layout", "id", "keep", "columns", "avoid", "object"),
     *("value", "ignore", "scale", "unacceptable"),
 )
+_UNFLAGGED = ("unknown_friends",)
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,9 @@ class Answer:
         """The same as arguments of the command line. What has no flag is given as a reading."""
         flags, rest = [], dict[str, Any]()
         for key, value in self.reading.items():
+            if key in _UNFLAGGED:
+                rest[key] = value
+                continue
             if not isinstance(value, Mapping):
                 flags += _flag(key.replace("_", "-"), value)
                 continue

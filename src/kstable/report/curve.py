@@ -81,9 +81,8 @@ def _standing(row: "Ranked", curve: "Tradeoff") -> str:
 
 
 def proof_status(curve: "Tradeoff") -> str:
-    among = (
-        "matching that keeps your rules" if len(curve.wishes) > 1 or curve.points[0].has_rules else "largest matching"
-    )
+    has_rules = len(curve.wishes) > 1 or curve.points[0].has_rules
+    among = "matching that keeps your rules and places as many" if has_rules else "largest matching"
     if all(point.optimal for point in curve.points):
         said = f"Every point is proven: no {among} has fewer improvers without a worse mean rank."
     else:

@@ -94,9 +94,12 @@ def _remedy(one: Better, names_others: bool) -> list[str]:
         fate = "with no place" if others[-1].to is None else "with a choice that they like less"
         said = [f"Giving it to you would leave someone else {fate}."]
     elif others:
-        said = [f"You could have it if {counted(len(others), 'other')} moved, and nobody would be worse off."]
+        fare = "get a lower choice" if one.parted else "be worse off"
+        said = [f"You could have it if {counted(len(others), 'other')} moved, and nobody would {fare}."]
     else:
         said = ["You could have it, and nobody else would have to move."] * (not one.broken_rules)
+    if one.parted:
+        said.append(f"{counted(one.parted, 'person', 'people')} would no longer be with a friend whom they named.")
     if names_others:
         said += [f"The moves: {'; '.join(map(move_in_words, others))}."] * bool(others)
         return [*said, *(f"It would break a rule. {rule}" for rule in one.broken_rules)]

@@ -182,15 +182,15 @@ def advice(best: "Solution") -> list[str]:
 
 def changed(best: "Solution", names_agents: bool = True, most: int | None = None) -> list[str]:
     """A sentence, and then a line for each who moves."""
-    if not best.moves:
+    if not (best.moves or best.new_times):
         return [] if best.moves is None else ["Nobody has to move."]
-    lines = [
-        f"{agent}: from {was} to {'no place' if to is None else to}"
-        for agent, was, to in best.moves[:most]
-        if names_agents
-    ]
-    more = [f"And {len(best.moves) - len(lines):,} more; --json lists them all."] * (0 < len(lines) < len(best.moves))
-    return [f"{len(best.moves):,} must move{':' if lines else '.'}", *lines, *more]
+    moved = [f"{agent}: from {was} to {'no place' if to is None else to}" for agent, was, to in best.moves or ()]
+    timed = [f"{who}: {what} at {'; '.join(to)}, not {'; '.join(was)}" for who, what, was, to in best.new_times or ()]
+    counts = [f"{len(moved):,} must move"] * bool(moved) + [f"{len(timed):,} must go at another time"] * bool(timed)
+    every = [*moved, *timed]
+    lines = every[:most] if names_agents else []
+    more = [f"And {len(every) - len(lines):,} more; --json lists them all."] * (0 < len(lines) < len(every))
+    return [f"{', and '.join(counts)}{':' if lines else '.'}", *lines, *more]
 
 
 def price(best: "Solution", names_agents: bool = True) -> list[str]:
@@ -222,12 +222,19 @@ def off_list(best: "Solution", names_agents: bool = True) -> list[str]:
     return [f"{where}: {who}.", *(causes_off_list(matching) if names_agents else ())]
 
 
+def called(data: MarketData) -> list[str]:
+    """Each agent as a reader knows it: by its name too, where the rows go by number or e-mail."""
+    captions = data.details.captions("agents") if data.details else [""] * len(data.agents)
+    return [f"{own} ({name})" if own else name for name, own in zip(data.agents.texts, captions, strict=True)]
+
+
 def friends(result: Audit, names_agents: bool = True) -> list[str]:
     if result.friends_asked is None:
         return []
-    unmet = result.matching.data.agents.at(without_a_friend(result.matching).tolist())
+    everyone = called(result.matching.data) if names_agents else []
+    unmet = [everyone[agent] for agent in without_a_friend(result.matching).tolist() if everyone]
     said = f"{result.friends_met:,} of the {result.friends_asked:,} who named a friend are with one."
-    return [said, *[f"Not with one: {some(unmet, _NAMED)}."] * (names_agents and bool(unmet))]
+    return [said, *[f"Not with one: {some(unmet, _NAMED)}."] * bool(unmet)]
 
 
 def ceiling(result: Audit) -> str:

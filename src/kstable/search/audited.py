@@ -11,7 +11,7 @@ from kstable.criteria.audit import audit_fields
 from kstable.criteria.places import best_improvement_of_places
 from kstable.graph.clock import undisturbed
 from kstable.market.data import MarketData
-from kstable.market.earlier import moves
+from kstable.market.earlier import moves, new_times
 from kstable.market.matching import Matching
 from kstable.market.rules.changes import Changes, changes
 from kstable.market.rules.figures import rule_figures
@@ -60,6 +60,7 @@ def _solution(matching: Matching, claims: Claims, promise: Guarantee | None) -> 
         **rule_figures(matching),
         changes=None if start is None else changes(start, matching),
         moves=tuple(moves(start, matching)) if start is not None and lists_moves else None,
+        new_times=tuple(new_times(start, matching)) if start is not None and lists_moves and data.times else None,
         lower_bound=bound,
         optimal=bound == improvers and is_settled,
         method=settings.method,

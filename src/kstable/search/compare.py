@@ -20,7 +20,7 @@ from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching
 from kstable.market.progress import Listener, telling_of_search
 from kstable.market.questions import Question
-from kstable.market.rules.friends import with_friends_aim
+from kstable.market.rules.friends import FriendsMet, with_friends_aim
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.table import WishKeywords, breaches, start_of, takes_wishes, wishes_of
 from kstable.market.settings import seconds, whole_number
@@ -185,7 +185,8 @@ def _others(data: MarketData, yours: _Named, owned: Matching | None, seed: int, 
 
 @undisturbed()
 def _table(best: Solution, others: _Others, yours: int) -> Comparison:
-    wishes = (MaxSize(best.matching.size) if wish == MaxSize() else wish for wish in best.wishes)
+    asked = (wish for wish in best.wishes if not (isinstance(wish, FriendsMet) and wish.is_derived))
+    wishes = (MaxSize(best.matching.size) if wish == MaxSize() else wish for wish in asked)
     rules = [*best.matching.data.rules, *wishes]
     rows = [replace(row, broken_rules=tuple(breaches(row.matching, rules))) for row in others.rows]
     solved = SolvedRow(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 from kstable.criteria.audit import Audit
-from kstable.market.earlier import Move
+from kstable.market.earlier import Move, NewTime
 from kstable.market.matching import Matching, named_timetable
 from kstable.market.progress import Figures
 from kstable.market.rules.friends import without_a_friend
@@ -37,19 +37,19 @@ class Solution(Audit):
     construction and its bound, if `method` is "guarantee". `without_rules` is the best figure found with no rule or
     wish. `unsettled` says what is open, if it is not proven that the matching places as many as it should.
     With a start, `changes` counts those whom it places who now hold something else. If that was limited,
-    `moves` lists them.
+    `moves` lists them, and with sittings `new_times` lists those who keep an object at other times.
     """
 
     KEYS: ClassVar[tuple[str, ...]] = (
         *Audit.KEYS,
         *("lower_bound", "optimal", "method", "max_size", "could_place", "construction", "guaranteed"),
         *("off_list", "closed", "worst_rank", "without_rules", "unsettled", "certified_bound"),
-        *("total_rank", "mean_rank", "changes", "moves", "without_a_friend"),
+        *("total_rank", "mean_rank", "changes", "moves", "new_times", "without_a_friend"),
     )
     OPTIONAL_KEYS: ClassVar[tuple[str, ...]] = (
         *Audit.OPTIONAL_KEYS,
         *("construction", "guaranteed", "without_rules", "unsettled", "certified_bound", "changes", "moves"),
-        "without_a_friend",
+        *("new_times", "without_a_friend"),
     )
 
     lower_bound: int
@@ -66,6 +66,7 @@ class Solution(Audit):
     mean_rank: float | None = field(repr=False)
     changes: int | None = field(repr=False)
     moves: tuple[Move, ...] | None = field(repr=False)
+    new_times: tuple[NewTime, ...] | None = field(repr=False)
     without_rules: int | None = field(repr=False)
     is_least_without_rules: bool = field(repr=False)
     unsettled: str | None = field(repr=False)
@@ -88,13 +89,15 @@ class Solution(Audit):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        moves = {} if self.moves is None else {"moves": list(map(list, self.moves))}
+        moves: dict[str, Any] = {} if self.moves is None else {"moves": list(map(list, self.moves))}
+        if self.new_times is not None:
+            moves["new_times"] = [[agent, place, list(was), list(to)] for agent, place, was, to in self.new_times]
         return super().to_dict() | moves | named_timetable(self.matching)
 
     def proof(self) -> dict[str, Any]:
         """The contents of the proof file. The first call certifies the bound, in what is left of the time limit."""
         proof = super().proof() | {"closed": list(map(str, self.closed))}
-        for key in ("without_rules", "moves", "without_a_friend", *["changes"] * (self.moves is None)):
+        for key in ("without_rules", "moves", "new_times", "without_a_friend", *["changes"] * (self.moves is None)):
             proof.pop(key, None)
         if self.has_rules:
             proof["version"] = max([proof["version"], *(wish.version for wish in self.wishes)])

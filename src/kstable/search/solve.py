@@ -11,11 +11,13 @@ from kstable.market.data import MarketData
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching
 from kstable.market.progress import Listener, telling_of_search
+from kstable.market.rules.changes import Changes
 from kstable.market.rules.friends import with_friends_aim
 from kstable.market.rules.table import WishKeywords, start_of, takes_wishes, wishes_of
 from kstable.market.settings import Threshold, one_of, seconds, threshold, whole_number
 from kstable.mechanisms.table import allocate, mechanism_names
 from kstable.search.audited import audited
+from kstable.search.places.retime import at_former_times
 from kstable.search.places.stages import settle_places
 from kstable.search.solution import Settings, Solution
 from kstable.search.stages.settled import Job, allowance_of
@@ -100,4 +102,6 @@ def search(
         data.with_one_place("The paper's construction")
         return guaranteed(job)
     settled = settle_places(job) if data.has_several_places else settle_all(job)
-    return audited(settled.matching, settled)
+    if data.times is None or settings.start is None or not any(isinstance(wish, Changes) for wish in settled.wishes):
+        return audited(settled.matching, settled)
+    return audited(at_former_times(settled.matching, settings.start, job.allowance), settled)

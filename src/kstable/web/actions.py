@@ -10,7 +10,7 @@ from kstable.market.rules.pin import Pin
 from kstable.research.demo import demo_files
 from kstable.web.allocation import in_order
 from kstable.web.bench import Bench
-from kstable.web.corrections import Correction
+from kstable.web.corrections import Correction, own_name
 from kstable.web.inputs import Inputs, checked_choices
 from kstable.web.project import Project
 from kstable.web.roles import answered, with_role
@@ -54,10 +54,11 @@ def _role(space: Workspace, given: Given) -> None:
 
 
 def _add_rule(space: Workspace, given: Given) -> None:
-    found, row = space.reading.found, given.get("row")
-    if found is None or found.market is None or not isinstance(row, list):
-        raise InputError("Rules come after the files are read.")
-    with_more_rules(space.inputs.amended(found.market)[0], [rule := tuple(map(str, row))])
+    market, row = space.as_read, given.get("row")
+    if not isinstance(row, list):
+        raise InputError("A rule is its kind and some names.")
+    rule = (*map(str, row[:1]), *(own_name(market.data, str(name), "agents", "objects") for name in row[1:]))
+    with_more_rules(space.inputs.amended(market)[0], [rule])
     space.take(replace(space.inputs, rules=(*space.inputs.rules, rule)))
 
 
@@ -69,9 +70,10 @@ def _correct(space: Workspace, given: Given) -> None:
     values, data = given.get("values"), space.market.data
     if not isinstance(values, dict):
         raise InputError("A correction is a name and its new values.")
-    new = [Correction.of(kind, given.get("name"), value) for kind, value in values.items()]
+    as_read = space.as_read.data
+    new = [Correction.of(kind, given.get("name"), value).made_for(as_read) for kind, value in values.items()]
     for correction in new:
-        data = correction.applied(data)
+        data = correction.applied(data, as_read)
     kept = (old for old in space.inputs.corrections if old[:2] not in [one[:2] for one in new])
     space.take(replace(space.inputs, corrections=(*kept, *new)))
 
@@ -113,8 +115,7 @@ def _pin(space: Workspace, given: Given) -> None:
     inputs = replace(
         space.inputs, rules=(*(rule for rule in space.inputs.rules if rule not in (*parted, *made)), *made)
     )
-    assert space.reading.found is not None and space.reading.found.market is not None
-    inputs.amended(space.reading.found.market)
+    inputs.amended(space.as_read)
     space.take(inputs)
 
 

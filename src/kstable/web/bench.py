@@ -13,6 +13,7 @@ from kstable.market.errors import InputError, counted
 from kstable.market.market import Market
 from kstable.market.moves import NOWHERE, Shift, after
 from kstable.report.letter import move_in_words
+from kstable.report.words import called
 from kstable.web.allocation import MOVED, Allocation, pairs_of
 from kstable.web.basis import Basis
 from kstable.web.board import saved_standing
@@ -33,7 +34,11 @@ class Bench:
     @cached_property
     def news(self) -> list[str]:
         """What has changed in the market since the allocation was made."""
-        said = self.allocation.basis.news(self.basis)
+        if self.allocation.basis == self.basis:
+            said = []
+        else:
+            data = self.market.data
+            said = self.allocation.basis.news(self.basis, dict(zip(data.agents.texts, called(data), strict=True)))
         staying = sum(agent in self.basis.lists for agent, *_ in self.allocation.pairs)
         if (lost := staying - len(pairs_of(self.matching))) > 0:
             said.append(f"{counted(lost, 'place that was given is', 'places that were given are')} not there any more.")

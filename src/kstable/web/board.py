@@ -17,12 +17,13 @@ from kstable.market.lists import UNPLACED
 from kstable.market.market import Market
 from kstable.market.matching import Matching
 from kstable.market.rules.changes import Changes
+from kstable.market.rules.forbid import Forbid
 from kstable.market.rules.mean_rank import mean_rank, rank_profile
 from kstable.market.rules.minimum import Minimum, minimum_sizes
 from kstable.market.rules.table import breaches_of, wishes_of
 from kstable.report import lists, words
 from kstable.report.letter import letter, move_in_words
-from kstable.web.corrections import number_of
+from kstable.web.corrections import number_of, own_name
 
 _NAMED_RANKS = 3
 _MOST_BREACHES = 50
@@ -118,7 +119,7 @@ def _ranks_of_held(matching: Matching, agent: int) -> dict[int, dict[int, int]]:
 
 def person(data: MarketData, matching: Matching | None, name: str) -> dict[str, Any]:
     """An agent's list and, in an allocation with seats, why it has nothing better."""
-    agent = number_of(data.agents, name, "people")
+    agent = number_of(data.agents, own_name(data, name, "agents"), "people")
     own = data.preferences.rows(np.array([agent]))
     found: dict[str, Any] = {"name": data.agents.texts[agent]}
     found["list"] = [
@@ -128,6 +129,9 @@ def person(data: MarketData, matching: Matching | None, name: str) -> dict[str, 
     found["ranks_of_held"] = {} if matching is None else _ranks_of_held(matching, agent)
     if matching is None or data.both_ends_vote:
         return found
+    places = np.arange(len(data.objects), dtype=np.int32)
+    banned = [rule.place for rule in data.rules_of(Forbid) if rule.agent == agent]
+    found["closed"] = [*places[~data.is_eligible(np.full_like(places, agent), places)].tolist(), *banned]
     explained = explanation(matching, agent)
     ways = [
         {

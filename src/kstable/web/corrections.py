@@ -16,17 +16,22 @@ from kstable.market.names import Names
 from kstable.market.places import with_sittings
 from kstable.market.rules.minimum import Minimum
 from kstable.market.rules.table import with_rules
+from kstable.web.basis import list_checksums
 
 
 class Correction(NamedTuple):
-    """`value` holds numbers, with a number of seats for each sitting; or a list's ties, each as its names."""
+    """`value` holds numbers, with a number of seats for each sitting; or a list's ties, each as its names.
+
+    `replaces` is the checksum of the list in the file. A later answer is not overridden.
+    """
 
     kind: str
     name: str
     value: tuple[Any, ...]
+    replaces: int | None = None
 
     @classmethod
-    def of(cls, kind: Any, name: Any, value: Any) -> "Correction":
+    def of(cls, kind: Any, name: Any, value: Any, replaces: Any = None) -> "Correction":
         if not (isinstance(kind, str) and kind in _KINDS and isinstance(name, str) and isinstance(value, list)):
             raise InputError("A correction is its kind, a name and the new value.")
         if kind != "list":
@@ -35,7 +40,7 @@ class Correction(NamedTuple):
             )
         if not all(isinstance(tie, list) and tie and all(isinstance(one, str) for one in tie) for tie in value):
             raise InputError("A list holds names.")
-        return cls(kind, name, tuple(map(tuple, value)))
+        return cls(kind, name, tuple(map(tuple, value)), replaces if type(replaces) is int else None)
 
     @property
     def words(self) -> str:
@@ -46,7 +51,17 @@ class Correction(NamedTuple):
             f"{self.name} has {amount} seats" if self.kind == "seats" else f"{self.name} has a {self.kind} of {amount}"
         )
 
-    def applied(self, data: MarketData) -> MarketData:
+    def made_for(self, as_read: MarketData) -> "Correction":
+        if self.kind != "list":
+            return self
+        name = own_name(as_read, self.name, "agents")
+        return self._replace(
+            name=name, replaces=int(list_checksums(as_read)[number_of(as_read.agents, name, "people")])
+        )
+
+    def applied(self, data: MarketData, as_read: MarketData) -> MarketData:
+        if self.replaces is not None and self.made_for(as_read) != self:
+            raise InputError("Their answer in the file has changed since, and that counts.")
         if data.both_ends_vote and self.kind != "list":
             raise InputError(f"A {data.model} market has no seats; everyone has one partner.")
         return _KINDS[self.kind](data, self.name, self.value)
@@ -57,6 +72,16 @@ def number_of(names: Names, name: str, what: str) -> int:
     if (found := names.find(name)) >= 0:
         return found
     return int(Known(names.texts).require([name], lambda _: "The name", f"among the {what}").numbers[0])
+
+
+def own_name(data: MarketData, name: str, *sides: str) -> str:
+    """The market's name for one that is called so in another column, as people are beside their e-mail addresses."""
+    if data.details is None or any(Known(getattr(data, side).texts).share([name]) for side in sides):
+        return name
+    for side in sides:
+        if (found := int(Known(data.details.captions(side)).find([name])[0])) >= 0 and name.strip():
+            return str(getattr(data, side).texts[found])
+    return name
 
 
 def _with_seats(data: MarketData, name: str, counts: Sequence[int]) -> MarketData:

@@ -81,7 +81,7 @@ class Inputs:
         data, lapsed = market.data, []
         for correction in self.corrections:
             try:
-                data = correction.applied(data)
+                data = correction.applied(data, market.data)
             except InputError as error:
                 lapsed.append(f"This correction no longer applies: {correction.words}. {error}")
         if data is not market.data:

@@ -69,8 +69,9 @@ def of_comparison(comparison: Comparison) -> list[dict[str, Any]]:
 
 
 def _standing(best: Solution) -> Iterator[str]:
-    among = "allocation" + " that places as many" * (best.max_size or best.agents is not None)
-    among += f" {'and' if 'that' in among else 'that'} keeps your rules" * best.has_rules
+    does = ["places as many"] * (best.max_size or best.agents is not None) + ["keeps your rules"] * best.has_rules
+    does += ["moves as few"] * (best.moves is not None)
+    among = f"allocation that {' and '.join(does)}" if does else "allocation"
     if best.interrupted:
         yield "You stopped the search, so this is the best so far."
     if best.optimal:
@@ -80,7 +81,7 @@ def _standing(best: Solution) -> Iterator[str]:
     yield from filter(None, [best.unsettled])
     if best.could_place > best.placed:
         yield f"Up to {best.could_place:,} could be placed."
-    if best.without_rules is not None and best.has_rules:
+    if best.without_rules is not None and best.without_rules < best.improvers and best.has_rules:
         yield f"With no rule or wish, the search found one with {best.without_rules:,}."
     yield from words.off_list(best)
 

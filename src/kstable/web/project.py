@@ -60,7 +60,7 @@ def project_bytes(project: Project, understood: Mapping[str, Any] | None) -> byt
         "stated": inputs.stated,
         "reading": understood,
         "rules": inputs.rules,
-        "corrections": inputs.corrections,
+        "corrections": [[part for part in one if part is not None] for one in inputs.corrections],
         "choices": inputs.choices,
         "former_names": sorted(inputs.former_names),
         "allocation": allocation and _written(allocation),

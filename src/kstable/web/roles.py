@@ -44,7 +44,7 @@ COLUMN_RULES = {
 }
 """The parts of a reading that name the user's own columns, as controls on the page."""
 _ADDING_UP = ("ignore", "unacceptable", "skip")
-_SEVERAL = ("id", "columns", "object", "aliases", "ignore", "avoid")
+_SEVERAL = ("id", "columns", "object", "aliases", "ignore", "avoid", "times")
 
 
 def answered(stated: Mapping[str, Any], answer: Mapping[str, Any], adds_up: bool = True) -> dict[str, Any]:
@@ -80,7 +80,7 @@ def with_role(stated: Mapping[str, Any], found: Inspection, file: str, column: s
     changes: dict[str, Any] = {"ignore": others("ignore") or None}
     if changed.part in own or changed.part == "columns":
         changes[changed.part] = (others(changed.part) or None) if changed.part in _SEVERAL else None
-    if role in ("id+", "columns", "ignore", "avoid"):
+    if role in ("id+", "columns", "ignore", "avoid", "times"):
         kept, order = others(part), [one.label for one in columns]
         is_in_file_order = kept == [label for label in order if label in kept]
         changes[part] = (

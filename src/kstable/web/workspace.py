@@ -49,6 +49,13 @@ class Workspace:
         return self.reading.market
 
     @property
+    def as_read(self) -> Market:
+        """Before the corrections and the typed rules."""
+        if self.reading.found is None or self.reading.found.market is None:
+            raise InputError("Rules and corrections come after the files are read.")
+        return self.reading.found.market
+
+    @property
     def bench(self) -> Bench | None:
         allocation, (_, market, _, _, basis), kept = self.project.allocation, self.reading, self._bench
         if allocation is None or market is None or basis is None:

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 
 _ORDINAL_WORDS = (
     "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth fourteenth "
@@ -44,6 +45,8 @@ _DATE = re.compile(
 _SERIAL_TIME = re.compile(r"[3-5][0-9]{4}[.,][0-9]{4,}")  # Days from 1900, as a spreadsheet counts them.
 _NUMBER = re.compile(r"([+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]{1,3})?) ?(%?)")
 _GROUPED = re.compile(r"[+-]?[0-9]{1,3}(?:(?:[ ’'][0-9]{3})+(?:[.,][0-9]+)?|(?:,[0-9]{3})+\.[0-9]+|(?:,[0-9]{3}){2,})")
+_LARGE = 100  # Beside such a number, 1,200 may be a large one too.
+THOUSANDS_TIP = "could be a decimal or thousands. Write it without a thousands mark."
 
 NOTHING = re.compile(
     r"[-–—?/]+|#?n/?a|none|null|nan|nil|no (choice|preference|answer)|not ranked|unranked|"
@@ -77,6 +80,17 @@ def is_unlimited(word: object) -> bool:
 
 def could_be_thousands(word: str) -> bool:
     return bool(re.fullmatch(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}", word))
+
+
+def doubtful_thousands(words: Sequence[str], values: Sequence[float]) -> int | None:
+    """The first word like `1,200` among large numbers, unless another shows that its mark is the decimal one."""
+    decimal = {
+        found[1]
+        for word, value in zip(words, values, strict=True)
+        if value % 1 > 0 and not could_be_thousands(word) and (found := re.search(r"([.,])[0-9]+\D*$", word))
+    }
+    grouped = (place for place, word in enumerate(words) if could_be_thousands(word) and word[-4] not in decimal)
+    return next(grouped, None) if any(value >= _LARGE for value in values) else None
 
 
 def label(word: str) -> tuple[str, int] | None:

@@ -51,10 +51,10 @@ def detect_matching(table: Table, stated: Statement, context: Context) -> Decisi
     return finished(best.clues, replace(best.reading, times=_times_column(best)), verdict)
 
 
-def _times_column(best: Entry) -> int | None:
+def _times_column(best: Entry) -> Columns:
     clues, known = best.clues, best.clues.context.times
-    if not known or best.reading.layout not in ("pairs", "members") or clues.times is not None:
-        return clues.times if known else None
+    if not known or best.reading.layout not in ("pairs", "members") or clues.times:
+        return clues.times if known else ()
     fitting = [
         column
         for column in clues.free
@@ -62,7 +62,7 @@ def _times_column(best: Entry) -> int | None:
         and not hints.says(column.heading, Hint.RANK)
         and (column.heading == "times" or known.share(flat(map(times_in, column.cells))) > MOSTLY)
     ]
-    return max(fitting, key=lambda column: hints.says(column.heading, Hint.WHEN)).index if fitting else None
+    return (max(fitting, key=lambda column: hints.says(column.heading, Hint.WHEN)).index,) if fitting else ()
 
 
 def detect_roster(table: Table, stated: Statement, context: Context) -> Decision:

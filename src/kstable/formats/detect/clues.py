@@ -65,9 +65,9 @@ class Clues(Profile):
         # Next year's file may lack a column that this year's reading left out.
         gone = [name for name in stated.ignore or () if isinstance(name, Heading) and find.find(name) is None]
         ignored = find.group([name for name in stated.ignore or () if name not in gone], "ignore")
-        self.times = self.column(stated.times, "times")
+        self.times = find.group(stated.times, "times") if stated.times else ()
         self.facts = {column for name in context.facts if (column := find.find(name)) is not None}
-        self._claimed: set[int | None] = {self.times, *self.facts}
+        self._claimed: set[int | None] = {*self.times, *self.facts}
         self._claimed |= {*(self.id or ()), *(self.object or ()), self.value, self.assigned, *self.avoid, *ignored}
         self.listed = None
         if stated.columns is not None:

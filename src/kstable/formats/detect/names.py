@@ -24,7 +24,9 @@ _NEARLY_ALL = 0.9
 def decide_names(clues: Clues, reading: Reading, verdict: Decision) -> Reading:
     used = {*flat(reading.columns), *reading.avoid}
     reading = replace(reading, id=(), time=_time(clues, used), keep=clues.stated.keep)
-    others = [column for column in clues.free if column.index not in used and _could_name(clues, column)]
+    # A column that a rule names still tells people apart.
+    unused = clues.at(sorted({*(column.index for column in clues.free), *clues.facts} - used))
+    others = [column for column in unused if _could_name(clues, column)]
     facts = [column for column in others if _is_fact(clues, column)]
     if clues.id and all(column.kind is Kind.TIME for column in clues.at(clues.id)) and not clues.context.market:
         title = clues.sheet.title(*clues.id)

@@ -16,7 +16,7 @@ from kstable.formats.detect.clues import Clues, Context, singly
 from kstable.formats.detect.contest import Decision, Entry, Topic
 from kstable.formats.detect.frames import framed_entries
 from kstable.formats.detect.hints import Hint
-from kstable.formats.detect.profile import Column, share
+from kstable.formats.detect.profile import Column, determines, share
 from kstable.formats.detect.signs import Sign, Signs, points, ramp
 from kstable.formats.detect.statement import Statement
 from kstable.formats.detect.unused import finished
@@ -46,7 +46,7 @@ def detect_seats(table: Table, stated: Statement, context: Context) -> Decision:
     if reading.minimum is None and context.file == "capacities" and reading.value is not None:
         unused = [column for column in rest if column.index not in aliases]
         verdict.notes += islice(_unnamed_minimums(clues, unused, reading.value), 1)
-    if reading.times is None and context.file == "capacities":
+    if not reading.times and context.file == "capacities":
         verdict.notes += islice(_unnamed_times(clues, rest), 1)
     return finished(clues, replace(reading, aliases=aliases), verdict)
 
@@ -68,11 +68,19 @@ def _entries(clues: Clues) -> list[Entry]:
         option = f"{clues.sheet.title(count.index)} holds them", {"seats": clues.references.name(count.index)}
         if names := max((names for names in namings if count.index not in names), key=namings.__getitem__, default=()):
             rest = [column for column in clues.free if column.index not in (*names, count.index, minimum)]
-            own = group if group is not None or clues.context.file == "groups" else _group_column(clues, rest, count)
+            own = (
+                group
+                if group is not None or clues.context.file == "groups"
+                else _group_column(clues, rest, count, names)
+            )
             signs = [*_seat_signs(clues, count, names)]
             signs += [(Sign.OBJECTS_KNOWN, groups.share(clues.columns[own].cells))] if own is not None else []
             reading = Reading("seats", id=names, value=count.index, minimum=minimum, group=own, times=clues.times)
             entries.append(Entry(clues, reading, signs, option=option, score=namings[names]))
+    has_only_minimums = clues.context.file == "groups" and (clues.facts or minimum is not None) and namings
+    if has_only_minimums and not any(entry.works for entry in entries) and not any(map(_says_seats, counts)):
+        reading = Reading("seats", id=max(namings, key=namings.__getitem__), minimum=minimum)
+        return [Entry(clues, reading, [(Sign.SAYS_SEATS, 1)])]
     if not entries:
         what = "group and limit" if clues.context.file == "groups" else "object and seats"
         raise InputError(f"{clues.name}: it needs rows with two columns, {what}.")
@@ -104,7 +112,7 @@ def _name_signs(clues: Clues, column: Column, is_first: bool) -> Signs:
     is_said = is_group if of_groups else hints.names_things(column.heading)
     may_be_code = not column.numeric or is_said or is_first or hints.is_key(column.heading)
     yield Sign.OBJECTS_KNOWN, may_be_code * clues.context.owners.share(column.cells)
-    yield Sign.VARIED, ramp(len(set(column.cells)) / len(column.codes), 0.5, 1) * (clues.times is None)
+    yield Sign.VARIED, ramp(len(set(column.cells)) / len(column.codes), 0.5, 1) * (not clues.times)
     is_index = column.numeric or (not column.heading and any(clues.heading))
     yield (Sign.USUAL_ORDER if is_index else Sign.FIRST_WORDS), is_first
     # A grid's values are mentions of small numbers, so words win over numbers that are mentioned as often.
@@ -140,9 +148,13 @@ def _follows_minimum(clues: Clues, column: int) -> bool:
     return bool((least <= most).all())
 
 
-def _group_column(clues: Clues, rest: list[Column], seats: Column) -> int | None:
+def _group_column(clues: Clues, rest: list[Column], seats: Column, names: Columns) -> int | None:
     """With a sheet of groups, some column names them whatever its heading."""
     groups = clues.context.items
+    if clues.times and not groups:  # A teacher for each sitting is no group.
+        rest = [
+            column for column in rest if determines(clues.body.cells[:, names[0]], clues.body.cells[:, column.index])
+        ]
 
     def merit(column: Column) -> tuple[bool, float, bool]:
         is_plain = not (column.heading or column.numeric) and (column.variety < 1 or column.index > seats.index)
@@ -158,7 +170,7 @@ def _group_column(clues: Clues, rest: list[Column], seats: Column) -> int | None
 
 def _is_alias(clues: Clues, column: Column) -> bool:
     is_said = hints.names_things(column.heading) or all(not c.cells for c in clues.columns[: column.index])
-    is_one_each = column.uniqueness == 1 if clues.times is None else False
+    is_one_each = column.uniqueness == 1 and not clues.times
     return is_one_each and (is_said or (not column.numeric and clues.context.owners.share(column.cells) > 0))
 
 

@@ -42,7 +42,7 @@ class Statement:
     seats: Reference | None = None  # In the preferences, the name or number of a row.
     minimum: Reference | None = None
     group: Reference | None = None
-    times: Reference | None = None
+    times: tuple[Reference, ...] | None = None
     aliases: tuple[Reference, ...] | None = None
     ignore: tuple[Reference, ...] | None = None
     scale: tuple[tuple[str, ...], ...] | None = None
@@ -198,7 +198,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "seats": _reference,
     "minimum": _reference,
     "group": _reference,
-    "times": _reference,
+    "times": _references,
     "aliases": _references,
     "ignore": _references,
     "scale": _scale,

@@ -22,7 +22,7 @@ from kstable.market.settings import one_of
 FORMAT = "kstable-reading"
 FILES = ("preferences", "other_side", "capacities", "groups", "roster", "rules", "matching")
 REPEATED_SETTINGS = ("quota", "eligible", "requires", "friends")
-COLUMN_SETTINGS = ("places", "priority", "group_minimum", *REPEATED_SETTINGS)
+COLUMN_SETTINGS = ("places", "priority", "group_minimum", "unknown_friends", *REPEATED_SETTINGS)
 _SETTINGS = ("model", "ranked_by", "encoding", "minimum", *COLUMN_SETTINGS)
 _ANY_TABLE = ("sheet", "delimiter", "transpose", "tables", "header", "skip", "id", "ignore")
 _NAMES_IN_CELLS = ("layout", "columns", "object", "scale", "unacceptable", "separator", "fill_down")
@@ -79,6 +79,7 @@ def instructions_of(given: Mapping[str, Any], by_heading: bool = False) -> Instr
     for key, options, what in (
         ("model", MODELS, "model"),
         ("ranked_by", ("objects", "groups"), "owner of the other side's lists"),
+        ("unknown_friends", ("nearest", "skip"), "way with unknown friends"),
     ):
         if key in settings:
             one_of(settings[key], options, what)
@@ -163,7 +164,7 @@ def written(table: Table, reading: Reading) -> dict[str, Any]:
         else None,
         "minimum": one(reading.minimum),
         "group": one(reading.group),
-        "times": one(reading.times),
+        "times": named(reading.times) or None,
         "aliases": [sheet.labels[column] for column in reading.aliases] or None,
         "separator": reading.separator,
         "numbers": reading.numbers,

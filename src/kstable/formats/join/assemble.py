@@ -135,7 +135,7 @@ def _objects(parts: Parts, seated: Known | None, ranking_groups: Array) -> tuple
     elif first.declared:
         defined, source = Known(first.items), first.source
     elif seated is not None and sheet is not None:
-        return seated, _found(first, seated, f"in {sheet.source}")
+        return seated, _found(first, seated, f"in {sheet.source}", " If it does not run, give it a row with 0 seats.")
     else:
         names, found = merged_spellings(first.items, np.bincount(first.lists.item, minlength=len(first.items)))
         return Known(names), found._replace(notes=(*found.notes, *_placeholders(first, parts.has_refusals)))

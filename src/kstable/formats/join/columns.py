@@ -11,15 +11,24 @@ from kstable.formats.cells.spelling import Known
 from kstable.formats.cells.values import number
 from kstable.formats.detect.statement import several
 from kstable.formats.documents.readings import is_count
-from kstable.formats.join.facts import ABOUT_AGENTS, ABOUT_GROUPS, ABOUT_OBJECTS, Fact, fact, key_of, values_in
+from kstable.formats.join.facts import (
+    ABOUT_AGENTS,
+    ABOUT_GROUPS,
+    ABOUT_OBJECTS,
+    Fact,
+    disagreement,
+    fact,
+    key_of,
+    values_in,
+)
 from kstable.formats.join.files import Understood
+from kstable.formats.join.friends import with_friends
 from kstable.formats.join.own_rules import (
     CONDITIONS,
     condition_columns,
     priority_column,
     require_suited,
     with_conditions,
-    with_friends,
     with_stated_priority,
 )
 from kstable.formats.layouts.rankings import Limits
@@ -132,10 +141,8 @@ def with_column_rules(
     data, notes = with_stated_places(data, settings.get("places"), understood, agents)
     data, of_priority = with_stated_priority(data, settings.get("priority"), understood, agents)
     data, of_conditions = with_conditions(data, settings, understood, agents, objects)
-    data, of_friends = with_friends(data, settings.get("friends", ()), understood, agents, Known(list(former_names)))
-    return with_quotas(data, settings.get("quota", ()), understood, agents), [
-        *notes,
-        *of_priority,
-        *of_conditions,
-        *of_friends,
-    ]
+    data, of_friends = with_friends(data, settings, understood, agents, Known(list(former_names)))
+    data = with_quotas(data, settings.get("quota", ()), understood, agents)
+    for name in dict.fromkeys(name for files, name, _ in named_columns(settings) if files == ABOUT_AGENTS):
+        notes += disagreement(understood, name, agents) if "roster" in understood else ()
+    return data, [*notes, *of_priority, *of_conditions, *of_friends]

@@ -16,11 +16,13 @@ from kstable.formats.detect.statement import Reference
 from kstable.formats.join.files import Understood
 from kstable.formats.layouts.rows import agent_rows
 from kstable.formats.layouts.sheet import cut
-from kstable.market.errors import InputError, quoted, some, suggestion
+from kstable.market.errors import InputError, counted, quoted, some, suggestion
+from kstable.market.rules.conditions import Values
 
 ABOUT_AGENTS, ABOUT_OBJECTS, ABOUT_GROUPS = ("preferences", "roster"), ("capacities",), ("groups",)
 _RANGE = re.compile(r"([0-9]{1,9})(?:-|\.\.|to)([0-9]{1,9})")
 _LONGEST_RANGE = 1000
+_NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,9}(?:(?:-|\.\.|to)[0-9]{1,9})?)(?:st|nd|rd|th|\.)?([^0-9]*)")
 
 
 class Fact(NamedTuple):
@@ -44,6 +46,19 @@ def fact(understood: Mapping[str, Understood], files: Sequence[str], given: Refe
     hint = suggestion(str(given), headings) or (f" There are {some(headings, 12)}." if headings else "")
     where = " or ".join(sheet.table.name for sheet in sheets)
     raise InputError(f"{where}: --{flag} names {quoted(given)}, but no one column has that heading.{hint}")
+
+
+def disagreement(understood: Mapping[str, Understood], given: Reference, agents: Known) -> Iterator[str]:
+    """A note, if the roster says something else than the preferences."""
+    found = [own for file in ABOUT_AGENTS if file in understood and (own := _fact(understood[file], given, agents))]
+    cells = zip(found[0].cells, found[1].cells, strict=True) if len(found) == 2 else ()
+    if differing := [at for at, (one, other) in enumerate(cells) if one and other and key_of(one) != key_of(other)]:
+        (counting, roster), first = found, differing[0]
+        yield (
+            f"{roster.where(first)}: {quoted(agents.names[first])} has {quoted(roster.cells[first])} here, but "
+            f"{quoted(counting.cells[first])} in {counting.where(first)}, which counts. "
+            f"The two differ in {quoted(counting.heading)} for {counted(len(differing), 'agent')}."
+        )
 
 
 def _fact(understood: Understood, given: Reference, names: Known) -> Fact | None:
@@ -96,7 +111,7 @@ def key_of(value: str) -> str:
     return str(int(whole)) if (whole := number(key)) is not None and whole % 1 == 0 else key
 
 
-def parts_in(cells: list[str]) -> list[frozenset[str]]:
+def parts_in(cells: list[str]) -> list[Values]:
     """A cell may hold several values with `;` or `,` between, and whole numbers as a range."""
     parsed = {cell: frozenset(_parts(cell)) for cell in set(cells)}
     return list(map(parsed.__getitem__, cells))
@@ -111,9 +126,23 @@ def _parts(cell: str) -> Iterator[str]:
             yield key
 
 
-def values_in(cells: list[str]) -> list[frozenset[str]]:
-    """Each cell as a whole, and each part of it as it stands."""
+def comparable(own: list[Values], asked: list[Values]) -> tuple[list[Values], list[Values]]:
+    """Where one word goes with all the numbers that have any, `Year 7` is `7`."""
+    found = {value: parts for value in Values().union(*{*own, *asked}) if (parts := _NUMBERED.fullmatch(value))}
+    words = {(parts[1] + parts[3]).strip(".:-").removesuffix("s") for parts in found.values()} - {""}
+    if len(words) != 1:
+        return own, asked
+    bare = {
+        values: Values().union(*(_parts(found[value][2]) if value in found else [value] for value in values))
+        for values in {*own, *asked}
+    }
+    return list(map(bare.__getitem__, own)), list(map(bare.__getitem__, asked))
+
+
+def values_in(cells: list[str]) -> list[Values]:
+    """Each cell as a whole, each part of it as it stands, and the numbers in its ranges."""
     parsed = {
-        cell: frozenset(map(key_of, filter(str.strip, [cell, *re.split(r"[;,\n]", cell)]))) for cell in set(cells)
+        cell: frozenset(map(key_of, filter(str.strip, [cell, *re.split(r"[;,\n]", cell)]))).union(_parts(cell))
+        for cell in set(cells)
     }
     return list(map(parsed.__getitem__, cells))

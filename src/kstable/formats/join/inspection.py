@@ -97,7 +97,8 @@ def inspection_of(outcome: Outcome, instructions: Instructions) -> Inspection:
     if isinstance(outcome.error, PastLimit):
         raise outcome.error
     if outcome.error is not None and not questions:
-        questions = (Question(outcome.error.in_full(), (), file=outcome.error.file or "preferences"),)
+        fault = Question(outcome.error.in_full(), (), file=outcome.error.file or "preferences")
+        questions = outcome.error.questions or (fault,)
     reading: dict[str, Any] = {"format": FORMAT, "version": 1}
     reading |= {key: value for key, value in instructions.settings.items() if key not in outcome.opened.contents}
     readings = {}
@@ -194,7 +195,7 @@ def _roles(sheet: Sheet, reading: Reading, stated: Statement) -> dict[int, tuple
     else:
         give((reading.value,), f"value, {_MEANING.get(reading.order or '')}", "value", "orders each agent's rows")
     give((reading.minimum,), "minimum", "minimum", "")
-    give((reading.times,), "times", "times", "holds the sittings' times")
+    give(reading.times, "times", "times", "holds the sittings' times")
     give((reading.group,), "group", "group", "names groups")
     give(reading.aliases, "other name", "aliases", "also tells the rows apart")
     give(reading.avoid, "not wanted", "avoid", "")

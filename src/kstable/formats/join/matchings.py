@@ -1,6 +1,6 @@
 """From a matching by name to one of the market."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +17,7 @@ from kstable.market.earlier import earlier
 from kstable.market.errors import InputError, quoted, some
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching, matching_of_pairs
-from kstable.market.timetable import Timetable
+from kstable.market.timetable import Sitting, Timetable
 
 
 def placed_only(pairs: Pairs, objects: Known) -> Pairs:
@@ -50,19 +50,13 @@ def matching_of(data: MarketData, pairs: Pairs, agents: Known, objects: Known, o
 def _sittings(times: Timetable, pairs: Pairs, place: Array) -> Array | None:
     """Of several sittings at the same times, the first with a free seat."""
     assert pairs.sittings is not None
-    keys = [[frozenset(map(time_key, sitting.times)) for sitting in own] for own in times.sittings]
+    keys = [[_keys(sitting.times) for sitting in own] for own in times.sittings]
     free, found = [[sitting.seats for sitting in own] for own in times.sittings], np.zeros(len(place), np.int64)
     for pair, (own, given) in enumerate(zip(place.tolist(), pairs.sittings, strict=True)):
         if own < 0 or isinstance(given, int):
             found[pair] = min(given, UNPLACED) if isinstance(given, int) else 0
             continue
-        key = frozenset(map(time_key, times_in(given or "")))
-        fitting = [n for n, other in enumerate(keys[own]) if key == other] or [
-            n for n, other in enumerate(keys[own]) if key and key <= other
-        ]
-        if not fitting and not key and len(keys[own]) == 1:
-            fitting = [0]
-        if not fitting:
+        if not (fitting := _at_times(keys[own], given)):
             runs = some(["; ".join(sitting.times) for sitting in times.sittings[own]])
             name = quoted(pairs.partners[pairs.partner[pair]])
             raise InputError(f"{pairs.where(pair)}: {name} has no sitting at {quoted(given)}. It runs at {runs}.")
@@ -71,18 +65,42 @@ def _sittings(times: Timetable, pairs: Pairs, place: Array) -> Array | None:
     return found
 
 
+def _keys(times: Iterable[str]) -> frozenset[str]:
+    return frozenset(map(time_key, times))
+
+
+def _at_times(keys: list[frozenset[str]], cell: str | None) -> list[int]:
+    """Those of an object's sittings that a cell may mean. It may give only some times, or none for an only sitting."""
+    key = _keys(times_in(cell or ""))
+    partly = [n for n, other in enumerate(keys) if key <= other and (key or len(keys) == 1)]
+    return [n for n, other in enumerate(keys) if key == other] or partly
+
+
 def _earlier(data: MarketData, pairs: Pairs, agents: Known, objects: Known) -> Matching:
     (agent, respelled), (place, more) = agents.match(pairs.agents), objects.match(pairs.partners)
     for names, found in ((pairs.agents, agent), (pairs.partners, place)):
         for name in np.flatnonzero(found == AMBIGUOUS)[:1].tolist():
             raise InputError(f"{pairs.source}: {quoted(names[name])} fits more than one name. Spell it exactly.")
     named = words_at(pairs.agents, pairs.agent), np.array([*pairs.partners, None], object)[pairs.partner].tolist()
+    agent, place = agent[pairs.agent], np.append(place, -1)[pairs.partner]
     try:
-        start = earlier(data, agent[pairs.agent], np.append(place, -1)[pairs.partner], *named)
+        start = earlier(data, agent, place, *named)
     except InputError as error:
         raise InputError(f"{pairs.source}: {error}") from None
     start.notes = (*pairs.notes, *respelled, *more, *start.notes)
+    if data.times is not None and pairs.sittings is not None:
+        for one, other, given in zip(agent.tolist(), place.tolist(), pairs.sittings, strict=True):
+            if other >= 0 and (times := _former_times(data.times.sittings[other], given)):
+                start.times[one, other] = times
     return start
+
+
+def _former_times(sittings: Sequence[Sitting], given: str | int | None) -> tuple[str, ...]:
+    """As the market spells them, if that sitting still runs."""
+    if isinstance(given, int):
+        return sittings[given].times if 0 <= given < len(sittings) else ()
+    fitting = _at_times([_keys(sitting.times) for sitting in sittings], given)
+    return sittings[fitting[0]].times if fitting else tuple(times_in(given or ""))
 
 
 def _numbers(data: MarketData, pairs: Pairs, agents: Known, objects: Known) -> tuple[Array, Array, tuple[str, ...]]:

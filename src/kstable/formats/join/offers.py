@@ -9,7 +9,7 @@ from kstable.formats.detect import hints
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.references import References
 from kstable.formats.detect.unused import NAMED_FACT
-from kstable.formats.join.facts import ABOUT_AGENTS, parts_in
+from kstable.formats.join.facts import ABOUT_AGENTS, comparable, parts_in
 from kstable.formats.join.files import Understood
 from kstable.formats.layouts.sheet import cut
 from kstable.market.data import MarketData
@@ -21,12 +21,16 @@ _MOST_COLUMNS = 30
 
 
 class ColumnOffer(NamedTuple):
-    """`setting` with this `value` in a reading makes the column bind. `label` says so on a button."""
+    """`setting` with this `value` in a reading makes the column bind. `label` says so on a button.
+
+    The setting stands at the top of the reading, or in its part for `file`. Without a `note`, that file's has one.
+    """
 
     setting: str
     value: str
     label: str
-    note: str
+    note: str = ""
+    file: str = ""
 
 
 class _Column(NamedTuple):
@@ -53,12 +57,15 @@ def column_offers(data: MarketData, sheets: Mapping[str, Understood], settings: 
     if data.both_ends_vote:
         return []
     people = [column for file in ABOUT_AGENTS for column in _unused(sheets.get(file))]
-    offers = [*_conditions(people, _unused(sheets.get("capacities")))]
+    things = _unused(sheets.get("capacities"))
+    offers = [*_conditions(people, things), *_of_seats(things)]
     for column in people:
         if column.is_numeric and hints.says(column.heading, Hint.MARK, Hint.LOTTERY) and "priority" not in settings:
             is_low = hints.says(column.heading, Hint.LOTTERY)
             label = f"Give priority to the {'lowest' if is_low else 'highest'} {column.heading}"
             offers.append(column.offer("priority", column.name + ":low" * is_low, "say who has priority", label))
+        elif column.is_numeric and hints.says(column.heading, Hint.HOW_MANY) and "places" not in settings:
+            offers.append(ColumnOffer("places", column.name, f"Give each as many places as in {column.heading}"))
         elif not data.has_several_places and _names_friends(column, data):
             offers.append(
                 column.offer("friends", column.name, "name friends", f"Keep people with their {column.heading}")
@@ -83,6 +90,16 @@ def _unused(understood: Understood | None) -> list[_Column]:
     ]
 
 
+def _of_seats(things: list[_Column]) -> Iterator[ColumnOffer]:
+    for column in things:
+        if column.is_numeric and hints.says(column.heading, Hint.MINIMUM):
+            yield ColumnOffer(
+                "minimum", column.name, f"Close any that does not reach its {column.heading}", file="capacities"
+            )
+        elif hints.says(column.heading, Hint.WHEN) and not hints.says(column.heading, Hint.SEATS):
+            yield ColumnOffer("times", column.name, f"Give nobody two at the same {column.heading}", file="capacities")
+
+
 def _names_friends(column: _Column, data: MarketData) -> bool:
     if hints.says(column.heading, Hint.FRIEND):
         return not hints.says(column.heading, Hint.AVOID)
@@ -97,12 +114,12 @@ def _names_friends(column: _Column, data: MarketData) -> bool:
 def _conditions(people: list[_Column], things: list[_Column]) -> Iterator[ColumnOffer]:
     """For each column of the objects, the people's column that holds most of its values."""
     for thing in things:
-        asked = thing.values
-        fits = [
-            (len(asked & one.values) / len(asked), _are_akin(one, thing), -at) for at, one in enumerate(people) if asked
-        ]
-        # Small numbers meet by chance, so there the headings must agree too.
-        fits = [fit for fit in fits if fit[0] >= 0.5 and (fit[1] or not all(map(str.isdecimal, asked)))]
+        fits = []
+        for at, one in enumerate(people):
+            ((held,), (asked,)), is_akin = comparable([one.values], [thing.values]), _are_akin(one, thing)
+            # Small numbers meet by chance, so there the headings must agree too.
+            if 0 < len(asked) <= 2 * len(asked & held) and (is_akin or not all(map(str.isdecimal, asked))):
+                fits.append((len(asked & held) / len(asked), is_akin, -at))
         if fits:
             own = people[-max(fits)[2]]
             if hints.says(thing.heading, Hint.REQUIRED):

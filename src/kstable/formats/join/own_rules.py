@@ -1,4 +1,4 @@
-"""Who may take what, priority and friends, from the columns that flags name."""
+"""Who may take what, and who has priority, from the columns that flags name."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from kstable.formats.cells.spelling import Known
-from kstable.formats.cells.values import NOTHING, is_unlimited, number
+from kstable.formats.cells.values import NOTHING, THOUSANDS_TIP, doubtful_thousands, is_unlimited, number
 from kstable.formats.detect.statement import several
-from kstable.formats.join.facts import ABOUT_AGENTS, ABOUT_OBJECTS, Fact, fact, other_names, parts_in
+from kstable.formats.join.facts import ABOUT_AGENTS, ABOUT_OBJECTS, Fact, comparable, fact, parts_in
 from kstable.formats.join.files import Understood
 from kstable.graph.arrays import Array
 from kstable.market.constraints import Rule
@@ -17,13 +17,11 @@ from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, first_of, quoted, some, suggestion
 from kstable.market.priority import with_priority
 from kstable.market.rules.conditions import Condition, Eligible, Requires, Values
-from kstable.market.rules.friends import Friends
 from kstable.market.rules.table import with_rules
 
 Sheets = Mapping[str, Understood]
 Ruled = tuple[MarketData, list[str]]
 CONDITIONS: tuple[type[Condition], ...] = (Eligible, Requires)
-_BETWEEN_NAMES = (r"[;\n]", r",", r" (?:and|or|&|/|\+) ")  # In turn, since a name may hold a comma.
 
 
 def condition_columns(flag: str, text: Any) -> tuple[str, str]:
@@ -60,7 +58,7 @@ def with_conditions(
                 fact(sheets, ABOUT_AGENTS, who, agents, kind.name),
                 fact(sheets, ABOUT_OBJECTS, what, objects, kind.name),
             )
-            of_agents, of_objects = parts_in(own.cells), parts_in(asked.cells)
+            of_agents, of_objects = comparable(parts_in(own.cells), parts_in(asked.cells))
             known = Values().union(*set(of_agents))
             if kind is Eligible:  # A word for everyone, such as `all`, is like an empty cell.
                 of_objects = [
@@ -79,7 +77,13 @@ def _doubts(data: MarketData, rule: Condition, own: Fact, asked: Fact, known: Va
     yield f"{flag} rules out {barred:,} of the {counted(len(lists.item), 'choice')} that were listed."
     if unmet := [place for place, values in enumerate(rule.of_objects) if not rule.fits(known, values)]:
         cell, others = asked.cells[unmet[0]], data.objects.at(unmet[1:])
-        hint = suggestion(cell, dict.fromkeys(filter(None, own.cells)))
+        hint = suggestion(cell, held := list(dict.fromkeys(filter(None, own.cells))))
+        if len(unmet) > max(len(data.objects) / 2, 1) and known.isdisjoint(Values().union(*rule.of_objects)):
+            raise InputError(
+                f"{asked.where(unmet[0])}: {quoted(asked.heading)} has {quoted(cell)}, but {quoted(own.heading)} has "
+                f"{some(held, 3) or 'nothing'}. The two share no value, so {flag} would close {len(unmet):,} of the "
+                f"{len(data.objects):,} to all. Spell them alike."
+            )
         yield (
             f"{asked.where(unmet[0])}: nobody's {quoted(own.heading)} fits {quoted(cell)}, so "
             f"{quoted(data.objects[unmet[0]])} is closed to all.{hint}{f' So are {some(others)}.' * bool(others)}"
@@ -102,6 +106,7 @@ def with_stated_priority(data: MarketData, given: Any, sheets: Sheets, agents: K
     note = f"The {'lowest' if is_low_first else 'highest'} {quoted(column.heading)} has priority."
     note += f" {counted(blank, 'agent has', 'agents have')} none, and so the least." * bool(blank)
     note += " With several places it orders the turns of serial-dictatorship and draft." * data.has_several_places
+    note += " So this is an admissions market." * (data.model == "house" and not data.has_several_places)
     return with_priority(data, rank), [note]
 
 
@@ -110,49 +115,7 @@ def _marks(column: Fact) -> Array:
     if wrong := [agent for agent, cell in enumerate(column.cells) if value[cell] is None]:
         tip = "is not a number, so it gives no priority."
         raise first_of(wrong, lambda agent: f"{column.where(agent)}: {quoted(column.cells[agent])} {tip}", "cell")
-    return np.array(list(map(value.__getitem__, column.cells)), float)
-
-
-def with_friends(data: MarketData, given: Any, sheets: Sheets, agents: Known, former: Known) -> Ruled:
-    named, unknown, selves, left = dict[int, list[int]](), list[tuple[str, str, bool]](), [], []
-    for name in several(given):
-        require_suited(data, Friends, Friends.name)
-        column = fact(sheets, ABOUT_AGENTS, name, agents, Friends.name)
-        everyone = Known(agents.names, other_names(sheets, agents))
-        for agent, cell in enumerate(column.cells):
-            for word, friend in _people_in(cell, everyone):
-                if friend < 0 and former.share([word]):
-                    left.append(word)
-                elif friend < 0:
-                    unknown.append((column.where(agent), word, friend < -1))
-                elif friend == agent:
-                    selves.append(agent)
-                else:
-                    named.setdefault(agent, []).append(friend)
-
-    def complaint(case: tuple[str, str, bool]) -> str:
-        where, word, is_ambiguous = case
-        if is_ambiguous:
-            return f"{where}: the friend {quoted(word)} fits more than one person."
-        return f"{where}: the friend {quoted(word)} is not among the agents.{suggestion(word, everyone.every_name)}"
-
-    if unknown:
-        raise first_of(unknown, complaint)
-    rules = [Friends((agent, *dict.fromkeys(friends))) for agent, friends in sorted(named.items())]
-    notes = [f"{counted(len(rules), 'agent names', 'agents name')} a friend."] * bool(several(given))
-    notes += [f"Naming oneself as a friend did not count: {some(data.agents.at(selves))}."] * bool(selves)
-    notes += [f"These friends have left: {some(left)}."] * bool(left)
-    return with_rules(data, None, rules), notes
-
-
-def _people_in(cell: str, everyone: Known, depth: int = 0) -> Iterator[tuple[str, int]]:
-    if not (cell := cell.strip()):
-        return
-    found = int(everyone.find([cell])[0])
-    if found != -1 or depth == len(_BETWEEN_NAMES):
-        yield from [(cell, found)] * (
-            found != -1 or not (NOTHING.fullmatch(cell) or cell.casefold() in ("no", "nobody"))
-        )
-    elif not NOTHING.fullmatch(cell):
-        for part in re.split(_BETWEEN_NAMES[depth], cell):
-            yield from _people_in(part, everyone, depth + 1)
+    marks = np.array(list(map(value.__getitem__, column.cells)), float)
+    if (doubtful := doubtful_thousands(column.cells, marks.tolist())) is not None:
+        raise InputError(f"{column.where(doubtful)}: {quoted(column.cells[doubtful])} {THOUSANDS_TIP}")
+    return marks

@@ -101,7 +101,7 @@ def run(request: Request) -> Outcome:
     try:
         market = _doubted(_with_rules(_joined(request, opened, files), request, opened, files), request, opened, files)
         offers = tuple(column_offers(market.data, files.understood, instructions.settings))
-        market.notes += tuple(offer.note for offer in offers)
+        market.notes += tuple(offer.note for offer in offers if offer.note)
     except InputError as caught:
         error = caught
     if opened.questions:  # Every other doubt depends on the sheet.

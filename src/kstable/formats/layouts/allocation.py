@@ -8,6 +8,7 @@ from kstable.formats.layouts import grid
 from kstable.formats.layouts.cell import names_in
 from kstable.formats.layouts.rankings import Pairs, Roster
 from kstable.formats.layouts.reading import Reading
+from kstable.formats.layouts.seats import times_of_rows
 from kstable.formats.layouts.sheet import Sheet, filled_down
 from kstable.graph.arrays import filled
 from kstable.market.errors import InputError
@@ -21,7 +22,7 @@ def read_pairs(sheet: Sheet, reading: Reading) -> Pairs:
     for row in np.flatnonzero((agent < 0) & (partner >= 0))[:1]:
         raise InputError(f"{body.where(row, agent_column)}: there is a partner, but no agent.")
     rows = np.flatnonzero(agent >= 0)
-    times = None if reading.times is None else body.text(body.cells[rows, reading.times])
+    times = times_of_rows(body.rows(rows), reading.times) if reading.times else None
     return Pairs(body.name, names, places, agent[rows], partner[rows], lambda row: body.where(rows[row]), (), times)
 
 
@@ -37,7 +38,7 @@ def read_members(sheet: Sheet, reading: Reading) -> Pairs:
         whole = Known(list(reading.whole_names))
         lengths, agent, names = numbered_cells(names_in(body.text(row), reading.separator, whole) for row in cells)
         rows, agent, names = np.repeat(np.arange(body.height), lengths), agent - 1, names[1:]
-    times = None if reading.times is None else body.text(body.cells[rows, reading.times])
+    times = times_of_rows(body.rows(rows), reading.times) if reading.times else None
     return Pairs(body.name, names, places, agent, partner[rows], lambda pair: body.where(rows[pair]), (), times)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from kstable.formats.cells.packed import joined, words_at
 from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.table import Table
-from kstable.formats.cells.values import NOTHING, could_be_thousands, number, value_of
+from kstable.formats.cells.values import NOTHING, THOUSANDS_TIP, doubtful_thousands, number, value_of
 from kstable.formats.layouts.rankings import Rankings
 from kstable.formats.layouts.reading import Reading
 from kstable.graph.arrays import Array, gather, indices, order_by
@@ -130,14 +130,6 @@ def _numbers(words: Sequence[str], reading: Reading, where: Callable[[int], str]
                 "Set --unacceptable 0 or --unacceptable none."
             )
         values.append(value)
-    grouped = [position for position, word in enumerate(words) if could_be_thousands(word)]
-    if (
-        grouped
-        and not any(value % 1 > 0 and not could_be_thousands(word) for word, value in zip(words, values, strict=True))
-        and np.nanmax(values) >= 100
-    ):
-        raise InputError(
-            f"{where(grouped[0])}: {quoted(words[grouped[0]])} could be a decimal or thousands. Write it "
-            "without a thousands mark."
-        )
+    if (doubtful := doubtful_thousands(words, values)) is not None:
+        raise InputError(f"{where(doubtful)}: {quoted(words[doubtful])} {THOUSANDS_TIP}")
     return np.array(values, np.float64)

@@ -55,7 +55,7 @@ class Reading:
     assigned: int | None = None
     minimum: int | None = None
     group: int | None = None
-    times: int | None = None  # In a sheet of seats each row is then a sitting. In a matching, it names the sitting.
+    times: Columns = ()  # In a sheet of seats each row is then a sitting. In a matching, they name the sitting.
     aliases: tuple[int, ...] = ()  # Other names of the same row, such as a code beside a title.
     unused: tuple[tuple[int, str], ...] = ()  # Each other column, and why.
     stated: frozenset[str] = frozenset()  # The parts that the user stated. The rest is guessed.
@@ -68,5 +68,5 @@ class Reading:
 
     @property
     def used(self) -> list[int]:
-        others = (self.assigned, self.minimum, self.group, self.times, *self.aliases, *self.avoid)
+        others = (self.assigned, self.minimum, self.group, *self.times, *self.aliases, *self.avoid)
         return [*self.id, *self.preference_columns, *(column for column in others if column is not None)]

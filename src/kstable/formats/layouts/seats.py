@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from kstable.formats.cells.spelling import folded, without_float_marks
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import NOTHING, could_be_thousands, is_unlimited, number
 from kstable.formats.layouts.rankings import Limits, Rankings
-from kstable.formats.layouts.reading import Reading
+from kstable.formats.layouts.reading import Columns, Reading
 from kstable.formats.layouts.sheet import Sheet
 from kstable.graph.arrays import Array, filled
 from kstable.graph.flow import UNLIMITED
@@ -20,22 +21,27 @@ from kstable.market.lists import Lists
 from kstable.market.timetable import Sitting
 
 _MAY_BE_SITTINGS = " If each row is a sitting, name the column of times with --times."
+_ONE_FOR_ALL_SITTINGS = " That holds for all its sittings together, so give each of its rows the same."
 
 
 def read(sheet: Sheet, reading: Reading) -> Limits:
     """The reading's `columns` hold a lecturer's ranking of the students."""
-    assert reading.value is not None
     table, (name,) = sheet.body.joined([reading.id])
-    own = [reading.minimum, reading.group, *[reading.value] * (reading.times is None)]
-    body = _one_row_each(table, name, [column for column in own if column is not None])
-    names, notes, sittings = without_float_marks(body.names(body.cells[:, name])), [], None
-    seats = _counts(body, reading.value, blank=1, may_be_unlimited=True)
-    if reading.times is not None:
+    own = [reading.minimum, reading.group, *[reading.value] * (not reading.times)]
+    body = _one_row_each(sheet, table, name, [column for column in own if column is not None], bool(reading.times))
+    names, notes, sittings = without_float_marks(body.names(body.cells[:, name])), list[str](), None
+    if reading.value is None:  # Groups may have only least loads.
+        seats, blank = np.full(body.height, UNLIMITED, np.int64), 0
+    else:
+        seats = _counts(body, reading.value, blank=1, may_be_unlimited=True)
+        blank = int(np.count_nonzero(body.cells[:, reading.value] == 0))
+    if reading.times and reading.value is not None:
         sittings = _sittings(table, name, reading.value, reading.times)
+        notes += islice(_joined_times(table, sittings), 1)
         seats = np.array([min(sum(sitting.seats for sitting in own), UNLIMITED) for own in sittings], np.int64)
     elif body.height < table.height:
         notes.append(f"{body.name}: {counted(table.height - body.height, 'row')} repeated another, and counted once.")
-    if blank := int(np.count_nonzero(body.cells[:, reading.value] == 0)):
+    if blank:
         notes.append(f"{body.name}: {counted(blank, 'blank capacity', 'blank capacities')} counted as 1.")
     groups, member = (
         (None, filled(body.height, -1)) if reading.group is None else body.distinct(body.cells[:, reading.group])
@@ -64,11 +70,29 @@ def times_in(cell: str) -> list[str]:
     return [time for part in re.split(r"[;\n]", cell) if (time := part.strip()) and not NOTHING.fullmatch(time)]
 
 
-def _sittings(body: Table, name: int, seats: int, times: int) -> list[list[Sitting]]:
+def times_of_rows(body: Table, columns: Columns) -> list[str]:
+    """As one cell each. Days in one column and periods in another give each period of each day."""
+    rows = ([times for cell in body.text(row) if (times := times_in(cell))] for row in body.cells[:, list(columns)])
+    return [";".join(map(" ".join, product(*row))) for row in rows]
+
+
+def _joined_times(body: Table, sittings: list[list[Sitting]]) -> Iterator[str]:
+    """`Mon, Tue` and `1-2` are one label each, and so do not clash with `Mon` or 2."""
+    labels = {time_key(time): time for own in sittings for sitting in own for time in sitting.times}
+    for time in labels.values():
+        parts = re.split(r"[,/&+–-]| and | to ", time)
+        for part in [labels[key] for key in map(time_key, parts) if key in labels][:1] if len(parts) > 1 else ():
+            yield (
+                f"{body.name}: {quoted(time)} counts as one time of its own, so it does not clash with {quoted(part)}. "
+                "If it is several, write each of them, with ; between."
+            )
+
+
+def _sittings(body: Table, name: int, seats: int, times: Columns) -> list[list[Sitting]]:
     """For each name in the order of its first row. Two spellings of a time are one time."""
     spelling, found = dict[str, str](), defaultdict[int, list[Sitting]](list)
     counts = _counts(body, seats, blank=1, may_be_unlimited=True).tolist()
-    for code, count, cell in zip(body.cells[:, name].tolist(), counts, body.text(body.cells[:, times]), strict=True):
+    for code, count, cell in zip(body.cells[:, name].tolist(), counts, times_of_rows(body, times), strict=True):
         own = (spelling.setdefault(time_key(time), time) for time in times_in(cell))
         found[code].append(Sitting(count, tuple(dict.fromkeys(own))))
     return list(found.values())
@@ -86,17 +110,17 @@ def read_row(row: Table, columns: list[int], titles: Sequence[str]) -> Limits:
     return Limits(row.name, titles, seats, turned.where, None, filled(len(titles), -1), notes=tuple(notes))
 
 
-def _one_row_each(body: Table, name: int, values: list[int]) -> Table:
+def _one_row_each(sheet: Sheet, body: Table, name: int, values: list[int], are_sittings: bool) -> Table:
     for row in np.flatnonzero(body.cells[:, name] == 0)[:1]:
         raise InputError(f"{body.where(row, name)}: the name is blank.")
     if np.bincount(body.cells[:, name]).max() == 1:
         return body
     _, first, same = np.unique(body.cells[:, name], return_index=True, return_inverse=True)
-    for row in np.flatnonzero((body.cells[:, values] != body.cells[first[same]][:, values]).any(axis=1))[:1]:
+    for row, place in np.argwhere(body.cells[:, values] != body.cells[first[same]][:, values])[:1].tolist():
         earlier = body.row_name(first[same[row]])
         raise InputError(
-            f"{body.where(row)}: {quoted(body.cell(row, name))} is also in {earlier}, with other values."
-            f"{_MAY_BE_SITTINGS}"
+            f"{body.where(row)}: {quoted(body.cell(row, name))} is also in {earlier}, with other values in "
+            f"{sheet.title(values[place])}.{_ONE_FOR_ALL_SITTINGS if are_sittings else _MAY_BE_SITTINGS}"
         )
     return body.rows(np.sort(first))
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -43,6 +43,8 @@ class FriendsMet(Wish):
     )
 
     least: int | None = None
+    # The search arrived at this number, and nobody asked for it.
+    is_derived: bool = field(default=False, compare=False, repr=False)
 
     @classmethod
     def suits(cls, data: MarketData) -> bool:

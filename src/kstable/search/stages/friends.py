@@ -43,7 +43,7 @@ def meet_friends(settled: Settled) -> Settled:
         is_impossible = askers - best.bound < asked.least and not settled.open_aims
         raise _refusal(asked.words(job.data), met, is_impossible, best.settles(None))
     found = replace(settled, interrupted=interrupted, most_friends=None if k is not None else askers - best.bound)
-    found = found.wishing((*settled.wishes, FriendsMet(asked.least or met)), best.partner)
+    found = found.wishing((*settled.wishes, FriendsMet(asked.least or met, is_derived=k is None)), best.partner)
     return found.leaving_open(FriendsMet.name, k is None and not best.settles(None))
 
 

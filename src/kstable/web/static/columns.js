@@ -14,7 +14,11 @@ function control(name, { label, example, repeats }) {
 
 /** What the user's own columns say: places, quotas and the like. The controls come from the server's table. */
 export function drawColumns({ column_rules: offers, column_offers: offered, readings, stated }) {
-  const take = ({ setting, value }) => state(setting, offers[setting].repeats ? [stated[setting] ?? [], value].flat() : value);
+  const take = ({ setting, value, file }) => {
+    const added = (old) => [old ?? [], value].flat();
+    if (file) return state(file, { [setting]: setting === "times" ? added(stated[file]?.times) : value });
+    return state(setting, offers[setting].repeats ? added(stated[setting]) : value);
+  };
   byId("column-offers").hidden = offered.length === 0;
   byId("column-offers").lastElementChild.replaceChildren(...offered.map((offer) => element("button", { onclick: () => take(offer) }, offer.label)));
   if (Object.keys(offers).some((name) => name in stated)) byId("own-columns").open = true;

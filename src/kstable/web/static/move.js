@@ -10,21 +10,23 @@ let [board, person, ranksOfHeld, leaving, targets, partners] = [null, null, {}, 
 const options = (id, texts) => byId(id).replaceChildren(...texts.map((words, number) => element("option", { value: number }, words)));
 const picked = (id, among) => among[Number(byId(id).value)];
 
-/** Each place that could be chosen, with times each sitting: the person's own list first. */
-function targetsOf(list) {
+/** Each place that could be chosen, with times each sitting: the person's own list first, and last what is closed or held. */
+function targetsOf({ list, closed = [] }) {
+  const barred = new Set(closed.map((number) => board.places[number]));
+  const lateness = ({ place, isClosed }) => 2 * isClosed + person.holds.some((pair) => pair.place === place);
   const ranks = new Map(list.map(([number, , rank]) => [board.places[number], rank]));
   const others = board.places.filter((place) => !ranks.has(place) && !(board.is_one_group && place.name === person.name));
   return [...ranks.keys(), ...others.slice(0, MOST_OTHER_PLACES)].flatMap((place) =>
     (board.has_times ? place.sittings : [{ seats: place.most, times: "" }]).map(({ seats, times }, sitting) => {
       const holders = place.members.filter((pair) => pair.sitting === sitting);
-      return { place, times, sitting, holders, free: seats - holders.length, rank: ranks.get(place) };
+      return { place, times, sitting, holders, free: seats - holders.length, rank: ranks.get(place), isClosed: barred.has(place) };
     }),
-  ).filter(({ holders }) => !holders.some((pair) => pair.person === person));
+  ).filter(({ holders }) => !holders.some((pair) => pair.person === person)).sort((one, other) => lateness(one) - lateness(other));
 }
 
-function describe({ place, times, free, rank }) {
+function describe({ place, times, free, rank, isClosed }) {
   const room = free > 0 ? (board.has_seats ? `${shown(free)} free` : "free") : board.has_seats ? "full" : "taken";
-  return `${titled(place)}${times && `, ${times}`}: ${rank ? `${ordinal(rank)} choice` : "not listed"}, ${room}`;
+  return `${titled(place)}${times && `, ${times}`}: ${rank ? `${ordinal(rank)} choice` : "not listed"}, ${isClosed ? "not open to them" : room}`;
 }
 
 function drawPartners() {
@@ -57,7 +59,7 @@ export async function openMove(given, who) {
   if (about === null) return;
   [board, person, ranksOfHeld] = [given, who, about.ranks_of_held];
   leaving = [...(who.holds.length < who.wants ? [null] : []), ...[...who.holds].reverse()];
-  targets = [...targetsOf(about.list), null];
+  targets = [...targetsOf(about), null];
   byId("move-title").textContent = `Move ${titled(who)}`;
   options("move-from", leaving.map((pair) => (pair ? held(pair) : "No place")));
   options("move-to", targets.map((target) => (target ? describe(target) : "No place")));
