@@ -60,6 +60,7 @@ def deadlines() -> Table:
     for name, flags in (
         *((LARGE, flags) for flags in (*wishes, "-o FILE.xlsx")),
         ("house 100000 100000 1 10 1", "--mean-rank best"),
+        ("house 100000 1000 400 10 1", "--places 4"),
         ("admissions 100000 1000 100 10 1", "--stable"),
         ("marriage 100000 10 1", "--stable --proof FILE.json"),
         ("roommates 100000 10 1", "--max-size"),

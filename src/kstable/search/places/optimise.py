@@ -2,12 +2,15 @@
 
 import heapq
 import itertools
+import math
+import time
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from kstable.graph.arrays import Array
+from kstable.graph.clock import TooLate
 from kstable.market.flat import SeatMarket
 from kstable.market.progress import Figures
 from kstable.search import parameters
@@ -55,22 +58,33 @@ class _Local:
         assert isinstance(market, SeatMarket)
         return covered_objects(market.seats, np.append(found.object_price, found.group_price))
 
+    def _ends_of_steps(self, steps: int) -> list[float]:
+        """In a huge market moves wait for memory, and a run that the time limit cut off would give nothing."""
+        entries, deadline = self._plan.entries, self._worker.portfolio.deadline
+        if entries <= parameters.LARGEST_TIMETABLE_LP or deadline == math.inf:
+            return [math.inf] * steps
+        now, end = time.monotonic(), deadline - entries * parameters.TIMETABLE_AUDIT_SECONDS_PER_ENTRY
+        if end <= now:
+            raise TooLate
+        return [now + (end - now) * (step + 1) / steps for step in range(steps)]
+
     def run(self, chosen: Array, is_covered: Array, work: float, heat: float) -> tuple[Array, int]:
         """Its last timetable and that one's cost, which it has offered. It begins at this share of the full heat."""
         worker, annealer, steps = self._worker, self._annealer, parameters.COOLING_STEPS
         annealer.restart(chosen, np.append(self._weight, self._penalty), is_covered)
         hottest, coldest = parameters.PLACE_TEMPERATURE * heat, parameters.COLDEST_PLACE_TEMPERATURE
-        for step in range(steps):
+        for step, end in enumerate(self._ends_of_steps(steps)):
             temperature, left = hottest * (coldest / hottest) ** (step / (steps - 2)) * (step < steps - 1), work / steps
-            while left > 0:
+            while left > 0 and time.monotonic() < end:
                 worker.check()
-                share = min(left, parameters.SLICE_SECONDS)
+                share = min(left, parameters.HUGE_TIMETABLE_SLICE if end < math.inf else parameters.SLICE_SECONDS)
                 annealer.run(int(share / annealer.work_per_move) + 1, temperature)
                 worker.spend(share)
                 left -= share
         if not annealer.is_sound:
             self._penalty = min(self._penalty * parameters.RUN_GROWTH, parameters.LAST_PENALTY)
             return annealer.chosen, NOTHING
+        worker.check()
         worker.spend(parameters.AUDIT_WORK + self._plan.entries * parameters.TIMETABLE_WORK_PER_ENTRY)
         worker.offer(chosen := annealer.chosen, cost := self._plan.value(chosen, self._aim))
         return chosen, cost

@@ -1,14 +1,15 @@
 """What a timetable must keep, and what a stage minimises."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from kstable.criteria.improvers import Improvement
 from kstable.criteria.places import best_improvement_of_places
-from kstable.graph.arrays import Array
+from kstable.graph.arrays import Array, indices
 from kstable.market.choices import Choices
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching
@@ -21,6 +22,7 @@ SUMS = SERVED, SIZE, CHANGES, RANK = range(4)
 """The sums that can be limited or minimised. Each agent with a place costs -1 in the first; the rest go by entry."""
 NOTHING = 1 << 40
 """The cost of having no timetable, and the limit of a sum that has none."""
+_REMEMBERED_AUDITS = 4
 
 
 class Aim(NamedTuple):
@@ -41,7 +43,10 @@ class Aim(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """`cost` has a row for each sum, with a number for each entry. Only entries that are `allowed` may be held."""
+    """`cost` has a row for each sum, with a number for each entry. Only entries that are `allowed` may be held.
+
+    `audit` takes a timetable's bytes. It remembers the last few, since each stage begins where the one before ended.
+    """
 
     data: MarketData
     seed: int
@@ -49,13 +54,20 @@ class Plan:
     cost: Array
     limit: Array
     allowed: Array
+    audit: Callable[[bytes], Improvement]
 
     @classmethod
     def of(cls, data: MarketData, seed: int) -> Self:
         choices = Choices.of(data)
         cost = np.zeros((len(SUMS), len(choices.item)), np.int64)
         cost[SIZE], cost[RANK] = -1, np.where(choices.is_listed, choices.rank + 1, 0)
-        return cls(data, seed, choices, cost, np.full(len(SUMS), NOTHING), np.ones(len(choices.item), np.bool_))
+
+        @lru_cache(_REMEMBERED_AUDITS)
+        def audit(chosen: bytes) -> Improvement:
+            return best_improvement_of_places(choices.matching(data, np.frombuffer(chosen, np.int32)))
+
+        limit, allowed = np.full(len(SUMS), NOTHING), np.ones(len(choices.item), np.bool_)
+        return cls(data, seed, choices, cost, limit, allowed, audit)
 
     @property
     def entries(self) -> int:
@@ -91,7 +103,7 @@ class Plan:
         return np.asarray(sums)
 
     def improvement(self, chosen: Array) -> Improvement:
-        return best_improvement_of_places(self.matching(chosen))
+        return self.audit(indices(chosen).tobytes())
 
     def value(self, chosen: Array, aim: Aim) -> int:
         """`NOTHING` if it breaks a rule or a limit. It is taken to keep the seats and the places."""
