@@ -330,3 +330,11 @@ def test_of_a_grid_the_columns_that_the_seats_name_are_offered():
 def test_rankers_in_columns_beside_facts_about_the_objects():
     text = "Project,Supervisor,Ada,Bo,Cy\nBees,Elm,1,,2\nMaps,Oak,2,3,\nOwls,Elm,3,1,3\nTides,Ash,,2,1\n"
     assert read(text).to_dict()["preferences"]["Ada"] == ["Bees", "Maps", "Owls"]
+
+
+@pytest.mark.parametrize("names", [["Bees", "Maps", "Tides"], ["Bees", "Maps", "Tides", "Moss"]])
+def test_a_few_seats_may_stand_in_a_row_under_their_names(names):
+    wishes = [["Name", "Choice 1", "Choice 2"], ["Ada", *names[:2]], ["Ben", names[-1], names[0]]]
+    seats = list(range(2, len(names) + 2))
+    market = kstable.read(wishes, capacities=[names, seats], no_assume=True)
+    assert market.to_dict()["capacities"] == dict(zip(names, seats, strict=True))

@@ -309,3 +309,14 @@ def test_a_late_change_gives_as_few_as_possible_a_new_time(seed, tmp_path):
         changed = [(agent, place) for agent, place, number in rows if former.get((agent, place), number) != number]
         assert [row[:2] for row in best.new_times] == changed
         assert len(changed) == fewest_new_times(now.to_dict()["sittings"], [row[:2] for row in rows], former)
+
+
+@pytest.mark.parametrize("spelling", ["BEES", "Bees.", "Ｂｅｅｓ"])
+def test_sittings_that_spell_their_object_differently_are_of_one_object(spelling):
+    wishes = [["Name", "Choice 1", "Choice 2"], ["Ada", "Bees", "Maps"], ["Ben", "Maps", "Bees"]]
+
+    def read(second):
+        rows = [["Workshop", "Time", "Seats"], ["Bees", "am", 1], [second, "pm", 1], ["Maps", "am", 2]]
+        return kstable.read(wishes, capacities=rows, times="Time", places=2).to_dict()
+
+    assert read(spelling) == read("Bees")

@@ -268,7 +268,7 @@ def _text(best: Entry, rival: Entry) -> str:
         return f"{clues.name}: a blank in {title} could be the object above it, or no place."
     if one.layout == other.layout == "pairs" and one.id == other.id:
         titles = f"{clues.sheet.title(*one.object)} and {clues.sheet.title(*other.object)}"
-        return f"{clues.name}: {titles} could each hold the partner, and kstable gives each agent one place."
+        return f"{clues.name}: {titles} could each hold the partner. If each agent has several, set --places."
     return f"{clues.name}: it is unclear which columns hold the agents, and which their places."
 
 

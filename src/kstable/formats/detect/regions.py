@@ -105,7 +105,7 @@ def _turning_signs(table: Table, context: Context) -> Signs:
         has_ticks = len(top) > 2 and only(owners.share(top), owners.share(side), owners.share(inner))
         yield Sign.NAMES_FIT_TURNED, has_members or has_ticks
     elif not context.holds_lists:
-        is_row = len(top) > 2 and (corner.height == 2 or owners.share(top) >= MOSTLY)
+        is_row = (len(top) > 2 and corner.height == 2) or owners.share(top) >= MOSTLY
         yield Sign.NAMES_FIT_TURNED, is_row and all(map(str.isdecimal, inner)) and not all(map(str.isdecimal, top))
     elif only(owners.share(top), owners.share(side), owners.share(inner)) and items.share(inner) >= MOSTLY:
         yield Sign.NAMES_FIT_TURNED, 1
