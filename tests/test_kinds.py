@@ -338,3 +338,82 @@ def test_a_few_seats_may_stand_in_a_row_under_their_names(names):
     seats = list(range(2, len(names) + 2))
     market = kstable.read(wishes, capacities=[names, seats], no_assume=True)
     assert market.to_dict()["capacities"] == dict(zip(names, seats, strict=True))
+
+
+def lists_of(rows, **keywords):
+    return kstable.read(rows, **keywords).to_dict()["preferences"]
+
+
+def reached(rows, **keywords):
+    """The lists after each answer that is offered, taken as a reading, as the page takes it."""
+    found = kstable.inspect(rows, **keywords)
+    answers = [answer for doubt in (*found.questions, *found.assumptions) for answer in doubt.answers]
+    return [kstable.inspect(rows, reading=answer.reading, **keywords).market.to_dict() for answer in answers]
+
+
+def test_an_answer_works_as_a_reading_where_its_column_has_a_long_heading():
+    wishes = [["Name", "Choice 1", "Choice 2"], ["Ada", "Bees", "Maps"], ["Ben", "Maps", "Bees"]]
+    seats = [["Talk", "Max. listeners", "Max. repeats"], ["Bees", 20, 3], ["Maps", 15, 2]]
+    found = [market["capacities"] for market in reached(wishes, capacities=seats)]
+    assert found == [{"Bees": 20, "Maps": 15}, {"Bees": 3, "Maps": 2}]
+
+
+@pytest.mark.parametrize(("heading", "name"), [("Name", "Ada Ash"), ("Email", "Ada@example.org")])
+def test_a_second_answer_may_spell_the_name_in_another_case(heading, name):
+    rows = [
+        ["Timestamp", heading, "Choice 1", "Choice 2"],
+        ["2026-03-01 09:00", name, "Bees", "Maps"],
+        ["2026-03-01 09:30", name.replace("Ada", "Ben"), "Bees", "Maps"],
+        ["2026-03-02 09:00", name.lower(), "Maps", "Bees"],
+    ]
+    assert lists_of(rows, no_assume=True) == {name: ["Maps", "Bees"], name.replace("Ada", "Ben"): ["Bees", "Maps"]}
+
+
+def test_a_number_in_a_link_does_not_number_a_choice():
+    link = "Do you study abroad? See example.org/15774 - Selected Choice"
+    rows = [["Name", link, "Choice 1", "Choice 2", "Choice 3"]]
+    rows += [[f"P{n}", "Stays", *(["Bees", "Maps", "Tides"] * 2)[n % 3 :][:3]] for n in range(9)]
+    assert lists_of(rows)["P1"] == ["Maps", "Tides", "Bees"]
+
+
+def test_a_question_for_each_object_is_a_grid():
+    rows = [["Student ID", *(f"How many points would you give to {name}?" for name in ("Bees", "Maps", "Tides"))]]
+    rows += [[f"s{n}", *([14, 7, 3] * 2)[n % 3 :][:3]] for n in range(12)]
+    assert lists_of(rows)["s1"] == ["Tides", "Bees", "Maps"]
+
+
+def test_a_word_among_ranks_may_be_the_best_or_the_least():
+    rows = [
+        ["Name", "Bees", "Maps", "Tides"],
+        *([f"P{n}", *(["1st", "2nd", "3rd"] * 2)[n % 3 :][:3]] for n in range(9)),
+    ]
+    rows.append(["Ada", "1st", "My own idea", "2nd"])
+    found = [market["preferences"]["Ada"] for market in reached(rows)]
+    assert found == [["Bees", "Tides"], ["Maps", "Bees", "Tides"], ["Bees", "Tides", "Maps"]]
+
+
+def test_columns_of_ticks_under_most_and_okay_are_tiers():
+    names = ["Bees", "Maps", "Tides", "Moss", "Kites", "Clay", "Salt"] * 2
+    rows = [
+        ["Name", "Most", "Okay"],
+        *([f"P{n}", ", ".join(names[n : n + 2]), ", ".join(names[n + 2 : n + 5])] for n in range(7)),
+    ]
+    assert lists_of(rows)["P0"] == [["Bees", "Maps"], ["Tides", "Moss", "Kites"]]
+
+
+@pytest.mark.parametrize("printed", [json.dumps, repr])
+def test_a_printed_list_keeps_the_commas_in_its_names(printed):
+    names = ["Art, Craft and Design", "Maps", "Tides"] * 2
+    rows = [["Name", "Ranking"], *([f"P{n}", printed(names[n : n + 3])] for n in range(3))]
+    assert lists_of(rows)["P1"] == names[1:4]
+
+
+def test_facts_beside_choices_are_no_choices_without_a_header():
+    names = ["Bees", "Maps", "Tides", "Moss"] * 2
+    people = zip(
+        ["Ada", "Ben", "Cai", "Dee", "Eli", "Fay", "Gus", "Hal"],
+        ["Ash", "Birch", "Cedar", "Date", "Elm", "Fir", "Gum", "Hazel"],
+        strict=True,
+    )
+    rows = [[n + 11, *own, *names[n % 4 :][:3], f"0{n + 1}.03.26", f"1{n}:05:00"] for n, own in enumerate(people)]
+    assert list(lists_of(rows).values())[1] == ["Maps", "Tides", "Moss"]

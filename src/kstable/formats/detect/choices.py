@@ -9,7 +9,7 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from kstable.formats.detect import hints
-from kstable.formats.detect.cell import holding
+from kstable.formats.detect.cell import SEPARATORS, holding, separators
 from kstable.formats.detect.clues import Clues, flat, singly
 from kstable.formats.detect.contest import Entry
 from kstable.formats.detect.hints import Hint
@@ -34,12 +34,11 @@ def proposals(clues: Clues) -> Iterator[Entry]:
         for columns in [clues.listed] if clues.listed else sets.groups():
             branches = _within(sets.series, flat(columns))
             reading = Reading("choices", columns=columns, sections=len(branches) > 1 and clues.fill_apart(branches))
-            if clues.stated.layout == "choices" and (mark := clues.stated.separator):
+            stated = clues.stated.separator if clues.stated.layout == "choices" else None
+            if mark := stated or sets.mark_within(flat(columns)):
                 reading = replace(reading, separator=mark, whole_names=holding(mark, clues.context.items))
             reading = without_placeholders(clues, reading)
-            if (
-                flat(columns) == sets.tiers and clues.stated.layout != "ticks"
-            ):  # Any of them may be empty, or hold several names.
+            if flat(columns) == sets.tiers and clues.stated.layout != "ticks":  # Any of them may be empty.
                 yield Entry(clues, reading, [(Sign.RATED_CHOICES, 1)])
             else:
                 signs = [*_signs(clues, reading, sets), *_blank_signs(clues, reading)]
@@ -53,7 +52,8 @@ def _within(runs: list[list[int]], columns: Sequence[int]) -> list[list[int]]:
 def _tiers(columns: list[Column]) -> list[int]:
     """Columns that are headed by ratings, as `Eager` and `Willing` are, and share names; best first."""
     rated = [c for c in columns if not (c.numeric or c.is_numbered or is_refusal(c.heading))]
-    levels = {column: place for column in rated if (place := level(column.heading)) is not None}
+    places = {column: 0 if hints.is_just(column.heading, Hint.BEST) else level(column.heading) for column in rated}
+    levels = {column: place for column, place in places.items() if place is not None}
     uses = Counter(piece for column in levels for piece in column.pieces)
     shared = [column for column in levels if share(uses[piece] > 1 for piece in column.pieces) > 0.5]
     shared = [column for column in shared if rating_share(column.cells) < 0.5]
@@ -77,6 +77,17 @@ class _Sets:
         return (
             not column.heading or hints.is_choice_label(column.heading) or clues.context.items.share(column.cells) > 0.5
         )
+
+    def mark_within(self, columns: list[int]) -> str | None:
+        """What parts the names, where each of these columns is a tier of several. A later round doubts it."""
+        clues = self._clues
+        is_tiered = columns in (self.tiers, *self._numbered) and len(columns) > 1 and not clues.stated.layout
+        if not is_tiered or not all(column.holds_lists for column in clues.at(columns) if column.cells):
+            return None
+        cells = [cell for column in clues.at(columns) for cell in column.cells if not clues.context.items.share([cell])]
+        mark = separators(cells, clues.context.items)[0]
+        is_parted = mark in SEPARATORS and mark != ">" and share(mark in cell for cell in cells) > 0.5
+        return mark if is_parted and len(set(cells)) > len(set(flat(cell.split(mark) for cell in cells))) / 2 else None
 
     @cached_property
     def pools(self) -> list[list[int]]:

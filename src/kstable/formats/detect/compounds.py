@@ -66,7 +66,7 @@ def _several(clues: Clues, reading: Reading) -> Iterator[Entry]:
     option = "the names in one cell are equally good", {"layout": "choices", "separator": mark}
     yield Entry(clues, several, [(Sign.USUAL, is_likely)], rows, option)
     option = "each cell is one name", {"layout": "choices", "separator": WHOLE}
-    yield Entry(clues, replace(reading, separator=WHOLE), [(Sign.USUAL, not is_likely)], rows, option)
+    yield Entry(clues, replace(reading, separator=WHOLE, whole_names=()), [(Sign.USUAL, not is_likely)], rows, option)
 
 
 def names_with_numbers(found: Rankings) -> list[tuple[str, str]]:

@@ -13,9 +13,10 @@ from kstable.formats.detect.contest import Entry
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.oddness import MOST_STRANGERS, SURELY, Oddness, among_values, without_odd
 from kstable.formats.detect.profile import MOSTLY, Column, Kind, row_runs, share
+from kstable.formats.detect.refusals import MOST_SCALE_WORDS
 from kstable.formats.detect.signs import Sign, Signs, ramp
 from kstable.formats.detect.titles import by_facet, by_question, by_turn, numbered_series, titles_of
-from kstable.formats.detect.values import MOST_SCALE_WORDS, Measured, ways_to_measure
+from kstable.formats.detect.values import Measured, ways_to_measure
 from kstable.formats.layouts.grid import grid_cells
 from kstable.formats.layouts.reading import Reading
 

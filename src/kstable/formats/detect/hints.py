@@ -27,6 +27,7 @@ class Hint(Enum):
     FOREIGN_HALF_NAME = "vorname nachname prénom apellido* cognome voornaam achternaam imię nazwisko имя фамилия"
     GIVEN_NAME = "max min sum mean"  # These are also words for figures.
     RESPONSE = "response respondent collector submission"
+    SURVEY = "progress finished duration ip_address latitude longitude distribution_channel response_type user_language"
     EMAIL = "email e_mail"
     TIME = (
         "timestamp stamp time date datetime submitted created updated zeitstempel horodateur marca_temporal "
@@ -61,11 +62,11 @@ class Hint(Enum):
     SEATS = (
         "capacity capacities cap seat seats place places spot spots slot slots quota limit max maximum maximal* size "
         "upper spaces how_many *kapazität* *plätze* *plaetze* capacité* capacidad* cupo* plazas vagas posti capaciteit "
-        "plaatsen kontenjan kuota мест 定員 名额 名額 容量 정원"
+        "plaatsen kontenjan kuota мест 定員 名额 名額 容量 정원 最大 上限 최대 máximo massimo"
     )
     WHEN = "time times day days period* session* when block round zeit* tag tage termin* jour horaire* créneau* hora*"
     HOW_MANY = "how_many number_of places wie_viele anzahl combien cuántos"
-    MINIMUM = "min minimum minimal minimums mindest* mínimo lower"
+    MINIMUM = "min minimum minimal minimums mindest* mínimo lower 最少 最小 最低 下限 최소 минимум"
     MARK = "mark marks gpa cgpa average score points merit priority note notenschnitt moyenne promedio 成績 成绩"
     LOTTERY = "lottery lot draw ticket losnummer los tirage sorteo"
     FRIEND = "friend* buddy buddies together work_with be_with *freund* ami amie amis amig* vriend* 友達 友人 朋友"
@@ -119,6 +120,7 @@ class Hint(Enum):
 _FACTS = (Hint.DETAIL, Hint.TOTAL, Hint.AVERAGE, Hint.SEATS)
 _FOREIGN_NAMES = (Hint.FOREIGN_PERSON, Hint.FOREIGN_HALF_NAME)
 _LONGEST = 300  # Letters of a heading that are looked at.
+_LABEL_WORDS, _MOST_ASKED = 3, 100  # In a longer question, a larger number is a year or a part of a link.
 _FIRST_IDEOGRAPH = "\u1100"  # Scripts from here on leave no spaces between words.
 _WORD = re.compile(r"[0-9]+|[^\W\d_]+|[×•√△-➿〇]")
 
@@ -215,8 +217,9 @@ def is_choice_label(heading: str) -> bool:
     """`Choice 2`, `2nd` or `Projects [Second choice]`, but not `Preferences [Project 2]`."""
     if (parts := bracketed(heading)) and not parts[1].isdecimal():
         return is_choice_label(parts[1])
-    found = label(heading)
-    return found is not None and (says(found[0], Hint.CHOICE) or (not found[0] and not heading[-1].isdigit()))
+    if (found := label(heading)) is None or (found[1] > _MOST_ASKED and found[0].count(" ") > _LABEL_WORDS):
+        return False
+    return says(found[0], Hint.CHOICE) or (not found[0] and not heading[-1].isdigit())
 
 
 def may_be_title(heading: str) -> bool:

@@ -12,8 +12,9 @@ from kstable.formats.detect.clues import Clues, singly
 from kstable.formats.detect.contest import Entry
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.profile import MOSTLY, Column, determines, distinct_rows, spread
+from kstable.formats.detect.refusals import MOST_SCALE_WORDS
 from kstable.formats.detect.signs import PLAUSIBLE, Sign, Signs, ramp
-from kstable.formats.detect.values import MOST_SCALE_WORDS, Measured, ways_to_measure
+from kstable.formats.detect.values import Measured, ways_to_measure
 from kstable.formats.layouts.reading import Columns, Reading
 from kstable.formats.layouts.sheet import filled_down
 from kstable.graph.arrays import Array
@@ -100,7 +101,8 @@ def _could_be_long(clues: Clues, free: list[Column], is_bare: bool) -> bool:
     if labels > (not is_bare) or len(free) > _MOST_COLUMNS or (clues.body.spaced and not is_bare):
         return False
     namer = clues.namer(())
-    numbers_rows = namer is not None and namer.counts_rows and clues.body.height >= _TELLING_ROWS
+    is_serial = namer is not None and (namer.counts_rows or (namer.numeric and namer.heading.casefold() == "id"))
+    numbers_rows = is_serial and clues.body.height >= _TELLING_ROWS  # As a database numbers its rows.
     has_row_each = namer is not None and namer.uniqueness == 1 and not numbers_rows
     return not has_row_each or (is_bare and any(map(_says_value, free)))
 

@@ -111,7 +111,8 @@ def _could_name(clues: Clues, column: Column) -> bool:
 
 def _is_fact(clues: Clues, column: Column) -> bool:
     is_full = len(column.cells) > _NEARLY_ALL * len(column.codes) and not column.holds_remarks
-    return (is_full or hints.names_people(column.heading)) and not _numbers_responses(clues, column)
+    is_of_response = _numbers_responses(clues, column) or hints.says(column.heading, Hint.SURVEY)
+    return (is_full or hints.names_people(column.heading)) and not is_of_response
 
 
 def _numbers_responses(clues: Clues, column: Column) -> bool:

@@ -13,7 +13,7 @@ from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.profile import Column, Kind
 from kstable.formats.detect.signs import Sign, Signs
 from kstable.formats.layouts.reading import Reading
-from kstable.formats.layouts.rows import Clash, both_rows, latest_rows, nameless_rows, shared_names
+from kstable.formats.layouts.rows import Clash, as_typed_by_each, both_rows, latest_rows, nameless_rows, shared_names
 from kstable.market.errors import counted
 
 _MANY_REPLACED = 0.2  # Of the rows. Fewer people answer a form twice.
@@ -27,9 +27,11 @@ class Naming:
     def __init__(self, clues: Clues, reading: Reading, facts: list[Column]) -> None:
         self._clues, self._reading, self._facts = clues, reading, facts
         self._body, (*self._used, self._name) = clues.body.joined([*reading.columns, reading.id])
+        self._body, respelled = as_typed_by_each(self._body, self._name, reading)
         codes = self._body.cells[:, self._name]
         self.nameless: list[int] = nameless_rows(self._body, self._name, self._used).tolist()
-        distinct = clues.columns[self._name].distinct if len(reading.id) == 1 else len(set(codes.tolist()) - {0})
+        is_as_profiled = len(reading.id) == 1 and not respelled
+        distinct = clues.columns[self._name].distinct if is_as_profiled else len(set(codes.tolist()) - {0})
         self.replaced = int(np.count_nonzero(codes)) - distinct
         self.groups = shared_names(self._body, self._name, _MOST_COMPARED) if self.replaced else []
 

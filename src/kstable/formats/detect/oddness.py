@@ -115,7 +115,9 @@ def _by_words(clues: Clues, columns: Sequence[int]) -> Oddness:
     for column, own in overlap.items() if len(overlap) > 1 else ():
         shortfall = max(1 - column.variety, usual[len(usual) // 2]) - own
         strange = ramp(shortfall, 0.45, 0.8) * ramp(len(column.words), _FEWEST_ROWS - 1, _TELLING_ROWS)
-        odd[column.index] = max(strange, PROBABLY * (column.numeric != is_numeric and own == 0))
+        # Where facts are as many as choices, what is usual tells nothing.
+        is_beside_a_pool = len(column.words) >= _FEWEST_ROWS and usual[-2] >= MOSTLY
+        odd[column.index] = max(strange, PROBABLY * (own == 0 and (column.numeric != is_numeric or is_beside_a_pool)))
     return odd
 
 
@@ -130,7 +132,9 @@ def _is_worded_apart(heading: str, others: Sequence[str], is_last: bool) -> bool
 def among_values(clues: Clues, columns: Sequence[int]) -> Oddness:
     """A student's number, a postcode, a year, a quota or another question may stand beside a grid."""
     chosen, items = clues.at(columns), clues.context.items
-    odd = {column.index: _by_heading(clues, column) for column in chosen}
+    counting = [column for column in chosen if hints.says(column.heading, Hint.HOW_MANY)]
+    are_bids = len(counting) > max(len(chosen) / 2, 2)  # As in `How many points for Bees?`.
+    odd = {column.index: 0 if are_bids and column in counting else _by_heading(clues, column) for column in chosen}
     rest = [column for column in columns if odd[column] < SURELY]
     if any(column.numeric for column in chosen):
         by_cells = dict(zip(rest, _by_numbers(clues.values(rest)).tolist(), strict=True))

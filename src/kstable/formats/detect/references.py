@@ -87,10 +87,14 @@ class References:
         return inside[0] if end == low[1] else inside[-1]
 
     def name(self, column: int) -> str:
-        """What to call a column in a flag: its heading, if that is short and plain."""
+        """What to call a column in a flag or a reading: its heading, if that is short and plain.
+
+        Otherwise `column D`, since a reading takes a bare `D` for a heading.
+        """
         heading = self._sheet.heading[column]
         is_plain = len(heading) <= _LONGEST_IN_A_FLAG and re.fullmatch(r"\w[\w ]*", heading) and heading != "none"
-        return heading if is_plain and self._sheet.labels[column] == heading else self._short_name(column)
+        is_own = is_plain and self._sheet.labels[column] == heading
+        return heading if is_own else self._sheet.body.column_name(column)
 
     def names(self, columns: Iterable[int]) -> list[str]:
         return list(map(self.name, columns))

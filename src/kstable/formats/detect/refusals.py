@@ -19,6 +19,7 @@ from kstable.formats.layouts.reading import Reading
 from kstable.graph.arrays import Array
 from kstable.market.errors import quoted, some
 
+MOST_SCALE_WORDS = 13  # As many as the grades from A+ to F.
 _MOST_STRAY_WORDS = 3
 _SEARCHED_CELLS = 12_000
 _SHOWN_ROWS = 20
@@ -172,11 +173,24 @@ def _ways(best: Entry, agents: Array, words: list[str], word: Array) -> Ways:
         owner = agents.ravel() if reading.layout == "long" else np.repeat(np.arange(len(word)), word.shape[1])
         ways = list(number_refusals(clues, reading, words, owner, value))
         yield from ways
-        if not all(
-            map(is_refusal, strays := stray_words(words, stated))
-        ):  # They may be slips, which only the user can mend.
-            rest = tuple(text for text in ways[0][0].unacceptable if text not in strays)
-            yield replace(reading, unacceptable=rest), [*ways[0][1], (Sign.OFFERED_FIRST, 1)]
+        (likeliest, signs), strays = ways[0], stray_words(words, stated)
+        if not all(map(is_refusal, strays)):  # They may be slips, which only the user can mend.
+            rest = tuple(text for text in likeliest.unacceptable if text not in strays)
+            yield replace(reading, unacceptable=rest), [*signs, (Sign.OFFERED_FIRST, 1)]
+            if len(words) <= MOST_SCALE_WORDS and reading.layout == "grid":
+                yield from ((way, [*signs, (Sign.OFFERED_FIRST, -1)]) for way in _at_an_end(likeliest, words, strays))
+
+
+def _at_an_end(reading: Reading, words: list[str], strays: list[str]) -> Iterator[Reading]:
+    """A word among ranks or scores may be a rating of its own, above all the numbers or below them."""
+    wanted = tuple(word for word in strays if not is_refusal(word))
+    marks = tuple(mark for mark in reading.unacceptable if mark not in wanted)
+    kept = (word for word, is_refused in zip(words, refused(words, marks), strict=True) if not is_refused)
+    values = {word: value for word in kept if (value := number_in(word)) is not None}
+    ordered = sorted(set(values.values()), reverse=reading.order == "scores")
+    tiers = [tuple(word for word in values if values[word] == value) for value in ordered]
+    for scale in ((wanted, *tiers), (*tiers, wanted)):
+        yield replace(reading, order="scale", scale=scale, unacceptable=marks)
 
 
 def _option(clues: Clues, reading: Reading) -> Option:
@@ -186,7 +200,10 @@ def _option(clues: Clues, reading: Reading) -> Option:
         kept = "it is a value" if reading.order else "it is a name"
         return f"{some(dropped)} means no choice, and is dropped" if dropped else kept, {"unacceptable": marks}
     order = [word for word, *_ in reading.scale]
-    scale = order if any(">" in word or "=" in word for word in order) else " > ".join(order)
+    has_marks = any(">" in word or "=" in word for tier in reading.scale for word in tier)
+    scale = list(map(list, reading.scale)) if has_marks else " > ".join(map(" = ".join, reading.scale))
     best = "an empty cell is wanted" if order == [BLANK] else f"{some(order[:1])} is best"
+    if order and number_in(order[0]) is not None and number_in(order[-1]) is None:
+        best = f"{some(order[-1:])} is wanted, but least"
     meaning = best + (f", and {some(marks)} is a refusal" if marks else "")
     return meaning, {"scale": scale, **({"unacceptable": marks} if marks else {})}

@@ -15,6 +15,7 @@ from kstable.formats.detect.profile import MOSTLY
 _PARTING = re.compile(r"(?:\s+[-–—/|]\s+|\s*[:_(\[.]\s*|\s+)")
 _MOST_COMPARED = 200  # Headings, each against all others.
 _TELLING_ROWS = 8
+_QUESTION_WORDS = 4
 _CHOICE = "\0"  # All headings that speak of a choice are one family, however each is worded.
 
 
@@ -67,12 +68,15 @@ def titles_of(clues: Clues, columns: Sequence[int]) -> tuple[str, Sequence[str]]
         if len(set(questions)) == 1 or len(set(titles)) < len(titles) or clues.fill_apart(_by(questions, columns)):
             return questions[0], without_float_marks(titles)
     common, rests = _without_common_ends(whole)
+    if is_asked := common.count(" ") >= _QUESTION_WORDS and all(rest.endswith("?") for rest in rests):
+        rests = [rest.removesuffix("?").strip() for rest in rests]  # As in `How much would you like Bees?`.
     if items and items.share(rests) != items.share(whole):
         is_frame = items.share(rests) > items.share(whole)
     else:
         others = [heading for column, heading in enumerate(clues.heading) if column not in set(columns)]
         recur = len(rests) < _MOST_COMPARED and all(any(rest in heading for heading in others) for rest in rests)
-        is_frame = all(_question(clues, heading) for heading in whole) or (recur and not rests[0].isdecimal())
+        is_asked = is_asked or all(_question(clues, heading) for heading in whole)
+        is_frame = is_asked or (recur and not rests[0].isdecimal())
     return common, without_float_marks(rests if is_frame and all(rests) else whole)
 
 

@@ -8,6 +8,7 @@ from kstable.formats.detect.contest import Decision
 from kstable.formats.detect.hints import Hint
 from kstable.formats.detect.oddness import holds_own_choice, likeness
 from kstable.formats.detect.profile import MOSTLY, Column, Kind
+from kstable.formats.detect.scales import is_refusal
 from kstable.formats.layouts.reading import Reading
 from kstable.market.errors import counted, some
 from kstable.market.questions import shell_line
@@ -62,7 +63,7 @@ def _is_alike(clues: Clues, reading: Reading, column: Column) -> bool:
 
 
 def may_be_avoided(clues: Clues, reading: Reading, column: Column) -> bool:
-    if not column.cells or not hints.says(column.heading, Hint.AVOID):
+    if not column.cells or not (hints.says(column.heading, Hint.AVOID) or is_refusal(column.heading)):
         return False
     names = [*reading.titles, *(cell for used in clues.at(reading.preference_columns) for cell in set(used.cells))]
     return any(

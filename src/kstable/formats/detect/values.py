@@ -20,7 +20,6 @@ from kstable.formats.layouts.measures import refused
 from kstable.formats.layouts.reading import Reading
 from kstable.graph.arrays import Array
 
-MOST_SCALE_WORDS = 13  # As many as the grades from A+ to F.
 _GLANCED_WORDS = 200
 _LEGEND_WORDS = 5  # After a number, in which a heading says what it stands for.
 _FAINTLY = 0.25  # Too little for an assumption, but enough to let a heading settle it.

@@ -1,5 +1,6 @@
 """A whole ranking in one cell, as Microsoft Forms writes it: `Robotics;Optics;`. After `>`, `=` marks a tie."""
 
+import json
 import re
 
 import numpy as np
@@ -50,11 +51,26 @@ def numbered_names(cell: str) -> list[str]:
     return [name.strip(" ,;\r\n") for name in (*names, rest)]
 
 
+def _printed_list(cell: str) -> list[list[str]] | None:
+    """If it holds names in quotes, which may hold commas, and ties of them."""
+    try:
+        ties = [own if isinstance(own, list) else [own] for own in json.loads(cell)] if '"' in cell else None
+    except (ValueError, RecursionError):
+        ties = None
+    if ties is None and re.fullmatch(r"\[(?:\s*'[^'\\]*'\s*,?)+\]", cell):
+        ties = [[name] for name in re.findall(r"'([^']*)'", cell)]
+    if ties is None or not all(isinstance(name, str) for tie in ties for name in tie):
+        return None
+    return [names for tie in ties if (names := list(filter(None, map(str.strip, tie))))]
+
+
 def tiers(cell: str, mark: str, whole: Known | None) -> list[list[str]]:
     """`whole` holds names that are not to be cut at the mark."""
     if mark == NUMBERED:
         return [[name] for name in numbered_names(cell) or [cell] if name]
     if mark == "," and re.fullmatch(r"\[.*\]", cell, re.DOTALL):  # A list as Python or JSON prints it.
+        if (printed := _printed_list(cell)) is not None:
+            return printed
         cell = re.sub(r"""(?<![^\[\], ])['"]|['"](?![^\[\], ])""", "", cell[1:-1]).replace("[", "{").replace("]", "}")
     pieces, found = cell.split(mark), []
     while pieces:

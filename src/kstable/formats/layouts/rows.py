@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kstable.formats.cells.spelling import without_float_marks
+from kstable.formats.cells.spelling import merged_spellings, without_float_marks
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.timestamps import orderings
 from kstable.formats.cells.values import NOTHING
@@ -17,6 +17,8 @@ from kstable.formats.layouts.sheet import Sheet
 from kstable.graph.arrays import Array
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists
+
+_LARGEST_FORM = 90_000  # Rows. A program wrote a longer table, and spells alike.
 
 
 class AgentRows(NamedTuple):
@@ -52,7 +54,9 @@ def agent_rows(sheet: Sheet, reading: Reading) -> AgentRows:
     if reading.id:
         name = columns.pop()
         kept = columns if reading.assigned is None else [*columns, reading.assigned]
-        body, notes = _one_row_each(_named_rows(body, name, kept, sheet.title(*reading.id)), name, columns, reading)
+        body, respelled = as_typed_by_each(_named_rows(body, name, kept, sheet.title(*reading.id)), name, reading)
+        body, notes = _one_row_each(body, name, columns, reading)
+        notes = (*respelled, *notes)
         names = without_float_marks(body.names(body.cells[:, name]))
     else:
         names = [str(number + 1) for number in range(body.height)]
@@ -63,6 +67,23 @@ def agent_rows(sheet: Sheet, reading: Reading) -> AgentRows:
         agent = np.arange(len(names))
         assigned = Pairs("The assigned column", names, partners, agent, partner, lambda row: body.where(row, column))
     return AgentRows(body, columns, names, assigned, notes, reading.avoid)
+
+
+def in_one_spelling(table: Table, name: int) -> tuple[Table, list[str]]:
+    """Names in this column that differ only in case, spacing or form become one."""
+    words, word = table.distinct(table.cells[:, name])
+    names, (number, notes) = merged_spellings(words, np.bincount(word[word >= 0], minlength=len(words)))
+    if not notes:
+        return table, []
+    cells = table.cells.copy()
+    cells[:, name] = np.append(number + len(table.words), 0)[word]
+    return replace(table, cells=cells, words=[*table.words, *names]), list(notes)
+
+
+def as_typed_by_each(body: Table, name: int, reading: Reading) -> tuple[Table, list[str]]:
+    """Someone who answers a form twice may type their name or address in another way."""
+    is_form = reading.time is not None or any("@" in cell for cell in body.text(body.cells[:1, name]))
+    return in_one_spelling(body, name) if is_form and body.height <= _LARGEST_FORM else (body, [])
 
 
 def nameless_rows(body: Table, name: int, used: list[int]) -> Array:

@@ -3,16 +3,16 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import islice, product
 
 import numpy as np
 
-from kstable.formats.cells.spelling import folded, merged_spellings, without_float_marks
+from kstable.formats.cells.spelling import folded, without_float_marks
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import NOTHING, could_be_thousands, is_unlimited, number
 from kstable.formats.layouts.rankings import Limits, Rankings
 from kstable.formats.layouts.reading import Columns, Reading
+from kstable.formats.layouts.rows import in_one_spelling
 from kstable.formats.layouts.sheet import Sheet
 from kstable.graph.arrays import Array, filled
 from kstable.graph.flow import UNLIMITED
@@ -28,7 +28,7 @@ _ONE_FOR_ALL_SITTINGS = " That holds for all its sittings together, so give each
 def read(sheet: Sheet, reading: Reading) -> Limits:
     """The reading's `columns` hold a lecturer's ranking of the students."""
     table, (name,) = sheet.body.joined([reading.id])
-    table, notes = _in_one_spelling(table, name) if reading.times else (table, [])
+    table, notes = in_one_spelling(table, name) if reading.times else (table, [])
     own = [reading.minimum, reading.group, *[reading.value] * (not reading.times)]
     body = _one_row_each(sheet, table, name, [column for column in own if column is not None], bool(reading.times))
     names, sittings = without_float_marks(body.names(body.cells[:, name])), None
@@ -66,17 +66,6 @@ def read(sheet: Sheet, reading: Reading) -> Limits:
         notes=tuple(notes),
         minimums=None if reading.minimum is None else _counts(body, reading.minimum, blank=0),
     )
-
-
-def _in_one_spelling(table: Table, name: int) -> tuple[Table, list[str]]:
-    """The sittings of one object may each spell it in their own way."""
-    words, word = table.distinct(table.cells[:, name])
-    names, (number, notes) = merged_spellings(words, np.bincount(word[word >= 0], minlength=len(words)))
-    if not notes:
-        return table, []
-    cells = table.cells.copy()
-    cells[:, name] = np.append(number + len(table.words), 0)[word]
-    return replace(table, cells=cells, words=[*table.words, *names]), list(notes)
 
 
 def times_in(cell: str) -> list[str]:
