@@ -417,3 +417,29 @@ def test_facts_beside_choices_are_no_choices_without_a_header():
     )
     rows = [[n + 11, *own, *names[n % 4 :][:3], f"0{n + 1}.03.26", f"1{n}:05:00"] for n, own in enumerate(people)]
     assert list(lists_of(rows).values())[1] == ["Maps", "Tides", "Moss"]
+
+
+def test_a_form_may_number_the_options_that_the_seats_only_name():
+    rows = [["Name", "Choice 1", "Choice 2"], ["Ada", "2. Maps", "1. Bees"], ["Ben", "1. Bees", "3. Tides"]]
+    seats = [["Project", "Seats"], ["Bees", 1], ["Maps", 1], ["Tides", 2]]
+    assert lists_of(rows, capacities=seats) == {"Ada": ["Maps", "Bees"], "Ben": ["Bees", "Tides"]}
+    with pytest.raises(kstable.InputError, match="is not in"):
+        lists_of([*rows[:2], ["Ben", "1. Bees", "3. Maps"]], capacities=seats)
+
+
+def test_first_and_last_are_the_halves_of_a_name():
+    people = [("Ash", "Ada"), ("Ash", "Ben"), ("Birch", "Ada"), ("Cedar", "Cai"), ("Elm", "Dee"), ("Fir", "Eli")]
+    rows = [
+        ["Last", "First", "Choice 1", "Choice 2"],
+        *([*own, *["Bees", "Maps"][:: (-1) ** n]] for n, own in enumerate(people)),
+    ]
+    assert list(lists_of(rows)) == list(map(" ".join, people))
+
+
+def test_long_rows_may_name_an_object_again_and_a_person_in_another_case():
+    names = ["Bees", "Maps", "Tides", "Moss"] * 2
+    rows = [["Student", "Rank", "Workshop", "Class"]]
+    rows += [[f"Pupil {n}", rank + 1, names[n % 4 + rank % 3], "7a"] for n in range(8) for rank in range(5)]
+    rows[7][0] = "pupil 1"
+    found = lists_of(rows)
+    assert (len(found), found["Pupil 1"]) == (8, ["Maps", "Tides", "Moss"])

@@ -264,3 +264,18 @@ def test_a_folder_is_called_a_folder(page, tmp_path):
     session.send("DOM.setFileInputFiles", {"files": [str(tmp_path)], "objectId": field["objectId"]})
     expect(page.locator(".file .error").first).to_contain_text("That is a folder")
     drop(page, "Preferences", "form.csv", FORM)
+
+
+def test_a_misspelt_friend_is_a_question_and_a_closed_project_is_marked(page, run):
+    form = "Student,Year,Friend,Choice 1,Choice 2\nAda,Year 7,Benn,Bees,Maps\nBen,Year 7,,Maps,Bees\n"
+    drop(page, "Preferences", "form.csv", form + "Zoë,Year 8,Ada,Bees,Tides\nDee,Year 8,Nobody Known,Maps,Tides\n")
+    drop(page, "Capacities", "seats.csv", "Project,Seats,Years\nBees,2,7\nMaps,2,7-8\nTides,2,8\n")
+    button(page, "must be among the Years").click()
+    button(page, "Keep people with their Friend").click()
+    button(page, "take the name that is nearly the same").click()
+    expect(page.locator("#notes")).to_contain_text("'Benn' as 'Ben'")
+    button(page, "Run").click()
+    figure(page)
+    row(page, "Zoë").get_by_role("button", name="Move").click()
+    expect(page.locator("#move-to option").first).not_to_contain_text("Bees")
+    expect(page.locator("#move-to option", has_text="Bees")).to_contain_text("not open to them")

@@ -140,7 +140,9 @@ def _objects(agents: _Agents, free: list[Column]) -> list[Columns]:
     pairs = [
         pair for pair in pairwise(varying) if agents.lists_once(pair) == 1 > max(map(agents.lists_once, singly(pair)))
     ]
-    return [*(item for item in singly(varying) if agents.lists_once(item) >= MOSTLY), *pairs]
+    # Where each round has its own rows, an object recurs in one agent's.
+    said = {column.index for column in free if hints.names_things(column.heading)}
+    return [*(item for item in singly(varying) if item[0] in said or agents.lists_once(item) >= MOSTLY), *pairs]
 
 
 def _entries(clues: Clues, agents: _Agents, item: Columns, free: list[Column]) -> Iterator[Entry]:

@@ -143,10 +143,11 @@ def _with_second_column(
     """Two people with one name differ in a surname or a class. Two rows with one id are more likely one person's."""
 
     def is_half(column: Column) -> bool:
-        return hints.says(column.heading, Hint.HALF_NAME, Hint.FOREIGN_HALF_NAME)
+        is_pair = {first.heading.casefold(), column.heading.casefold()} == {"first", "last"}
+        return is_pair or hints.says(column.heading, Hint.HALF_NAME, Hint.FOREIGN_HALF_NAME)
 
     is_own = hints.is_key(first.heading) or first.kind is Kind.ADDRESS
-    seconds = [c for c in others if c is not first and _is_fact(clues, c) and (c.uniqueness < 1 or is_half(c))]
+    seconds = [c for c in others if c is not first and (is_half(c) or (_is_fact(clues, c) and c.uniqueness < 1))]
     halves = [second.index for second in seconds if is_half(second) and not is_own][:1]
     for second in seconds[:_MOST_HALVES]:
         names = tuple(sorted({first.index, *halves, second.index}))

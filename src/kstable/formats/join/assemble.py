@@ -1,5 +1,6 @@
 """Join the names of several files into one market."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
@@ -50,6 +51,7 @@ class _Groups(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+_NUMBERED_NAME = re.compile(r"[A-Za-z]{0,2}[0-9]{1,4}(?:[.):]| ?[-–])\s+(.+)", re.DOTALL)
 _NEEDS_A_ROW = " Someone who lists nobody still needs a row, or a place in --roster."
 
 
@@ -113,10 +115,22 @@ def _found(side: Rankings, known: Known, what: str, tip: str = "") -> Lookup:
     try:
         return known.require(side.items, side.where_item, what, tip)
     except InputError:
+        if (found := _without_numbers(side.items, known)) is not None:
+            return found
         for item in np.flatnonzero(known.find(side.items) == UNKNOWN)[:1].tolist():
             if NOTHING.fullmatch(side.items[item]):
                 raise _placeholder_error(side, item) from None
         raise
+
+
+def _without_numbers(words: Sequence[str], known: Known) -> Lookup | None:
+    """A form may number every option, as in `3. Tides`, where the other file has just the names."""
+    if len(words) > len(known) or not all(numbered := list(map(_NUMBERED_NAME.fullmatch, words))):
+        return None
+    found = known.find(names := [parts[1] for parts in numbered if parts])
+    if (found < 0).any() or len(set(found.tolist())) < len(words):
+        return None
+    return Lookup(found, (f"The choices were read without their numbers: {quoted(words[0])} is {quoted(names[0])}.",))
 
 
 def _placeholder_error(side: Rankings, item: int) -> InputError:

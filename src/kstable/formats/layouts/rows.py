@@ -18,7 +18,7 @@ from kstable.graph.arrays import Array
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists
 
-_LARGEST_FORM = 90_000  # Rows. A program wrote a longer table, and spells alike.
+LARGEST_FORM = 90_000  # Rows. A program wrote a longer table, and spells alike.
 
 
 class AgentRows(NamedTuple):
@@ -83,7 +83,7 @@ def in_one_spelling(table: Table, name: int) -> tuple[Table, list[str]]:
 def as_typed_by_each(body: Table, name: int, reading: Reading) -> tuple[Table, list[str]]:
     """Someone who answers a form twice may type their name or address in another way."""
     is_form = reading.time is not None or any("@" in cell for cell in body.text(body.cells[:1, name]))
-    return in_one_spelling(body, name) if is_form and body.height <= _LARGEST_FORM else (body, [])
+    return in_one_spelling(body, name) if is_form and body.height <= LARGEST_FORM else (body, [])
 
 
 def nameless_rows(body: Table, name: int, used: list[int]) -> Array:
