@@ -443,3 +443,29 @@ def test_long_rows_may_name_an_object_again_and_a_person_in_another_case():
     rows[7][0] = "pupil 1"
     found = lists_of(rows)
     assert (len(found), found["Pupil 1"]) == (8, ["Maps", "Tides", "Moss"])
+
+
+def test_few_objects_that_many_rows_name_in_one_order_may_be_ticks():
+    sets = [["Maps", "Bees", "Tides"], ["Maps", "Tides", ""], ["Bees", "Tides", ""]]
+    rows = [[f"s{n}", *sets[n % 3]] for n in range(40)]
+    assert [market["preferences"]["s1"] for market in reached(rows)] == [["Maps", "Tides"], [["Maps", "Tides"]]]
+
+
+def test_a_last_column_that_often_repeats_a_choice_is_doubted_without_a_header():
+    names = ["Bees", "Maps", "Tides", "Moss", "Kites"] * 2
+    rows = [[f"s{n}", *names[n % 5 :][:3], "none" if n % 2 else names[n % 5 + 3 * (n % 3 == 0)]] for n in range(24)]
+    assert ["Bees", "Maps", "Tides"] in [market["preferences"]["s0"] for market in reached(rows)]
+
+
+def test_a_hyphen_may_part_a_question_from_an_object_that_the_seats_name():
+    names = ["Bees", "Maps", "Tides"]
+    rows = [
+        ["Name", *(f"Please rank each of these projects-{name}" for name in names)],
+        ["Ada", 2, 1, 3],
+        ["Ben", 1, 3, 2],
+    ]
+    assert lists_of(rows, capacities=[["Project", "Seats"], *([name, 1] for name in names)])["Ada"] == [
+        "Maps",
+        "Bees",
+        "Tides",
+    ]

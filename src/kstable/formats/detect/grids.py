@@ -170,7 +170,7 @@ def _ways_round(clues: Clues, names: list[str], titles: Sequence[str], corner: s
         yield clues.stated.rankers == "columns", ()
         # With facts about the objects beside them, the table cannot be turned as a whole.
         has_facts = any(map(hints.is_heading, set(clues.heading) - {corner}))
-        if clues.stated.rankers is None and has_facts and hints.is_just(corner, Hint.THING) and not clues.body.turned:
+        if clues.stated.rankers is None and has_facts and hints.names_things(corner) and not clues.body.turned:
             yield True, [(Sign.TURNED, 1), (Sign.LISTS_RUN_DOWN, 0.5)]
         return
     upright = context.owners.share(names) + context.items.share(titles)

@@ -50,11 +50,11 @@ def is_said_apart(heading: str) -> bool:
     return is_other and not hints.is_choice_label(heading)
 
 
-def holds_own_choice(clues: Clues, column: int, choices: Sequence[int]) -> bool:
+def holds_own_choice(clues: Clues, column: int, choices: Sequence[int], least: float = MOSTLY) -> bool:
     """Whether it mostly repeats one of the row's choices, as the place that was given does."""
-    cells = clues.rows.cells[clues.rows.cells[:, column] > 0]
+    cells = clues.rows.cells[[cell in clues.keys for cell in clues.rows.text(clues.rows.cells[:, column])]]
     others = cells[:, [choice for choice in choices if choice != column]]
-    return share((others == cells[:, [column]]).any(axis=1).ravel()) >= MOSTLY
+    return share((others == cells[:, [column]]).any(axis=1).ravel()) >= least
 
 
 def likeness(clues: Clues, left_out: int, choices: Sequence[int]) -> float:
@@ -89,7 +89,7 @@ def among_choices(clues: Clues, columns: Sequence[int]) -> Oddness:
         elif words and column.heading and column.words and column.index not in series and not column.overlap(words):
             odd[column.index] = SURELY
     if len(chosen) > 2 and not any(column.heading for column in chosen):
-        if len(chosen[-1].cells) >= _FEWEST_ROWS and holds_own_choice(clues, columns[-1], columns):
+        if len(chosen[-1].words) >= _FEWEST_ROWS and holds_own_choice(clues, columns[-1], columns, 0.5):
             odd[columns[-1]] = max(odd[columns[-1]], POSSIBLY)
     elif len(chosen) > 2 and all(column.heading for column in chosen):
         for end, rest in ((chosen[0], chosen[1:]), (chosen[-1], chosen[:-1])):

@@ -14,6 +14,7 @@ from kstable.formats.layouts.rankings import Rankings
 from kstable.formats.layouts.reading import Reading
 
 _TELLING_PAIRS = 10  # Of objects in one list, that must recur in the same order before that is no chance.
+_TELLING_LISTS = 30
 _POSSIBLY = 0.6  # Fewer leave the ranking in the lead.
 _COMPARED_LISTS, _COMPARED_PLACES = 60, 8
 
@@ -38,10 +39,13 @@ def ranked_or_tied(clues: Clues, reading: Reading, signs: list[tuple[Sign, float
 def _one_order(found: Rankings) -> float:
     """Whether objects that stand together in several lists always do so in one order, though the lists differ."""
     start, item = found.lists.start[: _COMPARED_LISTS + 1].tolist(), found.lists.item
-    lists = {tuple(item[low:high][:_COMPARED_PLACES].tolist()) for low, high in pairwise(start)}
+    every = [tuple(item[low:high][:_COMPARED_PLACES].tolist()) for low, high in pairwise(start)]
+    lists = set(every)
     pairs = [(first, second) for own in lists for place, first in enumerate(own) for second in own[place + 1 :]]
     distinct = set(pairs)
     if any((second, first) in distinct for first, second in distinct):
         return 0
     recurring = len(pairs) - len(distinct)
-    return 1 if recurring >= _TELLING_PAIRS else _POSSIBLY * ramp(recurring, 0, _TELLING_PAIRS)
+    # Few objects have few pairs, but among many rows someone would prefer them the other way.
+    are_many = len(lists) > 2 and sum(len(own) > 1 for own in every) >= _TELLING_LISTS
+    return 1 if recurring >= _TELLING_PAIRS or are_many else _POSSIBLY * ramp(recurring, 0, _TELLING_PAIRS)

@@ -92,7 +92,8 @@ def _without_common_ends(texts: list[str]) -> tuple[str, Sequence[str]]:
         return "", texts
     shared = commonprefix(texts)  # noqa: RUF071
     cuts = [shared.rindex(" - ") + 3] if " - " in shared else [cut.end() for cut in _PARTING.finditer(shared)]
-    start = max(cuts, default=0)
+    is_hyphenated = shared.endswith("-") and shared.count(" ") >= _QUESTION_WORDS  # Qualtrics once wrote it so.
+    start = len(shared) if is_hyphenated else max(cuts, default=0)
     rests = [text[start:] for text in texts]
     shared = commonprefix([rest[::-1] for rest in rests])[::-1]  # noqa: RUF071
     cut = None if " - " in texts[0][:start] else _PARTING.search(shared)
