@@ -114,6 +114,7 @@ class _Asker:
         self._chains = cache(lambda vacated: Chains(matching, agent, vacated))
         self._closed = set(closed_objects(matching))
         self._banned = {rule.place for rule in data.rules_of(Forbid) if rule.agent == agent}
+        self._with_a_friend = with_a_friend(matching)
         self._kept = [
             rule for rule in data.rules if not (isinstance(rule, Barring) or rule.is_aim or rule.breach(matching))
         ]
@@ -137,8 +138,8 @@ class _Asker:
         shifts = [Shift(self._agent, vacated, place), *self._chains(vacated).shifts(place)]
         names = [*data.objects.values, None]
         moves = tuple(Move(data.agents[shift.agent], names[shift.was], names[shift.to]) for shift in shifts)
-        moved = after(matching, shifts) if data.rules else matching
-        parted = len(np.setdiff1d(with_a_friend(matching), with_a_friend(moved)))
+        moved = after(matching, shifts) if self._kept or len(self._with_a_friend) else matching
+        parted = len(np.setdiff1d(self._with_a_friend, with_a_friend(moved)))
         return Better(data.objects[place], rank + 1, reason, moves, losers, tuple(breaches(moved, self._kept)), parted)
 
     def _bar(self, place: int) -> str | None:

@@ -8,15 +8,16 @@ import numpy as np
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
 from kstable.market.errors import some
+from kstable.market.lists import Lists
+from kstable.market.names import Names
 
 _NAMED = 12
 _WITHDRAWN = "Still take part, but have no choices any more (take anyone who has left off the class list too)"
 _EXACT_IN_JSON = 1 << 53
 
 
-def list_checksums(data: MarketData) -> Array:
-    lists = data.preferences
-    terms = data.objects.checksums[lists.item] * (2 * lists.rank.astype(np.uint64) + 1)
+def list_checksums(lists: Lists, objects: Names) -> Array:
+    terms = objects.checksums[lists.item] * (2 * lists.rank.astype(np.uint64) + 1)
     sums = np.append(np.uint64(0), np.cumsum(terms, dtype=np.uint64))
     return np.diff(sums[lists.start]) % np.uint64(_EXACT_IN_JSON)
 
@@ -34,7 +35,9 @@ class Basis(NamedTuple):
             if data.model == "roommates"
             else dict(zip(data.objects.texts, data.seats.capacity.tolist(), strict=True))
         )
-        return cls(dict(zip(data.agents.texts, list_checksums(data).tolist(), strict=True)), seats)
+        return cls(
+            dict(zip(data.agents.texts, list_checksums(data.preferences, data.objects).tolist(), strict=True)), seats
+        )
 
     def news(self, now: "Basis", called: Mapping[str, str]) -> list[str]:
         """`called` has what a reader would know an agent by."""

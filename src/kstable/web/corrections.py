@@ -55,16 +55,19 @@ class Correction(NamedTuple):
         if self.kind != "list":
             return self
         name = own_name(as_read, self.name, "agents")
-        return self._replace(
-            name=name, replaces=int(list_checksums(as_read)[number_of(as_read.agents, name, "people")])
-        )
+        return self._replace(name=name, replaces=_checksum(as_read, name))
 
     def applied(self, data: MarketData, as_read: MarketData) -> MarketData:
-        if self.replaces is not None and self.made_for(as_read) != self:
+        if self.replaces is not None and self.replaces != _checksum(as_read, self.name):
             raise InputError("Their answer in the file has changed since, and that counts.")
         if data.both_ends_vote and self.kind != "list":
             raise InputError(f"A {data.model} market has no seats; everyone has one partner.")
         return _KINDS[self.kind](data, self.name, self.value)
+
+
+def _checksum(data: MarketData, name: str) -> int:
+    own = data.preferences.rows(np.array([number_of(data.agents, name, "people")]))
+    return int(list_checksums(own, data.objects)[0])
 
 
 def number_of(names: Names, name: str, what: str) -> int:

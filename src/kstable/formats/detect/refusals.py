@@ -13,6 +13,7 @@ from kstable.formats.detect.contest import Decision, Entry, Option, Topic, never
 from kstable.formats.detect.profile import MOSTLY, number_in, rank_runs, spread
 from kstable.formats.detect.scales import is_refusal, scales
 from kstable.formats.detect.signs import Sign, Signs, points
+from kstable.formats.detect.statement import scale_as_stated
 from kstable.formats.layouts.grid import grid_cells
 from kstable.formats.layouts.measures import BLANK, refused
 from kstable.formats.layouts.reading import Reading
@@ -200,10 +201,8 @@ def _option(clues: Clues, reading: Reading) -> Option:
         kept = "it is a value" if reading.order else "it is a name"
         return f"{some(dropped)} means no choice, and is dropped" if dropped else kept, {"unacceptable": marks}
     order = [word for word, *_ in reading.scale]
-    has_marks = any(">" in word or "=" in word for tier in reading.scale for word in tier)
-    scale = list(map(list, reading.scale)) if has_marks else " > ".join(map(" = ".join, reading.scale))
     best = "an empty cell is wanted" if order == [BLANK] else f"{some(order[:1])} is best"
     if order and number_in(order[0]) is not None and number_in(order[-1]) is None:
         best = f"{some(order[-1:])} is wanted, but least"
     meaning = best + (f", and {some(marks)} is a refusal" if marks else "")
-    return meaning, {"scale": scale, **({"unacceptable": marks} if marks else {})}
+    return meaning, {"scale": scale_as_stated(reading.scale), **({"unacceptable": marks} if marks else {})}

@@ -104,6 +104,12 @@ def _as_headings(value: Any) -> Any:
     )
 
 
+def scale_as_stated(scale: tuple[tuple[str, ...], ...]) -> str | list[list[str]]:
+    """As `--scale` takes it, unless a word holds one of its marks."""
+    has_marks = any(">" in word or "=" in word for tier in scale for word in tier)
+    return list(map(list, scale)) if has_marks else " > ".join(map(" = ".join, scale))
+
+
 def several(given: Any) -> tuple[Any, ...]:
     return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else (given,)
 

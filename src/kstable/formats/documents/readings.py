@@ -9,7 +9,7 @@ from typing import Any
 
 from kstable.formats.cells.table import Table
 from kstable.formats.containers.source import is_file
-from kstable.formats.detect.statement import Statement, runs_in_words
+from kstable.formats.detect.statement import Statement, runs_in_words, scale_as_stated
 from kstable.formats.detect.unused import NAMED_FACT
 from kstable.formats.documents.json_files import parse_json, require_format
 from kstable.formats.documents.loading import open_json
@@ -143,7 +143,6 @@ def written(table: Table, reading: Reading) -> dict[str, Any]:
     left_out = [column for column in range(sheet.body.width) if column not in {*reading.used, *facts}]
     layouts = {"grid": reading.order, "long": reading.order or "long", "seats": None, "roster": None}
     is_ticks = reading.tied or reading.layout == "ticks"
-    has_marks = any(">" in word or "=" in word for tier in reading.scale for word in tier)
     parts = {
         "sheet": table.sheet,
         "transpose": frame.transpose or None,
@@ -168,7 +167,7 @@ def written(table: Table, reading: Reading) -> dict[str, Any]:
         "aliases": [sheet.labels[column] for column in reading.aliases] or None,
         "separator": reading.separator,
         "numbers": reading.numbers,
-        "scale": list(map(list, reading.scale)) if has_marks else " > ".join(map(" = ".join, reading.scale)) or None,
+        "scale": scale_as_stated(reading.scale) or None,
         "unacceptable": list(reading.unacceptable) or None,
         "rankers": "columns" if reading.rankers_in_columns else "rows" if "rankers" in reading.stated else None,
         "fill_down": reading.fill_down or None,

@@ -57,7 +57,7 @@ def _printed_list(cell: str) -> list[list[str]] | None:
         ties = [own if isinstance(own, list) else [own] for own in json.loads(cell)] if '"' in cell else None
     except (ValueError, RecursionError):
         ties = None
-    if ties is None and re.fullmatch(r"\[(?:\s*'[^'\\]*'\s*,?)+\]", cell):
+    if ties is None and re.fullmatch(r"\[(?:\s*'[^'\\]*'\s*+,?)+\]", cell):
         ties = [[name] for name in re.findall(r"'([^']*)'", cell)]
     if ties is None or not all(isinstance(name, str) for tie in ties for name in tie):
         return None

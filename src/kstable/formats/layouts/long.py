@@ -11,7 +11,7 @@ from kstable.formats.layouts.avoided import without_avoided
 from kstable.formats.layouts.measures import Entries, measured_lists
 from kstable.formats.layouts.rankings import Pairs, Rankings
 from kstable.formats.layouts.reading import Reading
-from kstable.formats.layouts.rows import LARGEST_FORM, in_one_spelling
+from kstable.formats.layouts.rows import as_typed_by_each
 from kstable.formats.layouts.sheet import Sheet, filled_down
 from kstable.graph.arrays import Array, filled, indices
 from kstable.market.errors import InputError, quoted
@@ -20,9 +20,7 @@ from kstable.market.lists import Lists
 
 def read(sheet: Sheet, reading: Reading) -> Rankings:
     body, (agent_column, item_column) = sheet.body.joined([reading.id, reading.object])
-    are_full_names = any(mark in name for name in body.text(body.cells[:1, agent_column]) for mark in " @")
-    is_typed = are_full_names and body.height <= LARGEST_FORM
-    body, respelled = in_one_spelling(body, agent_column) if is_typed else (body, [])
+    body, respelled = as_typed_by_each(body, agent_column, reading)
     agents, objects, column = body.cells[:, agent_column], body.cells[:, item_column], reading.value
     owners, owner = body.in_row_order(filled_down(agents) if reading.fill_down else agents)
     items, item = body.distinct(objects)

@@ -18,7 +18,7 @@ from kstable.graph.arrays import Array
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists
 
-LARGEST_FORM = 90_000  # Rows. A program wrote a longer table, and spells alike.
+_LARGEST_FORM = 90_000  # Rows. A program wrote a longer table, and spells alike.
 
 
 class AgentRows(NamedTuple):
@@ -82,8 +82,9 @@ def in_one_spelling(table: Table, name: int) -> tuple[Table, list[str]]:
 
 def as_typed_by_each(body: Table, name: int, reading: Reading) -> tuple[Table, list[str]]:
     """Someone who answers a form twice may type their name or address in another way."""
-    is_form = reading.time is not None or any("@" in cell for cell in body.text(body.cells[:1, name]))
-    return in_one_spelling(body, name) if is_form and body.height <= LARGEST_FORM else (body, [])
+    marks = " @" if reading.layout == "long" else "@"  # Long rows have no timestamp, so there a full name shows it.
+    is_form = reading.time is not None or any(mark in own for own in body.text(body.cells[:1, name]) for mark in marks)
+    return in_one_spelling(body, name) if is_form and body.height <= _LARGEST_FORM else (body, [])
 
 
 def nameless_rows(body: Table, name: int, used: list[int]) -> Array:
