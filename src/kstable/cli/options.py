@@ -85,7 +85,7 @@ reading = together(
     click.option("--assigned", metavar="COLUMN", help="The column that holds the matching."),
     click.option("--ignore", metavar="COLUMN", multiple=True, help="A column to leave out."),
     click.option("--skip", metavar="ROWS", multiple=True, help="Rows to leave out, such as 2,40:42."),
-    click.option("--keep", metavar="first|last", help="Which of an agent's repeated rows counts, from the top."),
+    click.option("--keep", metavar="first|last|all", help="Which of an agent's repeated answers counts, from the top."),
     click.option("--places", metavar="N|COLUMN", help="Each agent holds up to this many different objects."),
     click.option(
         "--times",

@@ -1,4 +1,4 @@
-"""The contest for a table of lists, in rounds: frame, columns, meaning, refusals, compound cells and names."""
+"""The contest for a table of lists, in rounds from its frame to its names."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
@@ -14,6 +14,8 @@ from kstable.formats.detect.frames import framed_entries
 from kstable.formats.detect.markets import market_signs
 from kstable.formats.detect.names import decide_names
 from kstable.formats.detect.refusals import decide_refusals
+from kstable.formats.detect.roles import layout_flag, stated_roles
+from kstable.formats.detect.several_lists import decide_several_lists
 from kstable.formats.detect.signs import Sign
 from kstable.formats.detect.statement import LIST_LAYOUTS, Statement
 from kstable.formats.detect.unused import finished, may_be_avoided
@@ -44,7 +46,11 @@ def detect_lists(table: Table, stated: Statement, context: Context) -> Decision:
         decide_refusals(best, verdict), assigned=best.clues.assigned, avoid=best.clues.avoid, keep=stated.keep
     )
     reading = decide_compounds(best.clues, reading, verdict)
-    if reading.layout != "long":
+    if reading.layout == "long":
+        reading = decide_several_lists(best, reading, verdict)
+    elif reading.keep == "all":
+        raise InputError(f"{table.name}: --keep all is for long rows. Here --id none makes each row an agent.")
+    else:
         _doubt_avoided(best.clues, reading, verdict)
         reading = decide_names(best.clues, reading, verdict)
     return finished(best.clues, reading, verdict)
@@ -97,27 +103,6 @@ def _roles(reading: Reading) -> Hashable:
     return frozenset(reading.columns)
 
 
-def _layout_flag(reading: Reading) -> str:
-    if reading.tied:
-        return "ticks"
-    return {"scale": "long" if reading.layout == "long" else "ranks"}.get(
-        reading.order or "", reading.order or reading.layout
-    )
-
-
-def _stated_roles(entry: Entry) -> dict[str, Any]:
-    reading, clues = entry.reading, entry.clues
-    find = clues.references
-    if reading.layout != "long":
-        return {} if clues.listed else {"columns": find.spelled(reading.columns)}
-    parts = {"id": find.names(reading.id), "object": find.names(reading.object)}
-    parts = {part: names for part, names in parts.items() if part not in clues.stated.parts}
-    if reading.value is not None:
-        return {**parts, "value": find.name(reading.value)}
-    others = [column.index for column in clues.free if column.index not in reading.used and column.cells]
-    return {**parts, "layout": _layout_flag(reading)} | ({"ignore": find.names(others)} if others else {})
-
-
 def _column_options(entries: Sequence[Entry]) -> Iterator[Option]:
     every = {column for entry in entries for column in entry.reading.preference_columns}
     for entry in entries:
@@ -130,7 +115,7 @@ def _column_options(entries: Sequence[Entry]) -> Iterator[Option]:
         else:
             meaning = f"the preferences are in {clues.span(flat(reading.columns))}"
         lost = sorted(every.difference(reading.used))
-        yield meaning + (f", which leaves out {clues.span(lost)}" if lost else ""), _stated_roles(entry)
+        yield meaning + (f", which leaves out {clues.span(lost)}" if lost else ""), stated_roles(entry)
 
 
 def _column_text(best: Entry, rival: Entry) -> str:
@@ -156,11 +141,11 @@ def _meaning_options(entries: Sequence[Entry]) -> Iterator[Option]:
         "scores": "higher is better",
     }
     for entry in entries:
-        reading, flag = entry.reading, _layout_flag(entry.reading)
+        reading, flag = entry.reading, layout_flag(entry.reading)
         meaning = "the words rate the object above them" if reading.order == "scale" else meanings[flag]
         states: dict[str, Any] = {"layout": flag}
         if reading.layout == "long":
-            states |= _stated_roles(entry) if entry.clues.stated.layout == "long" or reading.value is None else {}
+            states |= stated_roles(entry) if entry.clues.stated.layout == "long" or reading.value is None else {}
         if reading.layout == "cell" and len({other.reading.separator for other in entries} - {None}) > 1:
             meaning, states["separator"] = f"{meaning}, parted by {reading.separator!r}", reading.separator
         if len({other.reading.rankers_in_columns for other in entries}) > 1:
@@ -205,7 +190,7 @@ def _second_thoughts(best: Entry, entries: list[Entry]) -> Question:
         for entry, (meaning, states) in zip(
             offered, (_COLUMNS if one.layout == "long" else _MEANING).options(offered), strict=True
         ):
-            yield meaning, {**_stated_roles(entry), "layout": _layout_flag(entry.reading), **states}
+            yield meaning, {**stated_roles(entry), "layout": layout_flag(entry.reading), **states}
 
     return question(
         "", different([best, *(entry for entry in entries if is_other(entry.reading))]), Topic(_meaning_text, options)

@@ -194,7 +194,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "header": _row_numbers("header"),
     "layout": lambda given: one_of(given, (*LIST_LAYOUTS, *MATCHING_LAYOUTS[:3]), "layout"),
     "skip": _row_runs,
-    "keep": lambda given: one_of(given, ("first", "last"), "row to keep"),
+    "keep": lambda given: one_of(given, ("first", "last", "all"), "row to keep"),
     "avoid": _columns,
     "id": _references,
     "columns": _columns,

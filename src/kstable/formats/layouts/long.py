@@ -1,6 +1,7 @@
 """Long rows: an agent, an object, and a value, unless the rows' order is the ranking."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,23 +13,41 @@ from kstable.formats.layouts.measures import Entries, measured_lists
 from kstable.formats.layouts.rankings import Pairs, Rankings
 from kstable.formats.layouts.reading import Reading
 from kstable.formats.layouts.rows import as_typed_by_each
+from kstable.formats.layouts.several_lists import one_list_each
 from kstable.formats.layouts.sheet import Sheet, filled_down
 from kstable.graph.arrays import Array, filled, indices
 from kstable.market.errors import InputError, quoted
 from kstable.market.lists import Lists
 
 
-def read(sheet: Sheet, reading: Reading) -> Rankings:
-    body, (agent_column, item_column) = sheet.body.joined([reading.id, reading.object])
-    body, respelled = as_typed_by_each(body, agent_column, reading)
-    agents, objects, column = body.cells[:, agent_column], body.cells[:, item_column], reading.value
-    owners, owner = body.in_row_order(filled_down(agents) if reading.fill_down else agents)
-    items, item = body.distinct(objects)
+class Agents(NamedTuple):
+    body: Table
+    column: int  # Of `body`, with their names.
+    names: Sequence[str]
+    owner: Array  # Of each row.
+    notes: tuple[str, ...]
+
+
+def agents_of(sheet: Sheet, reading: Reading) -> Agents:
+    body, (column,) = sheet.body.joined([reading.id])
+    body, respelled = as_typed_by_each(body, column, reading)
+    cells = body.cells[:, column]
+    names, owner = body.in_row_order(filled_down(cells) if reading.fill_down else cells)
     for row in np.flatnonzero(owner < 0)[:1]:
         raise InputError(f"{body.where(row)}: there is no name in {sheet.title(*reading.id)}.")
-    owners, owner = _merged_as_seen(owners, owner)
+    return Agents(body, column, *_merged_as_seen(names, owner), tuple(respelled))
+
+
+def read(sheet: Sheet, reading: Reading) -> Rankings:
+    body, agent_column, owners, owner, row_notes = agents_of(sheet, reading)
+    if reading.lists_by is not None:
+        counts, left_out = one_list_each(body, owner, reading)
+        body, owner, row_notes = body.rows(counts), owner[counts], row_notes + left_out
+    body, (item_column,) = body.joined([reading.object])
+    objects, column = body.cells[:, item_column], reading.value
+    items, item = body.distinct(objects)
     owners, is_choice = without_float_marks(owners), item >= 0
-    if reading.keep:
+    if reading.keep in ("first", "last"):
         is_choice &= _kept_rows(owner.astype(np.int64) * len(items) + item, is_choice, reading.keep)
     if column is None:
         lengths = np.bincount(owner[is_choice], minlength=len(owners))
@@ -56,7 +75,7 @@ def read(sheet: Sheet, reading: Reading) -> Rankings:
         where_owner=lambda number: body.where(int(np.argmax(owner == number)), agent_column),
         where_item=lambda number: body.where(int(np.argmax(body.distinct(objects)[1] == number)), item_column),
         assigned=None if reading.assigned is None else _assigned(body, reading.assigned, owners, owner),
-        notes=(*respelled, *notes),
+        notes=(*row_notes, *notes),
     )
     return without_avoided(found, body, reading.avoid, owner)
 

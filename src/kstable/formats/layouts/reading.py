@@ -51,7 +51,8 @@ class Reading:
     roommates: bool = False  # A grid's diagonal is not a listing.
     fill_down: bool = False  # A blank name is the one above it.
     time: int | None = None  # Of two rows with one name, the later counts.
-    keep: str | None = None  # Or, whatever the times say, the "first" or the "last".
+    keep: str | None = None  # Or, whatever the times say, the "first" or the "last". Long rows may keep "all".
+    lists_by: int | None = None  # In long rows, it tells one agent's lists apart. If it is `value`, ranks start again.
     assigned: int | None = None
     minimum: int | None = None
     group: int | None = None

@@ -82,7 +82,7 @@ def in_one_spelling(table: Table, name: int) -> tuple[Table, list[str]]:
 
 def as_typed_by_each(body: Table, name: int, reading: Reading) -> tuple[Table, list[str]]:
     """Someone who answers a form twice may type their name or address in another way."""
-    marks = " @" if reading.layout == "long" else "@"  # Long rows have no timestamp, so there a full name shows it.
+    marks = " @" if reading.layout == "long" else "@"  # Long rows seldom have a timestamp; a full name shows it.
     is_form = reading.time is not None or any(mark in own for own in body.text(body.cells[:1, name]) for mark in marks)
     return in_one_spelling(body, name) if is_form and body.height <= _LARGEST_FORM else (body, [])
 

@@ -6,7 +6,7 @@ const MOST_COLUMNS = 60;
 const SHOWN_ROWS = 4;
 const LAYOUTS = { "": "As detected", choices: "Choices across columns", ranks: "Numbers: less is better", scores: "Numbers: more is better", long: "A row for each choice", cell: "A ranking in one cell", ticks: "Ticks: all equally good" };
 const MATCHING_LAYOUTS = { "": "As detected", pairs: "A row for each person", members: "A row for each place", across: "Each person's places across", ticks: "A grid of ticks" };
-const KEPT = { "": "The later by its time", first: "The first row", last: "The last row" };
+const KEPT = { "": "The later by its time", first: "The first row", last: "The last row", all: "All, in long rows" };
 const DELIMITERS = { "": "As detected", comma: "Commas", semicolon: "Semicolons", tab: "Tabs", bar: "Bars", space: "Spaces", colon: "A colon after the name" };
 const error = () => byId("reading-error");
 const opened = new Set();
