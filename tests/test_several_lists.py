@@ -133,3 +133,11 @@ def test_a_spreadsheets_count_of_days_is_a_timestamp():
     ]
     found = inspect([("Timestamp", "Student", "Project", "Rank"), *rows])
     assert (lists(found), found.assumptions) == (latest, ())
+
+
+@pytest.mark.parametrize("heading", ["Rank", "Preference"])
+def test_ranked_rows_whose_names_were_erased_are_doubted(heading):
+    own_lists = draw_lists(random.Random(1), 15).values()
+    rows = [("", project, rank) for own in own_lists for rank, project in enumerate(own, 1)]
+    found = inspect([("Student", "Project", heading), *rows])
+    assert found.questions or found.assumptions

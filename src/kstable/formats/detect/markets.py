@@ -11,7 +11,7 @@ from kstable.formats.detect import hints
 from kstable.formats.detect.compounds import names_with_numbers
 from kstable.formats.detect.contest import Entry
 from kstable.formats.detect.hints import Hint
-from kstable.formats.detect.profile import Kind, kind_of, number_in, share, spread
+from kstable.formats.detect.profile import MOSTLY, Kind, kind_of, number_in, share, spread
 from kstable.formats.detect.scales import rating_share
 from kstable.formats.detect.signs import Sign, Signs, ramp
 from kstable.formats.layouts.rankings import Rankings
@@ -66,6 +66,9 @@ def _column_signs(entry: Entry) -> Signs:
         Sign.ASKS_FOR_REFUSALS,
         not entry.reading.order and all(hints.asks_for_refusals(clues.heading[c]) for c in columns),
     )
+    if len(columns) == 1 and not (namer and namer.uniqueness > MOSTLY):
+        ranks = [c for c in clues.free if c.index not in columns and hints.says(c.heading, Hint.RANK, Hint.CHOICE)]
+        yield Sign.NAMELESS_RANKS, any(column.cells.count("1") > 1 and "2" in column.cells for column in ranks)
     yield Sign.EARLIER, -min(columns) / clues.body.width
     if len(clues.open) <= 3 and not clues.context.items and not any(map(hints.is_choice_label, clues.heading)):
         has_seats = any(column.numeric and hints.is_just(column.heading, Hint.SEATS) for column in clues.free)

@@ -72,6 +72,7 @@ class Sign(Enum):
     RECURRING = 35, "objects recur in different lists, at different places"
     NAMED_ONCE = -15, "objects are named only once"
     NOTHING_SHARED = -1, "no two lists share an object, so these cells may not name objects"
+    NAMELESS_RANKS = -1, "the rows are ranked, as one agent's choices would be, but no column names the agents"
     ASKS_FOR_REFUSALS = -1, "the heading may ask for what is not wanted, but what it names was taken as wanted"
     NEVER_TWICE = 30, "no list names an object twice, though by chance many would"
     REPEATS = -80, "most rows repeat a choice, so these may not be choices"
@@ -152,7 +153,7 @@ class Sign(Enum):
         return self.value[1]
 
 
-SUSPECT = (Sign.NOTHING_SHARED, Sign.ASKS_FOR_REFUSALS)
+SUSPECT = (Sign.NOTHING_SHARED, Sign.NAMELESS_RANKS, Sign.ASKS_FOR_REFUSALS)
 """A winner with one of these is an assumption, even where it has no rival."""
 
 Signs: TypeAlias = Iterable[tuple[Sign, float]]
