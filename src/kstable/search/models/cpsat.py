@@ -62,8 +62,9 @@ def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worke
     settings = cp.SatParameters()
     settings.num_workers, settings.catch_sigint_signal = 1, False
     settings.optimize_with_core, settings.linearization_level = task.by_cores, 0 if task.by_cores else 2
-    if task.by_cores:
-        settings.cp_model_probing_level = 0
+    settings.cp_model_probing_level = 0  # On a class, probing takes as long as all the rest.
+    if not task.by_cores:  # The relaxation does the work, and more presolving does not repay its time.
+        settings.symmetry_level, settings.max_presolve_iterations = 0, 1
     settings.max_deterministic_time, settings.stop_after_first_solution = task.effort, task.any_will_do
 
     solver.set_parameters(settings)
