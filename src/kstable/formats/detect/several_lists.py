@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -67,18 +68,19 @@ def _option(entry: Entry, parted: Reading, has_same_roles: bool) -> Option:
 
 
 def _first_split(best: Entry, reading: Reading) -> _Split | None:
+    whole = cache(partial(agents_of, best.clues.sheet))  # Most ways name the agents alike.
     for way, column in _ways_to_part(best.clues, reading):
         try:
             if not _parts_into_lists(best.clues, best.rows, way):
                 continue
-            body, _, _, owner, _ = agents_of(best.clues.sheet, way)
+            agents = whole(replace(way, lists_by=None))
         except InputError:  # Reading the whole table will name the cause.
             return None
-        several = several_lists(body, owner, way)
+        several = several_lists(agents.body, agents.owner, way)
         if way.order != "ranks" and way.time is None:
-            several = [own for own in several if _lists_an_object_again(body, own, way)]
+            several = [own for own in several if _lists_an_object_again(agents.body, own, way)]
         if several:
-            return _Split(way, column, several, int(owner.max()) + 1)
+            return _Split(way, column, several, len(agents.names))
     return None
 
 
@@ -109,14 +111,14 @@ def _could_be_round(column: Column) -> bool:
 
 def _parts_into_lists(clues: Clues, sample: Table, way: Reading) -> bool:
     """Whether the parts of some agents' rows look like whole lists."""
-    body, _, _, owner, _ = agents_of(replace(clues.sheet, body=sample), way)
+    body, _, names, owner, _ = agents_of(replace(clues.sheet, body=sample), way)
     part = first_rows(body, owner, could_open(body, way), way)
-    parts, agents = distinct_rows(part), distinct_rows(owner)
+    parts = distinct_rows(part)
     if body.height < _SHORTEST_MEAN_LIST * parts:
         return False
     is_later = part != np.unique(owner, return_index=True)[1][owner]
     marks = is_later if way.lists_by == way.value else body.cells[:, way.lists_by]
-    if MOSTLY * parts > agents + 1 and determines(_objects(body, way), marks):
+    if MOSTLY * parts > len(names) + 1 and determines(_objects(body, way), marks):
         return False  # Each kind of object is ranked by itself, as the workshops of each period are.
     if way.order != "ranks":
         return True

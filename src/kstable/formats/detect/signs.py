@@ -86,7 +86,6 @@ class Sign(Enum):
     TIED_ACROSS = -22, "ticks seldom stand in columns of their own"
     ONE_ORDER = 45, "all lists follow one order, as a form's boxes do"
     ASKS_FOR_TICKS = 45, "the heading asks for all that apply"
-    AVOIDS = -10, "it strikes out what a column names"
     # Cells that rate objects
     GRID = 35, "several columns hold values of one kind"
     TITLED = 20, "the headings are names of their own"
