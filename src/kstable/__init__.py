@@ -9,10 +9,20 @@ from typing import TYPE_CHECKING, Any
 from kstable.version import __version__
 
 if TYPE_CHECKING:
+    from kstable.api.allocate import allocate
+    from kstable.api.assess import assess
+    from kstable.api.assign import assign
+    from kstable.api.audit import audit
+    from kstable.api.check import check
+    from kstable.api.compare import compare
+    from kstable.api.explain import explain
+    from kstable.api.solve import solve
+    from kstable.api.tradeoff import tradeoff
     from kstable.checker.verify import Verdict
-    from kstable.criteria.assess import Assessment, assess
-    from kstable.criteria.audit import Audit, audit
-    from kstable.criteria.explain import Explanation, explain
+    from kstable.criteria.assess import Assessment
+    from kstable.criteria.audit import Audit
+    from kstable.criteria.explain import Explanation
+    from kstable.formats.description.questions import Question
     from kstable.formats.join.inspection import Inspection
     from kstable.formats.read import inspect, read, read_matching
     from kstable.formats.write import write
@@ -20,8 +30,6 @@ if TYPE_CHECKING:
     from kstable.market.market import Market
     from kstable.market.matching import Matching
     from kstable.market.progress import Progress
-    from kstable.market.questions import Question
-    from kstable.mechanisms.table import allocate
     from kstable.report.page import write_report
     from kstable.research.complexity import Classification, classify
     from kstable.research.generate import generate
@@ -29,12 +37,9 @@ if TYPE_CHECKING:
     from kstable.research.reduce import Reduction, reduce
     from kstable.research.sets import generate_sets
     from kstable.research.simulate import Sweep, simulate
-    from kstable.search.assign import assign
-    from kstable.search.check import check
-    from kstable.search.compare import Comparison, compare
+    from kstable.search.compare import Comparison
     from kstable.search.solution import Solution
-    from kstable.search.solve import solve
-    from kstable.search.tradeoff import Point, Tradeoff, tradeoff
+    from kstable.search.tradeoff import Point, Tradeoff
 
 _HOMES = {
     "Assessment": "criteria.assess",
@@ -46,7 +51,7 @@ _HOMES = {
     "Manipulation": "research.manipulate",
     "Point": "search.tradeoff",
     "Progress": "market.progress",
-    "Question": "market.questions",
+    "Question": "formats.description.questions",
     "Reduction": "research.reduce",
     "Solution": "search.solution",
     "Sweep": "research.simulate",
@@ -57,14 +62,14 @@ _HOMES = {
     "Undecided": "market.errors",
     "Market": "market.market",
     "Matching": "market.matching",
-    "allocate": "mechanisms.table",
-    "assess": "criteria.assess",
-    "assign": "search.assign",
-    "audit": "criteria.audit",
-    "check": "search.check",
+    "allocate": "api.allocate",
+    "assess": "api.assess",
+    "assign": "api.assign",
+    "audit": "api.audit",
+    "check": "api.check",
     "classify": "research.complexity",
-    "compare": "search.compare",
-    "explain": "criteria.explain",
+    "compare": "api.compare",
+    "explain": "api.explain",
     "generate": "research.generate",
     "generate_sets": "research.sets",
     "inspect": "formats.read",
@@ -73,8 +78,8 @@ _HOMES = {
     "read_matching": "formats.read",
     "reduce": "research.reduce",
     "simulate": "research.simulate",
-    "solve": "search.solve",
-    "tradeoff": "search.tradeoff",
+    "solve": "api.solve",
+    "tradeoff": "api.tradeoff",
     "write": "formats.write",
     "write_report": "report.page",
 }

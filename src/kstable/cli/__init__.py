@@ -30,7 +30,7 @@ from kstable.cli import (
     solve,
     tradeoff,
 )
-from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, STATUS, Invocation, assumed, note, refuse
+from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, STATUS, Invocation, assumed, note, refuse, with_flags
 from kstable.market.errors import Infeasible, InputError, Undecided
 from kstable.version import __version__
 
@@ -100,7 +100,7 @@ def _status(arguments: list[str]) -> int:
         run.assumptions += error.assumptions
         return BAD_INPUT
     except (Infeasible, Undecided) as outcome:
-        note(str(outcome))
+        note(with_flags(str(outcome)))
         return STATUS["no" if isinstance(outcome, Infeasible) else "unknown"]
     except (KeyboardInterrupt, click.Abort):
         note("Interrupted.")

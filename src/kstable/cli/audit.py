@@ -28,7 +28,7 @@ def command(
     MARKET holds the preferences, and MATCHING two columns: agent and partner. With -k or --majority, the exit status
     says whether the matching is k-stable.
     """
-    from kstable.criteria.audit import audit
+    from kstable.api.audit import audit
     from kstable.report.text import audit_text
 
     given = options.read_market(market, flags, matching)

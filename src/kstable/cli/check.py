@@ -31,8 +31,8 @@ def command(market: str, proof: str, time_limit: float, strict: bool, as_json: b
 
     Give MARKET with the same options as when the proof was made.
     """
+    from kstable.api.check import check
     from kstable.formats.documents.readings import read_instructions
-    from kstable.search.check import check
 
     stated = read_instructions(flags["reading"])
     is_needed = any((flags[part] or getattr(stated.terms, part)) == "assigned" for part in ("capacities", "roster"))

@@ -7,17 +7,18 @@ from kstable.cli.console import notes, progress, show
 from kstable.cli.matchings import read_with_matchings
 from kstable.cli.outputs import Outputs
 from kstable.cli.solve import SEARCH_PROGRESS
+from kstable.formats.description.wishes import Wishes
 
 _USUAL_ROWS = 8
 
 
-@click.command("compare", cls=options.WithWishes)
+@click.command("compare")
 @click.argument("market")
 @click.argument("matchings", nargs=-1, metavar="[MATCHING]...")
 @click.option(
     "-o", "--output", metavar="FILE", help="Write all the matchings side by side: .xlsx, .csv, .tsv or .json."
 )
-@options.together(options.start, options.searching, options.reporting, options.as_json, options.reading)
+@options.together(options.wishes, options.start, options.searching, options.reporting, options.as_json, options.reading)
 def command(
     market: str,
     matchings: tuple[str, ...],
@@ -32,10 +33,10 @@ def command(
     **flags: Any,
 ) -> None:
     """Set matchings beside the usual mechanisms and the best."""
+    from kstable.api.compare import compare
     from kstable.report.text import comparison_text
-    from kstable.search.compare import compare
 
-    wishes = options.take_wishes(flags)
+    wishes = options.taken(Wishes, flags)
     given, named, begun, origins = read_with_matchings(market, matchings, start, flags, wishes)
     outputs = Outputs(origins, output, report=report, anonymous=anonymous, words=words)
     with outputs.within(time_limit, given.data, len(named) + _USUAL_ROWS), progress(SEARCH_PROGRESS) as update:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 import threading
 import time
@@ -12,12 +13,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from kstable.formats.description.keywords import KEYWORDS
 from kstable.market.errors import InputError
 from kstable.report.escaping import printable
 
 if TYPE_CHECKING:
+    from kstable.formats.description.questions import Question
     from kstable.market.progress import Progress
-    from kstable.market.questions import Question
 
 BAD_INPUT, CRASH, INTERRUPTED = 2, 70, 130
 STATUS = {None: 0, "yes": 0, "no": 1, "unknown": 3}
@@ -64,9 +66,15 @@ def assumed(assumptions: Iterable["Question"]) -> None:
         note(f"Assumed: {assumption.as_assumed}" + f" Otherwise add {others}." * bool(others))
 
 
+def with_flags(message: str) -> str:
+    """The solver names an option by its keyword, as `place_all`."""
+    flags = {name: f"--{name.replace('_', '-')}" for name in KEYWORDS}
+    return re.sub(r"`(\w+)`", lambda found: flags.get(found[1], found[0]), message)
+
+
 def refuse(error: InputError) -> None:
     if not error.questions:
-        note(f"Error: {error}")
+        note(f"Error: {with_flags(str(error))}")
         return
     from kstable.report.readings import questions_text
 

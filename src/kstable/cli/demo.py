@@ -34,11 +34,11 @@ def _write_results(table: "Comparison", matching: Path, report: Path) -> None:
 
 
 def _workshop_day(output: str) -> None:
+    from kstable.api.assign import assign
     from kstable.formats.description.answers import shell_line
     from kstable.formats.read import read
     from kstable.report.allocation import allocation_text
     from kstable.research.demo import workshop_files, write_demo
-    from kstable.search.assign import assign
     from kstable.search.compare import compare_with
 
     folder = Path(output)
@@ -57,13 +57,13 @@ def _workshop_day(output: str) -> None:
 
 
 def _project_round(output: str) -> None:
-    from kstable.criteria.audit import audit
+    from kstable.api.assign import assign
+    from kstable.api.audit import audit
     from kstable.formats.description.answers import shell_line
     from kstable.formats.read import read
     from kstable.report.allocation import allocation_text
     from kstable.report.text import audit_text
     from kstable.research.demo import demo_files, write_demo
-    from kstable.search.assign import assign
     from kstable.search.compare import compare_with
 
     folder = Path(output)

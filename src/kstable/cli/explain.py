@@ -16,7 +16,7 @@ def command(market: str, rest: tuple[str, ...], names: bool, as_json: bool, **fl
 
     The text is a paragraph that could be sent to them. AGENT is an id or a name. With --assigned, leave out MATCHING.
     """
-    from kstable.criteria.explain import explain
+    from kstable.api.explain import explain
     from kstable.report.letter import letter
     from kstable.report.text import paragraph
 

@@ -3,14 +3,17 @@
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from kstable.cli.console import assume, notes
-from kstable.formats.description.options import flags_of
+from kstable.formats.description.options import Option, flags_of
 from kstable.formats.description.reading import Reading
+from kstable.formats.description.search import SearchOptions
 from kstable.formats.description.terms import Terms
+from kstable.formats.description.wishes import Wishes
 
 if TYPE_CHECKING:
     from kstable.market.market import Market
@@ -28,53 +31,36 @@ def together(*options: Decorator) -> Decorator:
     return decorate
 
 
-class WithWishes(click.Command):
-    """A flag for each wish stands before `--start`. Their table is loaded only when this command is used."""
+def described(kind: type, *names: str) -> Decorator:
+    """A flag for these fields of a description, or for each that has one."""
+    defaults = {own.name: own.default for own in fields(kind)}
 
-    @property
-    def params(self) -> list[click.Parameter]:
-        from kstable.market.rules.table import WISHES
-
-        names = [option.name for option in self._params]
-        self._params[names.index("start") : names.index("start")] = [
-            click.Option(
-                [f"--{kind.name.replace('_', '-')}"],
-                is_flag=not kind.offer.values,
-                multiple=kind.offer.repeats,
-                metavar=kind.offer.values,
-                help=kind.offer.help,
-            )
-            for kind in WISHES
-            if kind.name not in names
-        ]
-        return self._params
-
-    @params.setter
-    def params(self, given: list[click.Parameter]) -> None:
-        self._params = given
-
-
-def take_wishes(flags: dict[str, Any]) -> dict[str, Any]:
-    """Takes them out of `flags`."""
-    from kstable.market.rules.table import WISHES
-
-    return {kind.name: flags.pop(kind.name) for kind in WISHES}
-
-
-def described(kind: type) -> Decorator:
-    """A flag for each field of a description that has one."""
-    return together(
-        *(
-            click.option(
-                f"--{name.replace('_', '-')}",
-                metavar=own.values,
-                is_flag=own.values is None,
-                multiple=own.repeats,
+    def flag(name: str, own: Option) -> Decorator:
+        spelling = f"--{name.replace('_', '-')}" if name[1:] else f"-{name}"
+        if own.values is None:
+            is_open = kind is Wishes and defaults[name] is None
+            return click.option(
+                f"{spelling}/--no-{name}" if is_open else spelling,
+                is_flag=True,
+                default=None if is_open else False,
                 help=own.help,
             )
-            for name, own in flags_of(kind).items()
+        return click.option(
+            spelling,
+            metavar=own.values,
+            type=own.typed_as,
+            default=(default := None if defaults[name] == () else defaults[name]),
+            show_default=default is not None,
+            multiple=own.repeats,
+            help=own.help,
         )
-    )
+
+    return together(*(flag(name, own) for name, own in flags_of(kind).items() if name in names or not names))
+
+
+def taken(kind: type, flags: dict[str, Any]) -> dict[str, Any]:
+    """Takes a description's flags out of `flags`."""
+    return {name: flags.pop(name) for name in flags_of(kind) if name in flags}
 
 
 reading = together(
@@ -100,20 +86,11 @@ reading = together(
     click.option("--other-layout", metavar="LAYOUT", help="The other side's layout, if it differs."),
     click.option("--assume/--no-assume", help="Take the first answer to each question, and say so. By default, ask."),
 )
-threshold = together(
-    click.option("-k", metavar="K", help="A count, or a share such as 2/3 or 60%."),
-    click.option("--majority", is_flag=True, help="Ask about more than half of the voters."),
-)
-seed = click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="Draws the lottery.")
-method = click.option(
-    "--method", default="auto", metavar="NAME", help="auto (the default), guarantee, local, exact, or a mechanism."
-)
-searching = together(
-    click.option(
-        "--time-limit", type=float, default=30, show_default=True, metavar="SECONDS", help="For the whole command."
-    ),
-    seed,
-)
+threshold = described(SearchOptions, "k", "majority")
+seed = described(SearchOptions, "seed")
+method = described(SearchOptions, "method")
+searching = described(SearchOptions, "time_limit", "seed")
+wishes = described(Wishes)
 start = click.option(
     "--start", metavar="MATCHING", help="A matching to begin from, to trade from, or not to fall below."
 )
@@ -154,8 +131,8 @@ GENERATOR_OPTIONS: dict[str, tuple[type, str]] = {
 
 
 def read_market(path: str, flags: dict[str, Any], matching: str | None = None) -> "Market":
+    from kstable.formats.description.questions import Unclear
     from kstable.formats.read import read
-    from kstable.market.questions import Unclear
 
     usual = sys.getswitchinterval()
     sys.setswitchinterval(_HAND_OVER_SECONDS)

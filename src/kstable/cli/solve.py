@@ -6,6 +6,8 @@ import click
 from kstable.cli import options
 from kstable.cli.console import STATUS, note, notes, progress, show
 from kstable.cli.outputs import Outputs
+from kstable.formats.description.search import SearchOptions
+from kstable.formats.description.wishes import Wishes
 
 if TYPE_CHECKING:
     from kstable.search.solution import Solution
@@ -13,13 +15,9 @@ if TYPE_CHECKING:
 SEARCH_PROGRESS = "best so far {best:,}, lower bound {bound:,}"
 
 
-@click.command("solve", cls=options.WithWishes)
+@click.command("solve")
 @click.argument("market")
-@options.threshold
-@options.start
-@options.method
-@options.searching
-@click.option("--effort", type=float, help="A limit on work in place of time, in rough seconds. Such a run repeats.")
+@options.together(options.wishes, options.start, options.described(SearchOptions))
 @options.together(options.handing_out, options.proof, options.reporting, options.as_json, options.reading)
 def command(**flags: Any) -> int:
     """Find the matching with the fewest who could do better.
@@ -29,16 +27,15 @@ def command(**flags: Any) -> int:
 
     With -k or --majority, stop once it is known whether a k-stable matching exists. Ctrl-C keeps the best so far.
     """
+    from kstable.api.solve import solve
     from kstable.report.text import solve_text
-    from kstable.search.solve import solve
 
-    return searching_command(solve, solve_text, ("k", "majority", "method", "time_limit", "seed", "effort"), **flags)
+    return searching_command(solve, solve_text, **flags)
 
 
 def searching_command(
     search: Callable[..., "Solution"],
     as_text: Callable[["Solution"], str],
-    setting_names: tuple[str, ...],
     market: str,
     start: str | None,
     output: str | None,
@@ -52,7 +49,7 @@ def searching_command(
     as_json: bool,
     **flags: Any,
 ) -> int:
-    settings = {name: flags.pop(name) for name in setting_names} | options.take_wishes(flags)
+    settings = options.taken(SearchOptions, flags) | options.taken(Wishes, flags)
     given = options.read_market(market, flags | {"outdated": settings["changes"] is not None}, start)
     notes(given.assigned.notes if given.assigned is not None else ())
     outputs = Outputs(

@@ -10,12 +10,12 @@ from kstable.cli.console import note
 from kstable.formats.containers.output import save
 from kstable.formats.description.answers import answered, flags_for, shell_line
 from kstable.formats.description.options import COLUMN, COLUMNS, Option, options_of, several
+from kstable.formats.description.questions import Question
 from kstable.formats.description.reading import FILES, STEPS, Reading
 from kstable.formats.documents.readings import reading_bytes
 from kstable.formats.join.inspection import Inspection
 from kstable.formats.read import inspect
 from kstable.market.errors import InputError
-from kstable.market.questions import Question
 from kstable.report.escaping import printable
 from kstable.report.readings import file_text, question_text, summary_text
 

@@ -6,15 +6,16 @@ from kstable.cli import options
 from kstable.cli.console import note, notes, show
 from kstable.cli.matchings import read_with_matchings
 from kstable.cli.outputs import Outputs
+from kstable.formats.description.wishes import Wishes
 
 
-@click.command("tradeoff", cls=options.WithWishes)
+@click.command("tradeoff")
 @click.argument("market")
 @click.argument("matchings", nargs=-1, metavar="[MATCHING]...")
 @click.option("--points", type=int, default=7, show_default=True, metavar="N", help="How many matchings at most.")
 @click.option("-o", "--output", metavar="FILE", help="Write all the points side by side: .xlsx, .csv, .tsv or .json.")
 @click.option("--plot", metavar="FILE", help="Draw the curve: .png, .svg or .pdf.")
-@options.together(options.start, options.searching, options.reporting, options.as_json, options.reading)
+@options.together(options.wishes, options.start, options.searching, options.reporting, options.as_json, options.reading)
 def command(
     market: str,
     matchings: tuple[str, ...],
@@ -34,13 +35,14 @@ def command(
 
     The points run from the best mean rank to the fewest improvers. Ctrl-C keeps those found so far.
     """
+    from kstable.api.tradeoff import tradeoff
     from kstable.report.text import tradeoff_text
-    from kstable.search.tradeoff import Ranked, tradeoff
+    from kstable.search.tradeoff import Ranked
 
     def found(row: Ranked) -> None:
         note(f"Found: {row.improvers:,} improvers at a mean rank of {row.mean_rank or 0:.4f}")
 
-    wishes = options.take_wishes(flags)
+    wishes = options.taken(Wishes, flags)
     given, named, begun, origins = read_with_matchings(market, matchings, start, flags, wishes)
     outputs = Outputs(origins, output, report=report, anonymous=anonymous, words=words, plot=plot)
     with outputs.within(time_limit, given.data, len(named) + points):

@@ -9,13 +9,10 @@ from kstable.criteria.audit import Audit, audit_fields
 from kstable.criteria.pareto import dominating, most_free_gains
 from kstable.criteria.popularity import unpopularity_margin
 from kstable.criteria.result import Result
-from kstable.formats.given import given_matching
 from kstable.graph.arrays import Array
-from kstable.market.arguments import Readable
 from kstable.market.constraints import Barring
 from kstable.market.flat import Flat, SeatMarket
 from kstable.market.lists import UNPLACED
-from kstable.market.market import Market
 from kstable.market.matching import Matching
 from kstable.market.rules.mean_rank import mean_rank, rank_profile
 from kstable.market.rules.stable import blocking_pairs
@@ -60,18 +57,6 @@ class Assessment(Audit):
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         return Result.to_dict(self)
-
-
-def assess(market: Market, matching: Readable | None = None, name: str = "matching") -> Assessment:
-    """Audit a matching, and find its blocking pairs, Pareto optimality, unpopularity margin and rank profile.
-
-    Args:
-        market: Any market.
-        matching: A mapping from agent to partner, pairs, or anything that `read_matching` takes. By default, the one
-            that was read with the market.
-        name: What the result calls the matching.
-    """
-    return Assessment(name=name, **assessment_fields(given_matching(market, matching)))
 
 
 def assessment_fields(matching: Matching) -> dict[str, Any]:

@@ -11,26 +11,23 @@ import numpy as np
 from kstable.criteria.improvers import Improvement, best_improvement, whole_deviation
 from kstable.criteria.places import best_improvement_of_places, wanted_by, whole_deviation_of_places
 from kstable.criteria.result import Result, frame_of
-from kstable.formats.documents.json_files import stamp
-from kstable.formats.documents.market_sheets import matching_rows
-from kstable.formats.given import given_matching
 from kstable.graph.arrays import Array
-from kstable.market.arguments import Readable
 from kstable.market.data import MarketData
 from kstable.market.errors import counted, quoted
 from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
-from kstable.market.market import Market
 from kstable.market.matching import Matching, named_pairs, named_timetable
 from kstable.market.plausibility import warning
-from kstable.market.questions import Question
+from kstable.market.rows import matching_rows
 from kstable.market.rules.friends import Friends, with_a_friend
 from kstable.market.rules.refusals import Refusals
 from kstable.market.rules.table import breaches
-from kstable.market.settings import Threshold, threshold
+from kstable.version import stamp
 
 if TYPE_CHECKING:
     import pandas
+
+    from kstable.formats.description.questions import Question
 
 
 class Bottleneck(NamedTuple):
@@ -70,7 +67,7 @@ class Audit(Result):
         return warning(self.matching)
 
     @property
-    def assumptions(self) -> tuple[Question, ...]:
+    def assumptions(self) -> tuple["Question", ...]:
         """Under which the market and the matching were read."""
         return (*self.matching.data.assumptions, *self.matching.assumptions)
 
@@ -184,27 +181,6 @@ class Audit(Result):
             )
             for row in short[np.argsort(room[short] - demand[short], kind="stable")[:most]].tolist()
         ]
-
-
-def audit(market: Market, matching: Readable | None = None, k: Threshold = None, *, majority: bool = False) -> Audit:
-    """Find the most voters who all strictly prefer one and the same other matching.
-
-    With one voting side this is a maximum flow, and otherwise a maximum-weight matching with weights 1 and 2 (Aziz,
-    Csáji and Cseh, arXiv:2307.03794).
-
-    Args:
-        market: Any market.
-        matching: A mapping from agent to partner, pairs, or anything that `read_matching` takes. By default, the one
-            that was read with the market.
-        k: A count of 1 or more, or a share of the voters, such as "2/3" or "60%". With it, `answer` says whether the
-            matching is k-stable.
-        majority: In place of `k`: more than half of the voters.
-
-    >>> market = Market.house({"a": ["x", "y"], "b": ["y", "x"]})
-    >>> audit(market, {"a": "y", "b": "x"}).improvers
-    2
-    """
-    return Audit(**audit_fields(given_matching(market, matching), threshold(k, majority, market.voters)))
 
 
 def audit_fields(matching: Matching, k: int | None) -> dict[str, Any]:

@@ -3,28 +3,25 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from kstable.criteria.chains import Chains
 from kstable.criteria.result import Result, html_table
-from kstable.formats.given import given_matching
-from kstable.market.arguments import Readable
-from kstable.market.constraints import WITH_SEATS, Barring, Rule
+from kstable.market.constraints import Barring, Rule
 from kstable.market.earlier import Move, new_times
-from kstable.market.errors import InputError
 from kstable.market.lists import UNPLACED
-from kstable.market.lookup import agent_called
-from kstable.market.market import Market
 from kstable.market.matching import Matching
 from kstable.market.moves import Shift, after, fitted
-from kstable.market.questions import Question
 from kstable.market.rules.conditions import Condition
 from kstable.market.rules.forbid import Forbid
 from kstable.market.rules.friends import with_a_friend
 from kstable.market.rules.minimum import closed_objects
 from kstable.market.rules.table import binding_wishes, breaches
+
+if TYPE_CHECKING:
+    from kstable.formats.description.questions import Question
 
 
 class Way(NamedTuple):
@@ -75,7 +72,7 @@ class Explanation:
     matching: Matching = field(repr=False, hash=False)
 
     @property
-    def assumptions(self) -> tuple[Question, ...]:
+    def assumptions(self) -> tuple["Question", ...]:
         """Under which the market and the matching were read."""
         return (*self.matching.data.assumptions, *self.matching.assumptions)
 
@@ -90,25 +87,6 @@ class Explanation:
 
     def _repr_html_(self) -> str:
         return html_table([one.to_dict() for one in self.better])
-
-
-def explain(market: Market, matching: Readable | None, agent: Hashable) -> Explanation:
-    """For each object that an agent prefers: why it does not have it, and the gentlest way that it could.
-
-    Args:
-        market: A `house` or `admissions` market.
-        matching: As `audit` takes it; or None for the one that was read with the market.
-        agent: The agent's id, or its name where a column of the preferences or the roster has that.
-
-    >>> market = Market.house({"a": ["x", "y"], "b": ["x", "y"]})
-    >>> (one,) = explain(market, {"a": "y", "b": "x"}, "a").better
-    >>> one.reason, one.worse_off, [tuple(move) for move in one.moves]
-    ('full', 1, [('a', 'y', 'x'), ('b', 'x', 'y')])
-    """
-    given = given_matching(market, matching)
-    if given.data.model not in WITH_SEATS:
-        raise InputError(f"explain does not suit a {given.data.model} market. It is for: {', '.join(WITH_SEATS)}.")
-    return explanation(given, agent_called(given.data, agent))
 
 
 def explanation(matching: Matching, agent: int) -> Explanation:

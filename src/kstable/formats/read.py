@@ -8,6 +8,7 @@ from typing import Any, TypedDict, Unpack
 from kstable.formats.containers.frames import are_numbers_in
 from kstable.formats.description.answers import OWN_FLAGS
 from kstable.formats.description.options import flags_of
+from kstable.formats.description.questions import Unclear
 from kstable.formats.description.reading import FILES, LIST_LAYOUTS
 from kstable.formats.description.terms import Terms, is_count
 from kstable.formats.documents.loading import open_files
@@ -16,12 +17,12 @@ from kstable.formats.join.details import names_in
 from kstable.formats.join.files import Files
 from kstable.formats.join.inspection import Inspection, inspection_of
 from kstable.formats.join.matchings import matching_of
-from kstable.formats.join.run import Request, run
+from kstable.formats.join.request import Request
+from kstable.formats.join.run import run
 from kstable.market.arguments import ByName, Column, Document, Readable, shows_keywords
 from kstable.market.errors import InputError, quoted
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching
-from kstable.market.questions import Unclear
 from kstable.market.settings import one_of
 
 

@@ -15,25 +15,27 @@ from kstable.formats.cells.spelling import Known
 from kstable.formats.containers.delimited import escaped
 from kstable.formats.containers.output import MATCHING_SUFFIXES, PathLike, save, suffix_of
 from kstable.formats.containers.workbook_writer import CELL_LETTERS, LONG_SHEET_ROWS, SHEET_ROWS, workbook_bytes
+from kstable.formats.description.details import Columns
 from kstable.formats.description.options import several
 from kstable.formats.documents.handouts import BY_OBJECT, response_rows, shown_columns
-from kstable.formats.documents.json_files import collector_paused, json_bytes, stamp
+from kstable.formats.documents.json_files import collector_paused, json_bytes
 from kstable.formats.documents.json_lists import encoded_lists
-from kstable.formats.documents.market_sheets import Rows, market_sheets, matching_rows, matching_sheets, side_by_side
+from kstable.formats.documents.market_sheets import market_sheets, matching_sheets, side_by_side
 from kstable.formats.documents.preflib import ORDER_SUFFIXES, preflib_text
 from kstable.formats.read import read, read_matching
 from kstable.graph.arrays import indices
 from kstable.market.arguments import Column
 from kstable.market.data import MarketData
-from kstable.market.details import Columns
 from kstable.market.earlier import as_earlier
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists
 from kstable.market.market import Market, market_dictionary
 from kstable.market.matching import Matching, named_pairs, named_timetable
 from kstable.market.names import Names
+from kstable.market.rows import Rows, matching_rows
 from kstable.market.rules.forbid import Forbid
 from kstable.market.rules.refusals import Refusals
+from kstable.version import stamp
 
 MARKET_SUFFIXES = (*MATCHING_SUFFIXES, *ORDER_SUFFIXES)
 _SHEET_NAME_LETTERS = 31

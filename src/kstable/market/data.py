@@ -4,21 +4,23 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from kstable.graph.arrays import Array, filled, gather, offsets, opposite_entries, row_of_entry, totals
 from kstable.graph.flow import Seats
 from kstable.market.constraints import AboutPair, Barring, Rule
-from kstable.market.details import Details
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse, keep
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.names import Names
-from kstable.market.questions import Question
 from kstable.market.scores import Scores
 from kstable.market.timetable import Timetable
+
+if TYPE_CHECKING:
+    from kstable.formats.description.details import Details
+    from kstable.formats.description.questions import Question
 
 MODELS = ("house", "admissions", "marriage", "roommates")
 MAX_CAPACITY = 10**9
@@ -53,12 +55,18 @@ class MarketData:
     origins: tuple[Origin, ...] = ()
     rules: tuple[Rule, ...] = ()
     nouns: tuple[str | None, str | None] = (None, None)  # The headings' words for the agents and the objects.
-    assumptions: tuple[Question, ...] = ()  # Under which the files were read.
+    assumptions: tuple["Question", ...] = ()  # Under which the files were read.
     places: Array | None = None  # For each agent, unless all have one. Each place is a voter.
-    details: Details | None = None
+    details: "Details | None" = None
     has_one_order: bool = False
     turns: Array | None = None  # Each agent's rank by a stated priority.
     scores: Scores | None = None
+
+    def captions(self, side: str) -> list[str]:
+        """For each of the "agents", "objects", "groups" or "sittings": what a reader knows it by, beside its id."""
+        if self.details is not None:
+            return self.details.captions(side)
+        return [""] * (int(self.first_sitting[-1]) if side == "sittings" else len(getattr(self, side)))
 
     def rules_of(self, kind: Callable[..., R]) -> list[R]:
         return [cast("R", rule) for rule in self.rules if isinstance(rule, cast("type", kind))]

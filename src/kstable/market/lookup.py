@@ -11,7 +11,7 @@ def agent_called(data: MarketData, name: Hashable) -> int:
     """By its id, or else by its id or its name in any case and spacing."""
     if (agent := data.agents.find(name)) >= 0:
         return agent
-    captions = data.details.captions("agents") if data.details else []
+    captions = data.captions("agents")
     for names in (data.agents.values, captions):
         fitting = [agent for agent, own in enumerate(names) if _words(own) == _words(name) != []]
         if len(fitting) > 1:

@@ -1,7 +1,7 @@
 """The public face of a market."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from kstable.graph.arrays import bucket
 from kstable.market.arguments import ByName, Counts, Preferences, Rows
@@ -11,11 +11,13 @@ from kstable.market.errors import InputError, counted
 from kstable.market.lists import Lists
 from kstable.market.matching import Matching
 from kstable.market.places import named_places, seated_capacities, sittings_of, with_places, with_scores, with_sittings
-from kstable.market.questions import Question
 from kstable.market.rules.conditions import overriding_pins
 from kstable.market.rules.minimum import named_minimums
 from kstable.market.rules.rule import RowRule
 from kstable.market.rules.table import with_rules
+
+if TYPE_CHECKING:
+    from kstable.formats.description.questions import Question
 
 
 class Market:
@@ -154,7 +156,7 @@ class Market:
         return self.data.model
 
     @property
-    def assumptions(self) -> tuple[Question, ...]:
+    def assumptions(self) -> tuple["Question", ...]:
         """Where the files allowed another reading too: each is a question whose first answer was taken."""
         return self.data.assumptions
 

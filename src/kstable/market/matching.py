@@ -14,11 +14,12 @@ from kstable.market.data import MarketData, Origin
 from kstable.market.errors import InputError, counted, quoted, some
 from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
-from kstable.market.questions import Question
 from kstable.market.timetable import Timetable
 
 if TYPE_CHECKING:
     import pandas
+
+    from kstable.formats.description.questions import Question
 
 MatchingLike: TypeAlias = Mapping[Any, Any] | Iterable[Sequence[Any]]
 
@@ -313,7 +314,7 @@ def refuse_twice(data: MarketData, voters: Array) -> None:
         more = f", and so are {counted(len(twice) - 1, 'other')}" if len(twice) > 1 else ""
         raise InputError(
             f"{data.voter_name(twice[0])} is in the matching twice{more}. "
-            "Each agent has one place here; --places gives them more."
+            "Each agent has one place here; `places` gives them more."
         )
 
 

@@ -16,7 +16,7 @@ from kstable.market.lists import Lists
 def with_priority(data: MarketData, rank: Array) -> MarketData:
     """A lower `rank` goes first. With several places nobody is turned away by it, and it only orders the turns."""
     if data.both_ends_vote:
-        raise InputError(f"--priority does not suit a {data.model} market, in which everyone ranks for themselves.")
+        raise InputError(f"`priority` does not suit a {data.model} market, in which everyone ranks for themselves.")
     data = replace(data, turns=rank)
     if data.has_several_places:
         return data

@@ -125,7 +125,9 @@ def largest_timetable(choices: Choices, order: Array) -> Array:
     if np.count_nonzero(chosen >= 0) == len(entries):
         return chosen
     if len(first) > _LARGEST_EXACT or (found := _largest_by_search(choices, chosen)) is None:
-        raise NoMatching("with these times, no timetable was proven to be the largest; solve --max-size looks for one")
+        raise NoMatching(
+            "with these times, no timetable was proven to be the largest, though the search can look for one"
+        )
     return found
 
 

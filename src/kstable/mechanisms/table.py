@@ -6,16 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kstable.criteria.improvers import extend
-from kstable.formats.given import given_matching
 from kstable.graph.arrays import Array
-from kstable.market.arguments import Readable
 from kstable.market.choices import Choices
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.flat import Lottery
-from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching
-from kstable.market.settings import one_of, whole_number
 from kstable.mechanisms.boston import boston
 from kstable.mechanisms.deferred import applicants_propose, other_side_proposes
 from kstable.mechanisms.draft import draft, largest_timetable, one_after_another
@@ -88,6 +84,14 @@ def matching_by(name: str, data: MarketData, seed: int, start: Matching | None =
     return choices.matching(data, chosen)
 
 
+def allocated(data: MarketData, name: str, seed: int, start: Matching | None) -> Matching:
+    """For a caller who asked for just this mechanism."""
+    try:
+        return matching_by(name, data, seed, start)
+    except NoMatching as reason:
+        raise InputError(f"The mechanism {name} gives no matching: {reason}.") from None
+
+
 def mechanisms_for(model: str) -> list[Mechanism]:
     return [mechanism for mechanism in MECHANISMS if model in mechanism.models]
 
@@ -101,24 +105,3 @@ def run_mechanism(mechanism: Mechanism, data: MarketData, seed: int, start: Arra
             raise NoMatching("it trades from a matching of yours, and none was given")
         arguments.append(lottery.drawn(Matching(data, start).open_part()))
     return data.with_pins(lottery.undrawn(mechanism.run(*arguments)))
-
-
-def allocate(market: Market, mechanism: str, seed: int = 0, *, start: Readable | None = None) -> Matching:
-    """Run one mechanism.
-
-    Args:
-        market: Any market.
-        mechanism: Its name, such as "boston" or "deferred-acceptance".
-        seed: Draws the lottery, and breaks ties.
-        start: The matching that top trading cycles trades from.
-
-    Raises:
-        InputError: The mechanism does not apply, or finds nothing. It says why.
-    """
-    data = require_market(market)
-    one_of(mechanism, mechanism_names(data), f"mechanism for this {data.model} market")
-    owned = None if start is None else given_matching(market, start)
-    try:
-        return matching_by(mechanism, data, whole_number(seed, "seed"), owned)
-    except NoMatching as reason:
-        raise InputError(f"The mechanism {mechanism} gives no matching: {reason}.") from None

@@ -3,11 +3,11 @@
 from collections import Counter
 from typing import NamedTuple
 
+from kstable.formats.description.details import Columns
 from kstable.formats.documents.handouts import in_name_order, meetings
 from kstable.graph.arrays import totals
 from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
-from kstable.market.details import Columns
 from kstable.market.errors import counted
 from kstable.market.matching import Matching
 from kstable.market.rules.friends import Friends
@@ -44,7 +44,7 @@ class Page(NamedTuple):
 
 
 def captions(data: MarketData, side: str) -> list[str]:
-    return list(map(label, data.details.captions(side))) if data.details else [""] * len(getattr(data, side))
+    return list(map(label, data.captions(side)))
 
 
 def object_loads(matching: Matching) -> list[Load]:
@@ -68,7 +68,7 @@ def group_loads(matching: Matching) -> list[Load]:
 def pages(matching: Matching, shown: Columns) -> list[Page]:
     """One for each object, or with times for each sitting. Its members stand by name."""
     data, names, loads = matching.data, captions(matching.data, "agents"), object_loads(matching)
-    groups, of_sittings = [*map(label, data.groups.values), ""], sitting_captions(data)
+    groups, of_sittings = [*map(label, data.groups.values), ""], captions(data, "sittings")
 
     def member(agent: int) -> Member:
         return Member(label(data.agents[agent]), names[agent], [label(cells[agent]) for cells in shown.values()])
@@ -86,10 +86,6 @@ def pages(matching: Matching, shown: Columns) -> list[Page]:
         )
         for place, sitting, times, seats, agents in meetings(matching)
     ]
-
-
-def sitting_captions(data: MarketData) -> list[str]:
-    return list(map(label, data.details.captions("sittings"))) if data.details else [""] * int(data.first_sitting[-1])
 
 
 def rules_used(data: MarketData, wishes: tuple[Rule, ...], anonymous: bool) -> list[str]:

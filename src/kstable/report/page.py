@@ -9,11 +9,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from kstable.criteria.audit import Audit
 from kstable.formats.containers.output import PAGE_SUFFIXES, PLOT_SUFFIXES, PathLike, save, suffix_of
+from kstable.formats.description.details import Columns
+from kstable.formats.description.questions import Question
 from kstable.market.data import Origin
-from kstable.market.details import Columns
 from kstable.market.errors import InputError, counted
 from kstable.market.matching import Matching
-from kstable.market.questions import Question
 from kstable.market.rules.budget import Limited
 from kstable.market.rules.mean_rank import mean_rank, rank_profile
 from kstable.market.rules.table import breaches

@@ -92,10 +92,10 @@ def band_moves(matching: Matching, other: Matching) -> list[list[int]]:
 def agent_table(result: Audit) -> list[Arrow]:
     """As many voters as the page's size allows."""
     data, rows, room = result.matching.data, [], _TABLE_BYTES[result.voters <= 5000]
-    captions = data.details.captions("agents") if data.details else []
+    captions = data.captions("agents")
     for voter in range(min(result.voters, 20_000)):
         move = _move(result.matching, result.deviation, voter)
-        if captions and voter < data.first_side and (caption := captions[int(data.agent_of(np.array(voter)))]):
+        if voter < data.first_side and (caption := captions[int(data.agent_of(np.array(voter)))]):
             move = move._replace(agent=f"{label(caption)} ({move.agent})")
         rows.append(move)
         names = move.agent + move.now.partner + move.then.partner

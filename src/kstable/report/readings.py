@@ -4,9 +4,9 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from kstable.formats.description.questions import Answer, Question
 from kstable.formats.join.inspection import FileReading, Inspection
 from kstable.market.errors import counted
-from kstable.market.questions import Answer, Question
 from kstable.report.escaping import printable
 from kstable.report.text import paragraph, table
 

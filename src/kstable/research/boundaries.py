@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from kstable.formats.cells.limits import within
+from kstable.market.limits import within
 from kstable.research.drafts import Draft
 from kstable.research.gadgets import MOST_AGENTS
 from kstable.research.graphs import Graph

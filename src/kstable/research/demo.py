@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from kstable.formats.containers.output import save
-from kstable.formats.documents.market_sheets import Rows
 from kstable.formats.write import csv_bytes
 from kstable.market.errors import InputError
+from kstable.market.rows import Rows
 
 STUDENTS, CHOICES = 48, 5
 _FIELDS = {

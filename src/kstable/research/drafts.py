@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kstable.formats.cells.limits import within
 from kstable.market.build import from_dictionaries
+from kstable.market.limits import within
 from kstable.market.lists import Lists
 from kstable.market.market import Market
 

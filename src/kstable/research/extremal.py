@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
-from kstable.formats.cells.limits import MAX_ENTRIES, within
 from kstable.market.errors import InputError
+from kstable.market.limits import MAX_ENTRIES, within
 from kstable.market.market import Market
 from kstable.research.complexity import row_for
 from kstable.research.drafts import Draft, condorcet

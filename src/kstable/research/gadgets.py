@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Collection
 from itertools import combinations, count
 
-from kstable.formats.cells.limits import within
+from kstable.market.limits import within
 from kstable.research.drafts import Draft
 from kstable.research.sets import Sets
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from kstable.formats.cells.limits import MAX_AGENTS, MAX_ENTRIES, within
 from kstable.graph.arrays import Array, bucket, filled, indices, totals
 from kstable.graph.flow import UNLIMITED, Seats
 from kstable.market.build import seat_count
 from kstable.market.data import MAX_CAPACITY, MODELS, MarketData
 from kstable.market.errors import InputError, quoted
+from kstable.market.limits import MAX_AGENTS, MAX_ENTRIES, within
 from kstable.market.lists import Lists
 from kstable.market.market import Market
 from kstable.market.names import Names

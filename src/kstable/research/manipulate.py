@@ -9,8 +9,8 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from kstable.api.given import given_matching
 from kstable.criteria.result import Result
-from kstable.formats.given import given_matching
 from kstable.graph.arrays import Array
 from kstable.market.arguments import Readable
 from kstable.market.data import MarketData

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import ClassVar, NamedTuple
 
-from kstable.criteria.audit import Audit, audit
+from kstable.api.audit import audit
+from kstable.criteria.audit import Audit
 from kstable.criteria.improvers import extend
 from kstable.criteria.result import Result
-from kstable.formats.cells.limits import within
 from kstable.market.errors import InputError, quoted
+from kstable.market.limits import within
 from kstable.market.market import Market
 from kstable.market.matching import Matching, MatchingLike, as_matching
 from kstable.market.settings import one_of, share

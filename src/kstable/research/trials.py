@@ -7,7 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
-from kstable.criteria.audit import Audit, audit, audit_fields
+from kstable.api.audit import audit
+from kstable.criteria.audit import Audit, audit_fields
 from kstable.market.arguments import Readable
 from kstable.market.errors import Infeasible, Undecided
 from kstable.market.market import Market

@@ -42,8 +42,8 @@ class Curve:
         )
         if PlaceAll() in settled.wishes and len(self.budget.charges_off_list(settled.job.data)):
             raise InputError(
-                "With --place-all, some applicants may hold a choice that did not accept them, so total ranks cannot "
-                "be compared. Leave out --place-all, or use solve with --mean-rank."
+                "With `place_all`, some applicants may hold a choice that did not accept them, so total ranks cannot "
+                "be compared. Leave out `place_all`, or use solve with `mean_rank`."
             )
         self._bounds: dict[float, int] = {}  # By the limit that was tried.
         self.corners: list[Corner] = []

@@ -158,7 +158,7 @@ BUDGETED_SETBACK = 0  # Under a budget, a cover that must cost more improvers th
 GROUP_FLIP_CHANCE = 0.3  # Of flipping an object's group in its place.
 COVER_FLIP_CHANCE = 0.5  # Under rules with choices of their own, the other moves change those.
 RULE_MOVES = 1.5  # How many sets of agents one move shifts, on average.
-TIGHT_CUTOFF_CHANCE = 0.5  # For each object, in a move under --stable.
+TIGHT_CUTOFF_CHANCE = 0.5  # For each object, in a move under stability.
 SWAP_CHANCE = 0.5  # Of closing one object as another opens, which keeps the seats about even.
 
 SEAT_TEMPERATURE = 0.3  # At the start of a run, times the root of the median capacity.

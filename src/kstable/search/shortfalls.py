@@ -70,6 +70,6 @@ def _of_objects(data: MarketData) -> Iterator[str]:
     if named := [
         f"{quoted(data.objects[place])} {takers[place]:,} of {need[place]:,}" for place in short[:_MOST_FLOWS]
     ]:
-        yield f"Too few listed these for their minimums: {', '.join(named)}. Lower those, or add --place-all."
+        yield f"Too few listed these for their minimums: {', '.join(named)}. Lower those, or add `place_all`."
     elif need.sum() > data.voters:
         yield f"The minimums add up to {need.sum():,}, which is {need.sum() - data.voters:,} too many."

@@ -1,39 +1,32 @@
 """`tradeoff`: what fewer improvers cost in rank."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar, Unpack
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from kstable.criteria.audit import Audit, audit_fields
 from kstable.criteria.result import frame_of, html_table
-from kstable.formats.given import by_name
 from kstable.graph.jit import hurrying
-from kstable.market.arguments import Readable
-from kstable.market.constraints import WITH_SEATS
-from kstable.market.errors import InputError
-from kstable.market.market import Market, require_market
+from kstable.market.data import MarketData
 from kstable.market.matching import Matching, named_pairs, named_timetable
-from kstable.market.progress import Listener, telling_of_search
-from kstable.market.questions import Question
 from kstable.market.rules.mean_rank import MeanRank, mean_rank, rank_profile, total_rank
 from kstable.market.rules.rule import Wish
-from kstable.market.rules.table import WishKeywords, breaches, start_of, takes_wishes
+from kstable.market.rules.table import breaches
 from kstable.market.rules.total_score import TotalScore
 from kstable.market.rules.worst_rank import worst_rank
-from kstable.market.settings import seconds, whole_number
 from kstable.search.audited import open_question
-from kstable.search.compare import named_matchings
 from kstable.search.curve import Corner, Curve, budget_of
 from kstable.search.solution import Settings
 from kstable.search.stages.settled import Job
 from kstable.search.stages.table import settle_wishes
-from kstable.search.wishes import search_wishes
 
 if TYPE_CHECKING:
     import pandas
+
+    from kstable.formats.description.questions import Question
 
 
 @dataclass(frozen=True)
@@ -100,7 +93,7 @@ class Tradeoff:
         return (*self.points, *self.matchings)
 
     @property
-    def assumptions(self) -> tuple[Question, ...]:
+    def assumptions(self) -> tuple["Question", ...]:
         """Under which the market and the matchings were read."""
         return tuple(dict.fromkeys(assumption for row in self.rows for assumption in row.assumptions))
 
@@ -129,59 +122,16 @@ class Tradeoff:
 _SHOWN = ("name", "improvers", "lower_bound", "placed", "first_choices", "mean_rank", "total_rank", "worst_rank")
 
 
-@takes_wishes
-def tradeoff(
-    market: Market,
-    matchings: Mapping[str, Readable] | None = None,
-    points: int = 7,
-    time_limit: float = 30,
-    seed: int = 0,
-    *,
-    start: Readable | None = None,
-    progress: Listener = None,
+def traced(
+    data: MarketData,
+    settings: Settings,
+    named: list[tuple[str, Matching]],
+    most: int,
     found: Callable[[Ranked], None] | None = None,
-    max_size: bool = True,
-    **wishes: Unpack[WishKeywords],
 ) -> Tradeoff:
-    """Find largest matchings, from the least total rank to the fewest improvers. None beats another on both.
-
-    Ctrl-C returns the points so far.
-
-    Args:
-        market: A `house` or `admissions` market.
-        matchings: Your own, by name, each as `audit` takes it. By default, the one that was read with the market. They
-            are shown beside the points.
-        points: How many matchings at most.
-        time_limit: In seconds, for the whole call.
-        seed: Draws the lottery, and breaks ties.
-        start: A matching to begin from, and the one that `no_losers` and `changes` speak of. By default, the one that
-            was read with the market.
-        progress: Is called now and then with a `Progress`. Its figures are those of the search at hand.
-        found: Is called with each matching that is better than all before it.
-        max_size: Has no effect: the matchings are always the largest.
-        **wishes: See `WISHES`.
-
-    >>> lists = {"a": ["x", "y", "z"], "b": ["x", "y", "z"], "c": ["y", "z", "x"]}
-    >>> [(point.improvers, point.total_rank) for point in tradeoff(Market.house(lists))]
-    [(1, 5)]
-    """
-    data, most = require_market(market), whole_number(points, "number of points", least=1)
-    if data.model not in WITH_SEATS:
-        raise InputError(f"tradeoff does not suit a {data.model} market. It is for: {', '.join(WITH_SEATS)}.")
-    named = named_matchings(market, matchings)
-    given = start_of(data, by_name(market, start, wishes.get("changes") is not None), wishes)
-    asked = search_wishes(data, {"max_size": True, **wishes}, given)
-    settings = Settings(
-        None,
-        asked,
-        "auto",
-        seconds(time_limit),
-        whole_number(seed, "seed"),
-        telling_of_search(progress, time_limit),
-        start=given,
-    )
-    starts = [matching for matching in (*(own for _, own in named), given) if matching is not None]
-    job, budget = Job.begun(data, settings, starts), budget_of(data, asked)
+    """At most so many points. `found` is called with each matching that is better than all before it."""
+    starts = [matching for matching in (*(own for _, own in named), settings.start) if matching is not None]
+    job, budget = Job.begun(data, settings, starts), budget_of(data, settings.wishes)
 
     def tell(corner: Corner) -> None:
         if found is not None:

@@ -53,7 +53,7 @@ def as_it_is(matching: Matching, settings: Settings, promise: Guarantee | None =
         largest = settled.matching.size if is_largest else could_place(data)
         if MaxSize() in wishes and matching.size < largest:
             raise InputError(
-                f"{settings.method} places {matching.size:,} where {largest:,} could be, so it does not fit --max-size."
+                f"{settings.method} places {matching.size:,} where {largest:,} could be, so it does not fit `max_size`."
             )
         _refuse_breaches(matching, settings._replace(wishes=claims.wishes))
     if data.has_several_places:

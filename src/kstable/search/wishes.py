@@ -19,7 +19,7 @@ def search_wishes(data: MarketData, keywords: Mapping[str, Any], start: Matching
     if data.turns is not None and data.has_several_places:
         raise InputError(
             "With several places each, the search cannot follow a priority. Leave the priority out, or let people "
-            "pick in its order, with solve --method draft or --method serial-dictatorship."
+            "pick in its order, with solve and the `method` draft or serial-dictatorship."
         )
     refuse_contradictions(data)
     wishes = binding_wishes(data, keywords, start)

@@ -91,7 +91,7 @@ def _places(matching: Matching) -> list[dict[str, Any]]:
     data = matching.data
     sittings: list[list[dict[str, Any]]] = [[] for _ in range(len(data.objects))]
     if data.times is not None:
-        least, captions = sitting_minimums(data, data.rules_of(Minimum)).tolist(), lists.sitting_captions(data)
+        least, captions = sitting_minimums(data, data.rules_of(Minimum)).tolist(), lists.captions(data, "sittings")
         for one, (place, seats) in enumerate(
             zip(data.times.object_of.tolist(), data.times.seats.tolist(), strict=True)
         ):

@@ -11,6 +11,9 @@ import time
 from pathlib import Path
 from typing import Any
 
+from kstable.api.assign import assign
+from kstable.api.solve import solve
+from kstable.api.tradeoff import tradeoff
 from kstable.formats.documents.json_files import json_bytes
 from kstable.formats.write import comparison_bytes, csv_bytes
 from kstable.market.errors import Infeasible, InputError, Undecided
@@ -23,10 +26,7 @@ from kstable.market.rules.stable import Stable
 from kstable.market.rules.total_score import TotalScore
 from kstable.report.page import page_bytes
 from kstable.report.words import changed, nouns_of
-from kstable.search.assign import assign
 from kstable.search.compare import compare_with
-from kstable.search.solve import solve
-from kstable.search.tradeoff import tradeoff
 from kstable.web import options
 from kstable.web.allocation import in_order, matching_in
 from kstable.web.basis import Basis

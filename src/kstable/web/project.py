@@ -10,10 +10,11 @@ from typing import Annotated, Any, NamedTuple
 
 import msgspec
 
-from kstable.formats.documents.json_files import parse_json, require_format, stamp
+from kstable.formats.documents.json_files import parse_json, require_format
 from kstable.formats.documents.readings import read_instructions
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
+from kstable.version import stamp
 from kstable.web.allocation import Allocation, Pair, Step, in_order
 from kstable.web.basis import Basis
 from kstable.web.corrections import Correction

@@ -4,7 +4,9 @@ from dataclasses import asdict
 from itertools import islice
 from typing import Any, NamedTuple
 
+from kstable.formats.description.options import options_of
 from kstable.formats.description.reading import STEPS
+from kstable.formats.description.wishes import NEED_A_START, Wishes
 from kstable.formats.join.inspection import Inspection
 from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
@@ -72,7 +74,15 @@ def view(inputs: Inputs, reading: Understanding) -> dict[str, Any]:
         "reading": found.reading if found else {},
         "people": found.people if found else None,
         "chosen": dict(islice(found.chosen.items(), _COMPLETED_NAMES)) if found else {},
-        "offers": {kind.name: kind.offer._asdict() for kind in WISHES},
+        "offers": {
+            name: {
+                "label": own.label,
+                "values": own.values,
+                "choices": [("", "nothing")] * own.repeats + list(own.choices),
+                "needs_start": name in NEED_A_START,
+            }
+            for name, own in options_of(Wishes).items()
+        },
         "stated": inputs.stated,
         "rules": inputs.rules,
         "corrections": [correction.words for correction in inputs.corrections],

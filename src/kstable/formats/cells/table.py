@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kstable.formats.cells.limits import MAX_CELLS, within
 from kstable.formats.cells.packed import are_trimmed, words_at
 from kstable.graph.arrays import Array, filled, gather, indices, occurring, offsets
 from kstable.market.errors import InputError
+from kstable.market.limits import MAX_CELLS, within
 
 
 class Fault(NamedTuple):

@@ -5,10 +5,10 @@ import re
 import zipfile
 from pathlib import PurePath, PureWindowsPath
 
-from kstable.formats.cells.limits import MAX_WORKBOOK_BYTES, PastLimit
 from kstable.formats.cells.spelling import folded
 from kstable.formats.containers.source import Source
 from kstable.market.errors import InputError, quoted, some
+from kstable.market.limits import MAX_WORKBOOK_BYTES, PastLimit
 
 # Of one table in several formats, the first is read. A workbook leaves no encoding or separator to guess.
 _SHEETS = (".xlsx", ".xlsm", ".xlsb", ".ods", ".xls", ".csv", ".tsv")

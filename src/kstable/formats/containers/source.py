@@ -6,10 +6,10 @@ import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from kstable.formats.cells.limits import MAX_FILE_BYTES, within
 from kstable.graph.jit import load_compiler_aside
 from kstable.market.data import Origin
 from kstable.market.errors import InputError
+from kstable.market.limits import MAX_FILE_BYTES, within
 
 _SLOWLY_READ_BYTES = 10_000_000
 _STANDARD_INPUT = Path("/dev/stdin")

@@ -11,7 +11,6 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from kstable.formats.cells.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_MEMORY, PastLimit, within
 from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.table import Table
 from kstable.formats.containers.bounded import run_bounded
@@ -19,6 +18,7 @@ from kstable.formats.containers.source import Source
 from kstable.formats.containers.workbook_marks import Marks
 from kstable.formats.containers.workbook_sheet import marked_table
 from kstable.market.errors import InputError, quoted, some
+from kstable.market.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, MAX_WORKBOOK_MEMORY, PastLimit, within
 
 _SECONDS = 300
 _REMEMBERED_BYTES = 2_000_000

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from kstable.formats.cells.limits import MAX_WORKBOOK_CELLS, within
 from kstable.formats.cells.spelling import Padded
 from kstable.formats.cells.table import Fault, Table, table_of_rows
 from kstable.formats.cells.values import number
 from kstable.formats.containers.workbook_marks import Marks
 from kstable.market.errors import counted
+from kstable.market.limits import MAX_WORKBOOK_CELLS, within
 
 _FAULT = "\0"  # No cell can hold it, and it keeps a row or a column of faults in the table.
 

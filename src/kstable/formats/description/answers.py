@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from kstable.formats.description.options import flags_of, several
+from kstable.formats.description.questions import Answer
 from kstable.formats.description.reading import FILES, Reading
 from kstable.formats.description.terms import Terms
-from kstable.market.questions import Answer
 
 MOST_ANSWERS = 6
 _ADDING_UP = ("ignore", "unacceptable", "skip", "leave_out")

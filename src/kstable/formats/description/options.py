@@ -1,5 +1,6 @@
 """How a field of a description is declared, parsed and overridden."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -13,7 +14,8 @@ class Option:
     """`parse` takes what a user gave. With `help` the field is also a flag and a keyword, which takes `values`.
 
     `label` names its prompt and its control, in that `step`. `files` are the tables of which it can be stated.
-    `holds` says whether it names one `COLUMN`, several `COLUMNS`, or `GROUPS` of them.
+    `holds` says whether it names one `COLUMN`, several `COLUMNS`, or `GROUPS` of them. The page offers `choices`,
+    each a value and its words.
     """
 
     parse: Callable[[Any], Any]
@@ -25,6 +27,13 @@ class Option:
     step: int = 0
     files: tuple[str, ...] = ()
     holds: str = ""
+    choices: tuple[tuple[str, str], ...] = ()
+    typed_as: type = str
+
+    @property
+    def in_python(self) -> str:
+        values = f" It takes {self.values.replace('|', ' or ')}." if self.values else ""
+        return re.sub(r"--([\w-]+)", lambda flag: f"`{flag[1].replace('-', '_')}`", self.help) + values
 
 
 COLUMN, COLUMNS, GROUPS = "column", "columns", "groups"
@@ -57,11 +66,19 @@ def parsed(kind: Any, given: Mapping[str, Any], what: str) -> dict[str, Any]:
 def stated_parts(description: Any) -> dict[str, Any]:
     """The options that differ from their defaults."""
     values = ((own, getattr(description, own.name)) for own in fields(description) if "option" in own.metadata)
-    return {own.name: value for own, value in values if value != own.default}
+    return {
+        own.name: value
+        for own, value in values
+        if value is not own.default and (own.default is None or value != own.default)
+    }
 
 
 def several(given: Any) -> tuple[Any, ...]:
     return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else (given,)
+
+
+def as_given(given: Any) -> Any:
+    return given
 
 
 def as_text(given: Any) -> str:

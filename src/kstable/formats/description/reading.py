@@ -1,16 +1,25 @@
 """A reading says what one table means."""
 
-import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from numbers import Number
 from typing import Any, Generic, Self, TypeVar
 
+from kstable.formats.description.notation import (
+    NONE,
+    Heading,
+    Spelled,
+    column_groups,
+    column_named,
+    columns_named,
+    row_numbers,
+    row_runs,
+    scale_of,
+    sheet_named,
+)
 from kstable.formats.description.options import (
     COLUMN,
     COLUMNS,
     GROUPS,
-    as_text,
     option,
     options_of,
     parsed,
@@ -40,77 +49,6 @@ STEPS = {
     4: "What are those cells?",
 }
 """In which a reading is stated."""
-NONE = "none"
-"""Where a part could be looked for, it says that the table has none."""
-EVERY_ROW = (0, 0)
-"""Among the rows to skip, `none`: every other row is a person."""
-
-
-class Heading(str):
-    """A column in a reading file. Where that heading is gone, `B` or `2` must not become a column's place."""
-
-
-class Spelled(str):
-    """Columns as a flag gives them, such as `B:F,H`."""
-
-
-def _column(given: Any) -> str:
-    if isinstance(given, bool) or not isinstance(given, str | Number):
-        raise InputError(f"{quoted(given)} is not a column. Give a heading, a letter or a number.")
-    return as_text(given)
-
-
-def _columns(given: Any) -> tuple[str, ...]:
-    return tuple(map(_column, several(given)))
-
-
-def _groups(given: Any) -> tuple[tuple[str, ...], ...]:
-    groups = ((Spelled(given),),) if isinstance(given, str) else tuple(map(_columns, several(given)))
-    if not given or not all(groups):
-        raise InputError("The columns are empty. Give headings, letters or ranges, such as B:F,H.")
-    return groups
-
-
-def _row_numbers(what: str) -> Callable[[Any], tuple[int, ...]]:
-    def parse(given: Any) -> tuple[int, ...]:
-        if isinstance(given, str) and given == NONE:
-            return ()
-        rows = list(map(str, given.split(",") if isinstance(given, str) else several(given)))
-        if not all(re.fullmatch(r"[1-9][0-9]{0,8}", row.strip()) for row in rows):
-            raise InputError(f"The {what} is {quoted(given)}; it must be a number, counted from 1, or 'none'.")
-        return tuple(sorted(set(map(int, rows))))
-
-    return parse
-
-
-def _row_runs(given: Any) -> tuple[tuple[int, int], ...]:
-    """From `2,40:42`, from numbers, or from several such."""
-    runs = []
-    for piece in (piece.strip() for part in several(given) for piece in str(part).split(",")):
-        if found := re.fullmatch(r"([1-9][0-9]{0,8})(?: ?[:-] ?([1-9][0-9]{0,8}))?", piece):
-            first, last = sorted((int(found[1]), int(found[2] or found[1])))
-            runs.append((first, last))
-        elif piece == NONE:
-            runs.append(EVERY_ROW)
-        else:
-            raise InputError(f"The rows to skip are {quoted(piece)}; give numbers and ranges, such as 2,40:42.")
-    return tuple(runs)
-
-
-def _scale(given: Any) -> tuple[tuple[str, ...], ...]:
-    """From `Keen > Willing = Able`, or from a list in which an inner list is a tie."""
-    tiers = [tier.split("=") for tier in given.split(">")] if isinstance(given, str) else map(several, several(given))
-    scale = tuple(tuple(as_text(word).strip() for word in tier) for tier in tiers)
-    words = [word.casefold() for tier in scale for word in tier]
-    if not words or "" in words or len(set(words)) < len(words):
-        raise InputError(
-            f"The scale is {quoted(given)}; it must name each word once, best first: 'Keen > Willing = Able'."
-        )
-    return scale
-
-
-def _sheet(given: Any) -> str | int:
-    return given if type(given) is int else _column(given)
 
 
 @dataclass(frozen=True)
@@ -123,7 +61,7 @@ class Reading(Generic[C]):
     # Step 1: where the table is.
     sheet: str | int | None = option(
         None,
-        _sheet,
+        sheet_named,
         "The market's sheet. Any file can be given as BOOK.xlsx#NAME.",
         "NAME|N",
         label="Sheet",
@@ -143,10 +81,10 @@ class Reading(Generic[C]):
     transpose: bool | None = option(
         None, truth, "People stand in columns.", label="People stand in columns", step=1, files=TABLES
     )
-    tables: tuple[int, ...] | None = option(None, _row_numbers("table"), files=TABLES)
+    tables: tuple[int, ...] | None = option(None, row_numbers("table"), files=TABLES)
     header: tuple[int, ...] | None = option(
         None,
-        _row_numbers("header"),
+        row_numbers("header"),
         "The rows that hold the headings.",
         "ROWS|none",
         label="Header row, or none",
@@ -155,7 +93,7 @@ class Reading(Generic[C]):
     )
     skip: tuple[tuple[int, int], ...] = option(
         (),
-        _row_runs,
+        row_runs,
         "Rows to leave out, such as 2,40:42. With none, every other row is a person.",
         "ROWS",
         repeats=True,
@@ -173,13 +111,13 @@ class Reading(Generic[C]):
         step=1,
         files=TABLES,
     )
-    seats_row: str | None = option(None, _column, label="Row of seats, or none", step=1, files=("preferences",))
+    seats_row: str | None = option(None, column_named, label="Row of seats, or none", step=1, files=("preferences",))
     unfinished: str | None = option(None, word_among(("count", "skip"), "way with unfinished answers"), files=LISTS)
 
     # Step 2: who is who.
     id: tuple[C, ...] | None = option(
         None,
-        _columns,
+        columns_named,
         "The column that tells people apart. Repeat it to join two.",
         "COLUMN|none",
         repeats=True,
@@ -190,7 +128,7 @@ class Reading(Generic[C]):
     )
     name: tuple[C, ...] = option(
         (),
-        _columns,
+        columns_named,
         "The column that people are shown and found by, where --id is a number or an address.",
         "COLUMN",
         repeats=True,
@@ -199,10 +137,10 @@ class Reading(Generic[C]):
         files=("preferences", "roster"),
         holds=COLUMNS,
     )
-    aliases: tuple[C, ...] = option((), _columns, files=LIMITS, holds=COLUMNS)
+    aliases: tuple[C, ...] = option((), columns_named, files=LIMITS, holds=COLUMNS)
     fill_down: bool | None = option(None, truth, files=_NAMES_IN_CELLS)
-    timestamp: C | None = option(None, _column, files=LISTS, holds=COLUMN)
-    round: C | None = option(None, _column, files=LISTS, holds=COLUMN)
+    timestamp: C | None = option(None, column_named, files=LISTS, holds=COLUMN)
+    round: C | None = option(None, column_named, files=LISTS, holds=COLUMN)
     keep: str | None = option(
         None,
         word_among(("first", "last", "all"), "row to keep"),
@@ -217,7 +155,7 @@ class Reading(Generic[C]):
     # Step 3: which columns hold what.
     columns: tuple[tuple[C, ...], ...] = option(
         (),
-        _groups,
+        column_groups,
         "These hold the preferences, in this order, such as B:F,H or B+C,D+E.",
         "COLUMNS",
         label="Columns with the preferences, in order: B:F,H",
@@ -227,7 +165,7 @@ class Reading(Generic[C]):
     )
     avoid: tuple[tuple[C, ...], ...] = option(
         (),
-        _groups,
+        column_groups,
         "These columns of the preferences or the roster name what a person refuses, and is never given.",
         "COLUMNS",
         label="Columns with refusals",
@@ -237,7 +175,7 @@ class Reading(Generic[C]):
     )
     object: tuple[C, ...] = option(
         (),
-        _columns,
+        columns_named,
         "In long rows, the column of objects. Repeat it to join two.",
         "COLUMN",
         repeats=True,
@@ -248,7 +186,7 @@ class Reading(Generic[C]):
     )
     value: C | None = option(
         None,
-        _column,
+        column_named,
         "In long rows, the column of ranks, scores or words.",
         "COLUMN",
         label="Column of values, in long rows",
@@ -257,14 +195,14 @@ class Reading(Generic[C]):
         holds=COLUMN,
     )
     assigned: C | None = option(
-        None, _column, "The column that holds the matching.", "COLUMN", files=("preferences",), holds=COLUMN
+        None, column_named, "The column that holds the matching.", "COLUMN", files=("preferences",), holds=COLUMN
     )
-    seats: C | None = option(None, _column, label="Column of seats", step=3, files=LIMITS, holds=COLUMN)
-    minimum: C | None = option(None, _column, label="Column of minimums", step=3, files=LIMITS, holds=COLUMN)
-    group: C | None = option(None, _column, label="Column of groups", step=3, files=("capacities",), holds=COLUMN)
-    times: tuple[C, ...] = option((), _columns, files=("capacities", "matching"), holds=COLUMNS)
+    seats: C | None = option(None, column_named, label="Column of seats", step=3, files=LIMITS, holds=COLUMN)
+    minimum: C | None = option(None, column_named, label="Column of minimums", step=3, files=LIMITS, holds=COLUMN)
+    group: C | None = option(None, column_named, label="Column of groups", step=3, files=("capacities",), holds=COLUMN)
+    times: tuple[C, ...] = option((), columns_named, files=("capacities", "matching"), holds=COLUMNS)
     ignore: tuple[C, ...] = option(
-        (), _columns, "A column to leave out.", "COLUMN", repeats=True, files=TABLES, holds=COLUMNS
+        (), columns_named, "A column to leave out.", "COLUMN", repeats=True, files=TABLES, holds=COLUMNS
     )
 
     # Step 4: what those cells are.
@@ -279,7 +217,7 @@ class Reading(Generic[C]):
     )
     scale: tuple[tuple[str, ...], ...] = option(
         (),
-        _scale,
+        scale_of,
         "The words in a grid or in long rows, best first.",
         "'A > B = C'",
         label="Words, best first: A > B = C",
@@ -365,34 +303,3 @@ def _as_headings(value: Any, given: Any) -> Any:
     if isinstance(value, tuple):
         return tuple(map(_as_headings, value, several(given)))
     return Heading(value) if isinstance(given, str) and not isinstance(value, Spelled) else value
-
-
-def as_json(parts: Mapping[str, Any]) -> dict[str, Any]:
-    """Parts of a reading as its file holds them."""
-
-    def plain(value: Any) -> Any:
-        return (plain(value[0]) if len(value) == 1 else list(value)) if isinstance(value, tuple) else value
-
-    forms: dict[str, Callable[[Any], Any]] = {
-        "skip": runs_in_words,
-        "scale": _scale_in_words,
-        **dict.fromkeys(("id", "header", "tables"), lambda value: plain(value) or NONE),
-        **dict.fromkeys(("object", "times"), plain),
-        **dict.fromkeys(
-            ("columns", "avoid"), lambda value: value if isinstance(value, str) else list(map(plain, value))
-        ),
-    }
-    return {
-        part: forms[part](value) if part in forms else list(value) if isinstance(value, tuple) else value
-        for part, value in parts.items()
-    }
-
-
-def runs_in_words(runs: Iterable[tuple[int, int]]) -> str:
-    return ",".join(NONE if run == EVERY_ROW else ":".join(map(str, dict.fromkeys(run))) for run in runs)
-
-
-def _scale_in_words(scale: tuple[tuple[str, ...], ...]) -> str | list[list[str]]:
-    """As `--scale` takes it, unless a word holds one of its marks."""
-    has_marks = any(">" in word or "=" in word for tier in scale for word in tier)
-    return list(map(list, scale)) if has_marks else " > ".join(map(" = ".join, scale))

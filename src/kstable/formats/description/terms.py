@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from numbers import Number
 from typing import Any, Self
 
-from kstable.formats.description.options import as_text, option, stated_parts, text, texts, word_among
+from kstable.formats.description.options import as_given, as_text, option, stated_parts, text, texts, word_among
 from kstable.market.errors import InputError, quoted
 
 _MODELS = ("house", "admissions", "marriage", "roommates")
@@ -14,10 +14,6 @@ _MODELS = ("house", "admissions", "marriage", "roommates")
 
 def is_count(given: Any) -> bool:
     return isinstance(given, Number) or (isinstance(given, str) and bool(re.fullmatch(r"[-+]?[0-9.]{1,20}", given)))
-
-
-def _as_given(given: Any) -> Any:
-    return given
 
 
 def _count(given: Any) -> Any:
@@ -56,15 +52,15 @@ class Terms:
         "last|refused",
     )
     encoding: str | None = option(None, text, "The code page of files that are not Unicode, such as cp1250.", "NAME")
-    capacities: Any = option(None, _as_given)  # In place of that file.
+    capacities: Any = option(None, as_given)  # In place of that file.
     roster: str | None = option(None, word_among(("assigned",), "roster"))
-    missing_seats: tuple[tuple[str, Any], ...] = option((), _by_name(_as_given))
+    missing_seats: tuple[tuple[str, Any], ...] = option((), _by_name(as_given))
     spellings: tuple[tuple[str, str], ...] = option((), _by_name(as_text))
     minimum: Any = option(None, _count)
 
     places: Any = option(
         None,
-        _as_given,
+        as_given,
         "Each agent holds up to this many different objects.",
         "N|COLUMN",
         label="Places each: a number, or a column",
@@ -90,7 +86,7 @@ class Terms:
     )
     priority: Any = option(
         None,
-        _as_given,
+        as_given,
         "One order for every object: the highest first, or the lowest. It implies --stable.",
         "WHO[:low]",
         label="Priority by, highest first unless :low",
@@ -108,7 +104,7 @@ class Terms:
     unknown_friends: str | None = option(None, word_among(("nearest", "skip"), "way with unknown friends"))
     group_minimum: Any = option(
         None,
-        _as_given,
+        as_given,
         "A group's objects hold at least this many together.",
         "COLUMN|N",
         label="Each group's least load: a number, or a column",

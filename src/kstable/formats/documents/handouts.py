@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kstable.formats.containers.workbook_writer import SHEET_ROWS
+from kstable.formats.description.details import Columns, Responses
 from kstable.formats.documents.notices import changed_rows, waiting_rows
 from kstable.formats.documents.timetable_sheets import person_rows
 from kstable.graph.arrays import totals
 from kstable.market.arguments import Column
 from kstable.market.data import MarketData
-from kstable.market.details import Columns, Responses
 from kstable.market.errors import InputError
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
+from kstable.market.rows import Rows
 from kstable.market.rules.group_minimum import GroupMinimum, group_minimums
 from kstable.market.timetable import BETWEEN_TIMES
 
-Rows = list[Sequence[Any]]
 BY_OBJECT = "By object"
 _MOST_AGENTS = 200_000  # Above that, only the matching itself is written.
 _DIGITS = 20  # Numbers in names are padded to so many.
@@ -185,7 +185,7 @@ def response_rows(matching: Matching) -> Rows:
 
 def in_name_order(data: MarketData) -> list[int]:
     """The agents as a reader looks for them: an accent only breaks a tie, and 9 comes before 10."""
-    names = data.details.captions("agents") if data.details else [""] * len(data.agents)
+    names = data.captions("agents")
 
     def key(agent: int) -> tuple[str, str]:
         name = unicodedata.normalize("NFKD", (names[agent] or data.agents.texts[agent]).casefold())
@@ -197,5 +197,5 @@ def in_name_order(data: MarketData) -> list[int]:
 
 def called(data: MarketData) -> list[str]:
     """Each agent as a reader knows it: by its name too, where the rows go by number or e-mail."""
-    captions = data.details.captions("agents") if data.details else [""] * len(data.agents)
+    captions = data.captions("agents")
     return [f"{own} ({name})" if own else name for name, own in zip(data.agents.texts, captions, strict=True)]

@@ -17,9 +17,8 @@ from kstable.market.places import seated_capacities, sittings_of, with_places, w
 from kstable.market.priority import with_named_priority
 from kstable.market.rules.table import ROW_RULES, with_rules
 from kstable.market.settings import one_of
+from kstable.version import FORMAT_VERSIONS
 
-VERSIONS = {"kstable-market": 4, "kstable-matching": 2, "kstable-proof": 4, "kstable-reading": 3, "kstable-project": 2}
-"""Each format is written in this version, and read in any up to it."""
 _MARKET_KEYS = ("format", "version", "model", "preferences", "other_side", "capacities", "groups", "ranked_by")
 _RULE_KEYS = ("minimums", "rules", "places", "sittings", "priority", "scores")
 
@@ -67,17 +66,12 @@ def parse_json(name: str, content: bytes) -> Any:
         raise InputError(f"{name}: a number in it has thousands of digits.") from None
 
 
-def stamp(kind: str) -> dict[str, Any]:
-    """The first two keys of a file of this format."""
-    return {"format": kind, "version": VERSIONS[kind]}
-
-
 def require_format(given: Any, expected: str, name: str) -> None:
     if not isinstance(given, Mapping):
         raise InputError(f"{name}: a {expected} file holds one JSON object.")
     if (stated := given.get("format", expected)) != expected:
         raise InputError(f"{name}: this is a {quoted(stated)} file, where a {quoted(expected)} file is needed.")
-    version, newest = given.get("version", 1), VERSIONS[expected]
+    version, newest = given.get("version", 1), FORMAT_VERSIONS[expected]
     if type(version) is int and version > newest:
         raise InputError(
             f"{name}: this is {expected} version {version}; this kstable reads up to version {newest}. Upgrade kstable."

@@ -16,7 +16,9 @@ from kstable.formats.containers.frames import frame_table
 from kstable.formats.containers.labelled import has_labels, with_labels_apart
 from kstable.formats.containers.source import Source, is_file, open_source
 from kstable.formats.containers.text import as_utf8
-from kstable.formats.description.reading import Heading, Reading
+from kstable.formats.description.notation import Heading
+from kstable.formats.description.questions import Question
+from kstable.formats.description.reading import Reading
 from kstable.formats.documents.algmatch import is_algmatch
 from kstable.formats.documents.json_files import parse_json
 from kstable.formats.documents.json_scanner import parse_market
@@ -24,7 +26,6 @@ from kstable.formats.documents.preflib import is_preflib
 from kstable.formats.documents.sheets import chosen_sheet
 from kstable.market.data import Origin
 from kstable.market.errors import InputError, blaming
-from kstable.market.questions import Question
 
 if TYPE_CHECKING:
     from kstable.formats.containers.workbook import Workbook

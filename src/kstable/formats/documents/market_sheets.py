@@ -3,18 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, TypeAlias
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from kstable.formats.cells.table import Table
+from kstable.formats.description.details import Columns
 from kstable.formats.documents.handouts import handouts
-from kstable.formats.documents.json_files import require_format, stamp
-from kstable.formats.documents.timetable_sheets import pair_rows
+from kstable.formats.documents.json_files import require_format
 from kstable.market.data import MarketData
-from kstable.market.details import Columns
-from kstable.market.lists import UNPLACED, Lists
+from kstable.market.lists import Lists
 from kstable.market.matching import Matching
+from kstable.market.rows import Rows, matching_rows, pair_rows
 from kstable.market.rules.balance import Balance
 from kstable.market.rules.conditions import Condition, Eligible, Requires
 from kstable.market.rules.forbid import Forbid
@@ -23,11 +21,11 @@ from kstable.market.rules.quota import OPEN_END
 from kstable.market.rules.refusals import Refusals
 from kstable.market.rules.rule import RowRule
 from kstable.market.timetable import BETWEEN_TIMES
+from kstable.version import stamp
 
 if TYPE_CHECKING:
     from kstable.formats.containers.workbook import Workbook
 
-Rows: TypeAlias = list[Sequence[Any]]
 ABOUT = "kstable"
 _WIDEST = 1000
 
@@ -110,17 +108,6 @@ def _long_rows(lists: Lists, owners: list[str], items: list[str], values: Sequen
     for owner, low, high in zip(owners, start, start[1:], strict=False):
         rows += [(owner, names[entry], values[entry]) for entry in range(low, high)] or [(owner, "", "")]
     return rows
-
-
-def matching_rows(matching: Matching) -> Rows:
-    """A row for each agent, with its rank of its partner; 1 is a first choice."""
-    data = matching.data
-    if data.has_several_places or matching.sitting is not None:
-        return pair_rows(matching)
-    size, places = len(data.agents), [*data.objects.texts, ""]
-    partner = np.where(matching.partner[:size] >= 0, matching.partner[:size] - data.object_offset, -1).tolist()
-    ranks = ["" if rank == UNPLACED else rank + 1 for rank in matching.held[:size].tolist()]
-    return [("agent", "partner", "rank"), *zip(data.agents.texts, map(places.__getitem__, partner), ranks, strict=True)]
 
 
 def matching_sheets(matching: Matching, shown: Columns, start: Matching | None) -> dict[str, Rows]:

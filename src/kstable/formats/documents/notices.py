@@ -10,9 +10,9 @@ from kstable.market.earlier import former_times, published
 from kstable.market.flat import SeatMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
+from kstable.market.rows import Rows
 from kstable.market.timetable import name_key
 
-Rows = list[Sequence[Any]]
 People = Sequence[Sequence[Any]]
 
 

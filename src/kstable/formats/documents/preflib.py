@@ -6,13 +6,13 @@ from itertools import chain
 
 import numpy as np
 
-from kstable.formats.cells.limits import MAX_AGENTS, MAX_ENTRIES, within
 from kstable.formats.cells.spelling import folded
 from kstable.formats.layouts.rankings import Rankings, Refused
 from kstable.graph.arrays import indices
 from kstable.market.build import named_lists
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, quoted, some
+from kstable.market.limits import MAX_AGENTS, MAX_ENTRIES, within
 from kstable.market.lists import Lists
 
 ORDER_SUFFIXES = (".soc", ".soi", ".toc", ".toi")

@@ -11,8 +11,9 @@ import numpy as np
 from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.table import Table
 from kstable.formats.containers.source import is_file
+from kstable.formats.description.notation import EVERY_ROW, as_json
 from kstable.formats.description.options import options_of, parsed
-from kstable.formats.description.reading import EVERY_ROW, FILES, LISTS, Reading, as_json
+from kstable.formats.description.reading import FILES, LISTS, Reading
 from kstable.formats.description.terms import Terms, is_count
 from kstable.formats.documents.json_files import parse_json, require_format
 from kstable.formats.documents.loading import open_json

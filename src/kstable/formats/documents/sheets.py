@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from kstable.formats.cells.table import Table
 from kstable.formats.description.answers import MOST_ANSWERS, answer
+from kstable.formats.description.questions import Question
 from kstable.market.errors import quoted, some
-from kstable.market.questions import Question
 
 if TYPE_CHECKING:
     from kstable.formats.containers.workbook import Workbook

@@ -6,26 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
+from kstable.market.rows import Rows
 from kstable.market.timetable import BETWEEN_TIMES
-
-Rows = list[Any]
-
-
-def pair_rows(matching: Matching) -> Rows:
-    """A row for each pair, best first, and one for each agent without any."""
-    data, (agent, place), voter = matching.data, matching.numbered(), matching.placed_voters
-    own: defaultdict[int, Rows] = defaultdict(list)
-    for pair in np.argsort(matching.held[voter], kind="stable").tolist():
-        rank = int(matching.held[voter[pair]])
-        cells = [data.objects.texts[place[pair]], "" if rank == UNPLACED else rank + 1]
-        if data.times is not None and matching.sitting is not None:
-            cells.append(data.times.names[matching.seat[voter[pair]]])
-        own[int(agent[pair])].append(cells)
-    heading = ("agent", "partner", "rank", *["times"] * (matching.sitting is not None))
-    blank = [[""] * (len(heading) - 1)]
-    return [heading, *((name, *cells) for one, name in enumerate(data.agents.texts) for cells in own.get(one, blank))]
 
 
 def person_rows(matching: Matching, about_people: list[str], people: Sequence[Sequence[Any]]) -> Rows:

@@ -1,7 +1,7 @@
 """Which exporters there are."""
 
 from kstable.formats.cells.table import Table
-from kstable.formats.description.reading import NONE
+from kstable.formats.description.notation import NONE
 from kstable.formats.exporters import google_forms, microsoft_forms, moodle, qualtrics, surveymonkey
 from kstable.formats.exporters.export import Export
 from kstable.market.settings import one_of

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kstable.formats.cells.limits import MAX_ENTRIES, within
 from kstable.formats.cells.packed import words_at
 from kstable.formats.cells.spelling import UNKNOWN, Known, Lookup, merged_spellings, near_miss
 from kstable.formats.cells.values import NOTHING, SHEET_ERROR
 from kstable.formats.description.answers import shell_line
+from kstable.formats.description.questions import Question
 from kstable.formats.description.terms import Terms
 from kstable.formats.join.gaps import (
     with_missing_seats,
@@ -28,9 +28,9 @@ from kstable.graph.arrays import Array, filled, gather, indices, totals
 from kstable.graph.flow import UNLIMITED, Seats
 from kstable.market.data import MAX_CAPACITY, MarketData
 from kstable.market.errors import InputError, counted, quoted, some, suggestion
+from kstable.market.limits import MAX_ENTRIES, within
 from kstable.market.lists import Lists
 from kstable.market.names import Names
-from kstable.market.questions import Question
 from kstable.market.rules.refusals import Refusals
 from kstable.market.rules.table import with_rules
 from kstable.market.scores import Scores

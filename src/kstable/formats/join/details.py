@@ -13,13 +13,13 @@ from kstable.formats.cells import hints
 from kstable.formats.cells.hints import Hint
 from kstable.formats.cells.spelling import Known
 from kstable.formats.cells.values import number
+from kstable.formats.description.details import Columns, Responses
 from kstable.formats.join.facts import ABOUT_AGENTS, ABOUT_GROUPS, ABOUT_OBJECTS, fact, facts_about
 from kstable.formats.join.files import Understood
 from kstable.formats.layouts.sheet import filled_down
 from kstable.graph.arrays import Array
 from kstable.market.arguments import Column
 from kstable.market.data import MarketData
-from kstable.market.details import Columns, Responses
 
 _FILES = {"objects": ABOUT_OBJECTS, "groups": ABOUT_GROUPS}
 _MOST_CELLS = 2_000_000  # A larger table is not kept: no spreadsheet is handed round at that size.

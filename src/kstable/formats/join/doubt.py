@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from kstable.formats.cells.spelling import UNKNOWN, Known
 from kstable.formats.description.answers import answer
+from kstable.formats.description.questions import Question
 from kstable.formats.description.terms import predates_leftovers
 from kstable.formats.join.assemble import Parts
 from kstable.formats.join.files import Understood
@@ -12,7 +13,6 @@ from kstable.formats.layouts.rankings import Pairs
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, quoted
 from kstable.market.plausibility import no_acceptable_pair
-from kstable.market.questions import Question
 
 _MOSTLY = 0.8
 _GLANCED = 200

@@ -11,6 +11,7 @@ import numpy as np
 from kstable.formats.cells.spelling import Known, look_alikes
 from kstable.formats.cells.table import Table
 from kstable.formats.containers.frames import cell_text
+from kstable.formats.description.questions import Question
 from kstable.formats.description.reading import LIMITS, LISTS, Reading
 from kstable.formats.documents.json_matchings import json_pairs, mapped_limits
 from kstable.formats.documents.loading import Content, Json
@@ -23,7 +24,6 @@ from kstable.formats.recognise.draft import Context
 from kstable.formats.recognise.table import Recognised, recognise
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, blaming, counted, some
-from kstable.market.questions import Question
 
 _MENTIONING_CELLS = 20_000
 _PARTS = re.compile(r"[;,>|\n\[\]()]| - ")  # Of a ranking in one cell, or of a form's heading.

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from kstable.formats.cells.spelling import AMBIGUOUS, UNKNOWN, Known
 from kstable.formats.cells.values import NOTHING
 from kstable.formats.description.answers import answer
+from kstable.formats.description.questions import Question, Unclear
 from kstable.formats.description.terms import Terms
 from kstable.formats.join.facts import ABOUT_AGENTS, fact, other_names
 from kstable.formats.join.own_rules import Ruled, Sheets, require_suited
 from kstable.market.data import MarketData
 from kstable.market.errors import counted, quoted, some, suggestion
-from kstable.market.questions import Question, Unclear
 from kstable.market.rules.friends import Friends
 from kstable.market.rules.table import with_rules
 

@@ -9,6 +9,7 @@ import numpy as np
 from kstable.formats.cells.spelling import Known, Lookup, near_miss
 from kstable.formats.cells.values import is_unlimited
 from kstable.formats.description.answers import answer
+from kstable.formats.description.questions import Question
 from kstable.formats.description.terms import Terms, predates_leftovers
 from kstable.formats.join.labels import name_within
 from kstable.formats.layouts.rankings import NOT_GIVEN, Rankings
@@ -19,7 +20,6 @@ from kstable.market.build import seat_count
 from kstable.market.data import MarketData
 from kstable.market.errors import counted, quoted, some
 from kstable.market.lists import UNPLACED, Lists
-from kstable.market.questions import Question
 from kstable.market.rules.refusals import Refusals
 
 _MOST_COMPARED = 300  # Objects. A program named more, and spells alike.

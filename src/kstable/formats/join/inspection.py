@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from kstable.formats.cells.limits import PastLimit
 from kstable.formats.cells.table import Table
+from kstable.formats.description.notation import as_json
 from kstable.formats.description.options import several
-from kstable.formats.description.reading import FILES, LIMITS, as_json
-from kstable.formats.documents.json_files import stamp
+from kstable.formats.description.questions import Question
+from kstable.formats.description.reading import FILES, LIMITS
 from kstable.formats.documents.readings import FORMAT, Instructions, written
 from kstable.formats.join.describe import list_in_words
 from kstable.formats.join.files import Understood
@@ -21,10 +21,11 @@ from kstable.formats.layouts.titles import titles_of
 from kstable.graph.flow import UNLIMITED
 from kstable.market.data import Origin
 from kstable.market.errors import counted, quoted
+from kstable.market.limits import PastLimit
 from kstable.market.market import Market
-from kstable.market.questions import Question
 from kstable.market.rules.rule import RowRule
 from kstable.market.rules.table import sentence
+from kstable.version import stamp
 
 _SHOWN = 3
 _SHOWN_ROWS = 6

@@ -9,7 +9,7 @@ from kstable.formats.cells.hints import is_unplaced
 from kstable.formats.cells.packed import words_at
 from kstable.formats.cells.spelling import UNKNOWN, Known, folded, merged_spellings
 from kstable.formats.cells.table import Table
-from kstable.formats.description.reading import Spelled
+from kstable.formats.description.notation import Spelled
 from kstable.formats.documents.loading import Content
 from kstable.formats.documents.readings import Instructions
 from kstable.formats.exporters.export import TITLE_ROWS

@@ -6,7 +6,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from kstable.formats.description.reading import LIMITS, NONE, Reading
+from kstable.formats.description.notation import NONE
+from kstable.formats.description.reading import LIMITS, Reading
 from kstable.formats.layouts import allocation, cell, choices, grid, long, seats
 from kstable.formats.layouts.measures import without_refusals
 from kstable.formats.layouts.own_numbers import by_own_numbers

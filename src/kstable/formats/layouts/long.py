@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kstable.formats.cells.limits import MAX_ENTRIES, within
 from kstable.formats.cells.packed import MANY_WORDS, joined, words_at
 from kstable.formats.cells.spelling import as_seen, without_float_marks
 from kstable.formats.cells.table import Table
@@ -19,6 +18,7 @@ from kstable.formats.layouts.several_lists import one_list_each
 from kstable.formats.layouts.sheet import Sheet, filled_down
 from kstable.graph.arrays import Array, filled, indices
 from kstable.market.errors import InputError, quoted
+from kstable.market.limits import MAX_ENTRIES, within
 from kstable.market.lists import Lists
 
 

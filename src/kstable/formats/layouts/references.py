@@ -7,8 +7,9 @@ from itertools import groupby
 from typing import Any
 
 from kstable.formats.cells.spelling import folded
+from kstable.formats.description.notation import NONE, Heading, Spelled
 from kstable.formats.description.options import COLUMN, GROUPS, options_of
-from kstable.formats.description.reading import NONE, Heading, Reading, Spelled
+from kstable.formats.description.reading import Reading
 from kstable.formats.layouts.sheet import Sheet
 from kstable.market.errors import InputError, quoted, some, suggestion
 

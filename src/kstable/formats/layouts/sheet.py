@@ -13,7 +13,8 @@ from kstable.formats.cells import hints
 from kstable.formats.cells.spelling import Known, folded
 from kstable.formats.cells.table import Table, column_letters
 from kstable.formats.cells.values import is_time, number
-from kstable.formats.description.reading import NONE, Reading
+from kstable.formats.description.notation import NONE
+from kstable.formats.description.reading import Reading
 from kstable.formats.exporters.export import TITLE_ROWS, Export
 from kstable.formats.exporters.table import export_in
 from kstable.graph.arrays import Array

@@ -12,7 +12,8 @@ from kstable.formats.cells.hints import Hint
 from kstable.formats.cells.spelling import Known, folded
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import is_unlimited
-from kstable.formats.description.reading import LISTS, Heading, Reading
+from kstable.formats.description.notation import Heading
+from kstable.formats.description.reading import LISTS, Reading
 from kstable.formats.description.terms import predates_leftovers
 from kstable.formats.exporters.export import TITLE_ROWS
 from kstable.formats.exporters.table import export_in, exporter_of

@@ -6,7 +6,7 @@ from kstable.formats.cells import hints
 from kstable.formats.cells.hints import Hint
 from kstable.formats.cells.spelling import Known, folded
 from kstable.formats.cells.values import value_of
-from kstable.formats.description.reading import NONE
+from kstable.formats.description.notation import NONE
 from kstable.formats.layouts.avoided import names_in_cell
 from kstable.formats.layouts.cell import names_in
 from kstable.formats.layouts.titles import question_and_title, titles_of

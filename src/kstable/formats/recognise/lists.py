@@ -1,6 +1,6 @@
 """The four steps for a table of preferences."""
 
-from kstable.formats.description.reading import NONE
+from kstable.formats.description.notation import NONE
 from kstable.formats.recognise import grid, long_rows, people, repeats
 from kstable.formats.recognise.draft import Draft
 from kstable.formats.recognise.leftovers import settle_leftovers

@@ -6,7 +6,7 @@ from itertools import combinations
 from kstable.formats.cells import hints
 from kstable.formats.cells.hints import Hint
 from kstable.formats.cells.values import NOTHING
-from kstable.formats.description.reading import NONE
+from kstable.formats.description.notation import NONE
 from kstable.formats.layouts.cell import NUMBERED, names_in
 from kstable.formats.layouts.own_numbers import name_and_number
 from kstable.formats.recognise.cell import asks_for_a_list, asks_for_order, change_places, separator_of

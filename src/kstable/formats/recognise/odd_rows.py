@@ -6,7 +6,8 @@ from kstable.formats.cells import hints
 from kstable.formats.cells.hints import Hint
 from kstable.formats.cells.table import Table
 from kstable.formats.cells.values import is_unlimited
-from kstable.formats.description.reading import EVERY_ROW, LISTS, NONE
+from kstable.formats.description.notation import EVERY_ROW, NONE
+from kstable.formats.description.reading import LISTS
 from kstable.formats.layouts.rows import nameless_rows
 from kstable.formats.layouts.sheet import Sheet, row_content
 from kstable.formats.recognise.column import Kind, kind_of

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from kstable.formats.cells import hints
 from kstable.formats.cells.hints import Hint
-from kstable.formats.description.reading import NONE
+from kstable.formats.description.notation import NONE
 from kstable.formats.recognise import cell, grid, long_rows, series
 from kstable.formats.recognise.column import Column, Kind, groups_of
 from kstable.formats.recognise.draft import WHICH, Claim, Draft, Proposal, Way

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from kstable.formats.cells import hints
 from kstable.formats.cells.hints import Hint
 from kstable.formats.cells.values import number
-from kstable.formats.description.reading import EVERY_ROW
+from kstable.formats.description.notation import EVERY_ROW
 from kstable.formats.recognise.column import Column, Kind, groups_of
 from kstable.formats.recognise.draft import WHERE, WHICH, Draft, Way
 from kstable.market.errors import InputError

@@ -9,7 +9,9 @@ import numpy as np
 
 from kstable.formats.cells.table import Table
 from kstable.formats.description.answers import answer
-from kstable.formats.description.reading import LIMITS, LISTS, Reading, as_json
+from kstable.formats.description.notation import as_json
+from kstable.formats.description.questions import Cell, Question
+from kstable.formats.description.reading import LIMITS, LISTS, Reading
 from kstable.formats.exporters.export import TITLE_ROWS
 from kstable.formats.layouts.apply import apply
 from kstable.formats.layouts.examples import example_of
@@ -24,7 +26,6 @@ from kstable.formats.recognise.own import with_own_reading
 from kstable.formats.recognise.people import other_keys
 from kstable.formats.recognise.seats import recognise_limits
 from kstable.market.errors import InputError
-from kstable.market.questions import Cell, Question
 
 _RECOGNISERS = {
     **dict.fromkeys(LISTS, recognise_lists),

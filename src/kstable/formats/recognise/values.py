@@ -9,7 +9,7 @@ from kstable.formats.cells import hints
 from kstable.formats.cells.hints import Hint
 from kstable.formats.cells.spelling import folded
 from kstable.formats.cells.values import distance, value_of
-from kstable.formats.description.reading import NONE
+from kstable.formats.description.notation import NONE
 from kstable.formats.layouts.measures import refused
 from kstable.formats.layouts.titles import titles_of
 from kstable.formats.recognise.column import MOSTLY, Kind, kind_of, rows_of, rows_repeat

@@ -36,7 +36,7 @@ class Balance(TallyRule):
         if len(names) not in (2, 3) or not isinstance(names[0], Mapping) or not names[0]:
             raise InputError(
                 'balance takes the agents\' numbers and a distance, as in ("balance", {"Ada": 70, "Ben": 55}, 5). '
-                "For a column of a sheet, use --balance."
+                "For a column of a sheet, use `balance`."
             )
         values: list[float | None] = [None] * len(data.agents)
         for name, value in names[0].items():

@@ -13,9 +13,6 @@ from kstable.market.earlier import Published, published
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.matching import Matching
 from kstable.market.rules.budget import Budget
-from kstable.market.rules.rule import Offer
-
-_CHOICES = (("", "any number"), ("best", "as few as possible"), *((str(n), f"at most {n}") for n in (0, 2, 5, 10, 20)))
 
 
 @dataclass(frozen=True)
@@ -23,13 +20,6 @@ class Changes(Budget):
     """Each agent who stays costs -1. A `most` of None asks for the fewest."""
 
     name: ClassVar[str] = "changes"
-    offer: ClassVar[Offer] = Offer(
-        "At most N of those whom --start places must move. The start may be out of date.",
-        "People who must move:",
-        "N|best",
-        _CHOICES,
-        needs_start=True,
-    )
 
     start: Matching = field(compare=False)
     most: int | None = None
@@ -37,7 +27,7 @@ class Changes(Budget):
     @classmethod
     def asked(cls, value: Any, start: Matching | None) -> Self:
         if start is None:
-            raise InputError("--changes needs the matching that is to change little. Give it with --start.")
+            raise InputError("`changes` needs the matching that is to change little. Give it with `start`.")
         if isinstance(value, str) and value == "best":
             return cls(start)
         if not re.fullmatch(r"[0-9]{1,9}", str(value)):

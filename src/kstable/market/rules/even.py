@@ -16,7 +16,7 @@ from kstable.market.data import MarketData
 from kstable.market.errors import InputError, quoted
 from kstable.market.matching import Matching
 from kstable.market.rules.minimum import Minimum, sitting_minimums
-from kstable.market.rules.rule import Offer, Wish
+from kstable.market.rules.rule import Wish
 
 OBJECTS, PEOPLE, GROUPS = KINDS = ("objects", "people", "groups")
 _WORDS = {OBJECTS: "the sizes", PEOPLE: "people's numbers of places", GROUPS: "the groups' loads"}
@@ -58,13 +58,6 @@ class Even(Wish):
 
     name: ClassVar[str] = "even"
     models: ClassVar[tuple[str, ...]] = WITH_SEATS
-    offer: ClassVar[Offer] = Offer(
-        "Loads differ by at most N, or as little as places as many. Repeat it for several kinds.",
-        "Keep even",
-        "objects|people|groups[:N]",
-        (("", "nothing"), *((kind, words) for kind, words in _WORDS.items())),
-        repeats=True,
-    )
     seeks_largest: ClassVar[bool] = True
 
     spreads: tuple[tuple[str, int | None], ...] = ()
@@ -74,13 +67,13 @@ class Even(Wish):
         spreads = {}
         for text in value if isinstance(value, list | tuple) else [value]:
             if not (found := re.fullmatch(rf"({'|'.join(KINDS)})(?::([0-9]{{1,9}}))?", str(text).replace(" ", ""))):
-                raise InputError(f"--even is {quoted(text)}; it must be objects, people or groups, or as in objects:2.")
+                raise InputError(f"`even` is {quoted(text)}; it must be objects, people or groups, or as in objects:2.")
             spreads[found[1]] = None if found[2] is None else int(found[2])
         return cls(tuple(spreads.items()))
 
     def in_market(self, data: MarketData, beside: Any) -> Self:
         if GROUPS in dict(self.spreads) and not len(data.groups):
-            raise InputError("--even groups needs groups. Name each object's among the capacities, and add --groups.")
+            raise InputError("`even` groups needs groups. Name each object's among the capacities, and add `groups`.")
         return self
 
     @property

@@ -12,7 +12,7 @@ from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.matching import Matching
 from kstable.market.rules.budget import AtLeast
-from kstable.market.rules.rule import Offer, SetRule, voters_in_words
+from kstable.market.rules.rule import SetRule, voters_in_words
 
 
 class Friends(SetRule):
@@ -32,12 +32,6 @@ class Friends(SetRule):
 @dataclass(frozen=True)
 class FriendsMet(AtLeast):
     name: ClassVar[str] = "friends_met"
-
-    offer: ClassVar[Offer] = Offer(
-        "Meet only N of the wishes for a friend, in place of the most.",
-        "Wishes for a friend to meet, if not the most",
-        "N",
-    )
 
     least: int | None = None
     is_derived: bool = field(default=False, compare=False, repr=False)

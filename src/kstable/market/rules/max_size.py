@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching
-from kstable.market.rules.rule import Offer, Wish
+from kstable.market.rules.rule import Wish
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,6 @@ class MaxSize(Wish):
     """`size` counts the voters in acceptable or pinned pairs. It is 0 until the search has found it."""
 
     name: ClassVar[str] = "max_size"
-    offer: ClassVar[Offer] = Offer("Look only among the matchings that place the most.", "Place as many as possible")
     seeks_largest: ClassVar[bool] = True
 
     size: int = 0

@@ -14,16 +14,10 @@ from kstable.market.errors import InputError, quoted
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
 from kstable.market.rules.budget import Budget
-from kstable.market.rules.rule import Offer
 
 DECIMALS = 4
 _DECIMAL = r"[0-9]{1,9}(?:\.[0-9]{0,20})?"
 _LARGEST_DENOMINATOR = 10**6  # Of a mean that is given as a float, such as 4 / 3.
-_CHOICES = (
-    ("", "automatic"),
-    ("best", "the best possible"),
-    *((f"+{p}%", f"within {p}% of the best") for p in (1, 2, 5, 10)),
-)
 
 
 @dataclass(frozen=True)
@@ -35,12 +29,6 @@ class MeanRank(Budget):
     """
 
     name: ClassVar[str] = "mean_rank"
-    offer: ClassVar[Offer] = Offer(
-        "The mean rank is at most R, the least possible, or P% more. Implies --max-size.",
-        "Average choice",
-        "R|best|+P%",
-        _CHOICES,
-    )
     seeks_largest: ClassVar[bool] = True
 
     mean: Fraction | None = None

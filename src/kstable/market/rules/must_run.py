@@ -7,12 +7,11 @@ from kstable.market.data import MarketData
 from kstable.market.errors import some
 from kstable.market.matching import Matching
 from kstable.market.rules.minimum import closed_sittings
-from kstable.market.rules.rule import Offer, Wish
+from kstable.market.rules.rule import Wish
 
 
 class MustRun(Wish):
     name: ClassVar[str] = "must_run"
-    offer: ClassVar[Offer] = Offer("Leave no object with a minimum empty.", "Everything with a minimum takes place")
     models: ClassVar[tuple[str, ...]] = WITH_SEATS
 
     def words(self, data: MarketData) -> str:

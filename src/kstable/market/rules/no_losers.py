@@ -11,22 +11,19 @@ from kstable.market.earlier import Earlier
 from kstable.market.errors import InputError
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching, named_pairs
-from kstable.market.rules.rule import Offer, Wish, voters_in_words
+from kstable.market.rules.rule import Wish, voters_in_words
 
 
 @dataclass(frozen=True)
 class NoLosers(Wish):
     name: ClassVar[str] = "no_losers"
-    offer: ClassVar[Offer] = Offer(
-        "Nobody is worse off than in --start.", "Nobody is worse off than now", needs_start=True
-    )
 
     start: Matching = field(compare=False)
 
     @classmethod
     def asked(cls, value: Any, start: Matching | None) -> Self:
         if start is None:
-            raise InputError("--no-losers needs the matching that nobody may fall below. Give it with --start.")
+            raise InputError("`no_losers` needs the matching that nobody may fall below. Give it with `start`.")
         if isinstance(start, Earlier):  # Nobody may lose, even where the seats no longer hold them all.
             (agent, place, _), data = start.was, start.data
             order = np.lexsort(

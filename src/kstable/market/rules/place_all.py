@@ -8,14 +8,11 @@ from kstable.market.constraints import WITH_SEATS
 from kstable.market.data import MarketData
 from kstable.market.errors import counted
 from kstable.market.matching import Matching
-from kstable.market.rules.rule import Offer, Wish
+from kstable.market.rules.rule import Wish
 
 
 class PlaceAll(Wish):
     name: ClassVar[str] = "place_all"
-    offer: ClassVar[Offer] = Offer(
-        "Give everyone a seat, as few as possible off their lists.", "Give everyone a seat, even off their list"
-    )
     models: ClassVar[tuple[str, ...]] = WITH_SEATS
     seeks_largest: ClassVar[bool] = True
 

@@ -1,10 +1,9 @@
 """The families of rules and wishes."""
 
-import re
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -79,29 +78,9 @@ class SetRule(RowRule):
         return [self.name, *(agents[agent] for agent in self.agents)]
 
 
-class Offer(NamedTuple):
-    """A wish as a flag with its `help`, and on the page with its `label`.
-
-    Unless it is a switch, the flag takes `values`, and the page has `choices`, each a value and its words; or a field.
-    """
-
-    help: str
-    label: str
-    values: str | None = None
-    choices: tuple[tuple[str, str], ...] = ()
-    needs_start: bool = False
-    repeats: bool = False
-
-    @property
-    def in_python(self) -> str:
-        values = f" It takes {self.values.replace('|', ' or ')}." if self.values else ""
-        return re.sub(r"--([\w-]+)", lambda flag: f"`{flag[1].replace('-', '_')}`", self.help) + values
-
-
 class Wish(Rule):
     """`name` is its keyword. One that `seeks_largest` makes `solve` first make as many acceptable pairs as it can."""
 
-    offer: ClassVar[Offer]
     seeks_largest: ClassVar[bool] = False
 
     @property

@@ -10,12 +10,11 @@ from kstable.market.data import MarketData
 from kstable.market.errors import counted
 from kstable.market.flat import PairMarket, SeatMarket
 from kstable.market.matching import Matching
-from kstable.market.rules.rule import Offer, Wish
+from kstable.market.rules.rule import Wish
 
 
 class Stable(Wish):
     name: ClassVar[str] = "stable"
-    offer: ClassVar[Offer] = Offer("Allow no blocking pair.", "Respect both sides' rankings: no blocking pair")
     models: ClassVar[tuple[str, ...]] = WITH_TWO_RANKINGS
 
     def words(self, data: MarketData) -> str:

@@ -1,14 +1,12 @@
 """Which rules and wishes there are, and how they are built from what the user gives."""
 
-import re
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, TypedDict, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kstable.graph.arrays import indices
-from kstable.market.arguments import shows_keywords
 from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
 from kstable.market.earlier import as_earlier
@@ -66,32 +64,6 @@ WISHES: tuple[type[Wish], ...] = (
     FriendsMet,
 )
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-class WishKeywords(TypedDict, total=False):
-    """Each wish's keyword with its type. `max_size` is a parameter of its own."""
-
-    place_all: bool
-    must_run: bool
-    even: str | Sequence[str] | None
-    worst_rank: int | str | None
-    stable: bool
-    no_losers: bool
-    mean_rank: float | str | None
-    total_score: float | str | None
-    weights: str | Sequence[float] | None
-    changes: int | str | None
-    friends_met: int | None
-
-
-def takes_wishes(function: _Function) -> _Function:
-    """Shows each wish in the signature and the docstring, in place of `**wishes`."""
-    lines = [f"{kind.name}: {kind.offer.in_python}" for kind in WISHES if kind.name in WishKeywords.__annotations__]
-    described = re.compile(r"^( *)\*\*wishes:.*", re.MULTILINE)
-    function.__doc__ = described.sub(lambda found: "\n".join(found[1] + line for line in lines), function.__doc__ or "")
-    return shows_keywords(WishKeywords)(function)
-
 
 def with_rules(
     data: MarketData, minimums: Any = None, rows: Any = None, places: Sequence[str] | None = None
@@ -122,7 +94,7 @@ def _rule_of(data: MarketData, row: Any) -> RowRule:
     if not is_row or not (all(isinstance(cell, Hashable) for cell in row) or kinds.get(row[0], Pin).takes_values):
         raise InputError('a rule is its kind and then names, such as ("pin", "Ada", "Bees").')
     if row[0] not in kinds:
-        hint = " Give minimums with --minimum." if row[0] == Minimum.name else suggestion(row[0], kinds)
+        hint = " Give minimums with `minimum`." if row[0] == Minimum.name else suggestion(row[0], kinds)
         raise InputError(f"{quoted(row[0])} is not a rule. There are: {', '.join(kinds)}.{hint}")
     kind = kinds[row[0]]
     if data.model not in kind.models:
@@ -158,20 +130,16 @@ def start_of(data: MarketData, given: MatchingLike | None, keywords: Mapping[str
 
 def wishes_of(data: MarketData, keywords: Mapping[str, Any], start: Matching | None) -> tuple[Wish, ...]:
     """`keywords` may also hold a `Listed`, under its name."""
-    names, wishes = [kind.name for kind in WISHES], []
-    listed = keywords.get(Listed.name)
-    names += [Listed.name] * isinstance(listed, Listed)
-    for unknown in keywords.keys() - names:
-        raise TypeError(f"There is no keyword argument {unknown!r}.{suggestion(unknown, names)}")
+    listed, wishes = keywords.get(Listed.name), []
     for kind in WISHES:
         value = keywords.get(kind.name)
-        if value is None or value is False or not ((kind.offer.values and not kind.offer.repeats) or value):
+        if value is None or value is False:
             continue
-        flag = kind.name.replace("_", "-")
+
         if data.model not in kind.models:
-            raise InputError(f"--{flag} does not suit a {data.model} market. It is for: {', '.join(kind.models)}.")
+            raise InputError(f"`{kind.name}` does not suit a {data.model} market. It is for: {', '.join(kind.models)}.")
         if not kind.suits(data):
-            raise InputError(f"--{flag} has nothing to count here. Name the column of friends with --friends.")
+            raise InputError(f"`{kind.name}` has nothing to count here. Name the column of friends with `friends`.")
         wishes.append(kind.asked(value, start))
     if listed is not None:
         wishes.insert(0, listed)

@@ -16,15 +16,10 @@ from kstable.market.errors import InputError, quoted
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
 from kstable.market.rules.budget import Budget
-from kstable.market.rules.rule import Offer, Wish
+from kstable.market.rules.rule import Wish
 from kstable.market.scores import Scores, whole_parts
 
 _DECIMAL = r"[0-9]{1,18}(?:\.[0-9]{0,20})?"
-_CHOICES = (
-    ("", "automatic"),
-    ("best", "the best possible"),
-    *((f"-{p}%", f"within {p}% of the best") for p in (1, 2, 5, 10)),
-)
 
 
 @dataclass(frozen=True)
@@ -34,9 +29,6 @@ class Weights(Wish):
     name: ClassVar[str] = "weights"
     models: ClassVar[tuple[str, ...]] = WITH_SEATS
     is_aim: ClassVar[bool] = True
-    offer: ClassVar[Offer] = Offer(
-        "Gives the ranks scores. The last serves for all later ranks.", "Points for each choice, as in 10,6,3", "A,B,…"
-    )
 
     scores: tuple[float, ...] = ()
 
@@ -65,12 +57,6 @@ class TotalScore(Budget):
     """Without a `least`, the total may fall below the best by the share `slack`."""
 
     name: ClassVar[str] = "total_score"
-    offer: ClassVar[Offer] = Offer(
-        "The total score is at least S, the most possible, or P% less. Implies --max-size.",
-        "Total score",
-        "S|best|-P%",
-        _CHOICES,
-    )
     seeks_largest: ClassVar[bool] = True
 
     least: Fraction | None = None
@@ -91,7 +77,7 @@ class TotalScore(Budget):
     def in_market(self, data: MarketData, beside: Sequence[Wish]) -> Self:
         if (scores := scores_of(data, beside)) is None:
             raise InputError(
-                "--total-score needs scores, and these lists have none. Give the ranks some with --weights."
+                "`total_score` needs scores, and these lists have none. Give the ranks some with `weights`."
             )
         return replace(self, scores=scores)
 

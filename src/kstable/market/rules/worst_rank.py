@@ -8,16 +8,10 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
-from kstable.market.errors import InputError, ordinal, quoted
+from kstable.market.errors import InputError, quoted
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
-from kstable.market.rules.rule import Offer, Wish, voters_in_words
-
-_CHOICES = (
-    ("", "any choice"),
-    ("best", "best possible limit"),
-    *((str(n + 1), f"{ordinal(n)} choice") for n in range(12)),
-)
+from kstable.market.rules.rule import Wish, voters_in_words
 
 
 @dataclass(frozen=True)
@@ -25,7 +19,6 @@ class WorstRank(Wish):
     """A first choice counts 1. A `limit` of None asks for the best, which the search then finds."""
 
     name: ClassVar[str] = "worst_rank"
-    offer: ClassVar[Offer] = Offer("Nobody holds worse than an R-th choice.", "Nobody below their", "R|best", _CHOICES)
     seeks_largest: ClassVar[bool] = True
 
     limit: int | None = None

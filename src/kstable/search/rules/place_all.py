@@ -31,7 +31,7 @@ class KeepAllPlaced(SearchRule[PlaceAll]):
             is_named[budget.charges_off_list(data)] = True
         named = np.flatnonzero(is_named[domain.voter])
         if len(named) * objects > _MOST_ENTRIES:
-            raise InputError(f"With these rules, --place-all takes up to {_MOST_ENTRIES:,} agents times objects.")
+            raise InputError(f"With these rules, `place_all` takes up to {_MOST_ENTRIES:,} agents times objects.")
         stated, owner, item = (
             data.stated.rows(domain.voter),
             np.repeat(named, objects),

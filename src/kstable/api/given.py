@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from kstable.market.arguments import Readable
 from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
 from kstable.market.matching import Matching, MatchingLike, as_matching
@@ -40,3 +41,12 @@ def given_matching(market: Market, given: Any) -> Matching:
     if (named := by_name(market, given)) is None:
         raise InputError("A matching is needed: give one, or name the column that holds it with --assigned.")
     return as_matching(market.data, named)
+
+
+def named_matchings(market: Market, matchings: Mapping[str, Readable] | None) -> list[tuple[str, Matching]]:
+    """By default, the one that was read with the market."""
+    if matchings is None:
+        matchings = {} if market.assigned is None else {"assigned": market.assigned}
+    if not isinstance(matchings, Mapping) or isinstance(matchings, Matching):
+        raise InputError('Give the matchings by name, as in {"ours": matching}.')
+    return [(str(name), given_matching(market, matching)) for name, matching in matchings.items()]

@@ -1,22 +1,18 @@
 """`assign`: the allocation to publish. It is `solve` with other defaults."""
 
-from typing import Any, Unpack
+from typing import Unpack
 
-from kstable.formats.given import by_name
-from kstable.graph.jit import hurrying
+from kstable.api.searching import search_settings, takes_wishes
+from kstable.formats.description.search import SearchOptions
+from kstable.formats.description.wishes import Wishes, WishKeywords
 from kstable.market.arguments import Readable
 from kstable.market.constraints import WITH_SEATS
-from kstable.market.data import MarketData
 from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
-from kstable.market.progress import Listener, telling_of_search
-from kstable.market.rules.listed import Listed
-from kstable.market.rules.table import WishKeywords, start_of, takes_wishes
-from kstable.market.settings import seconds, whole_number
-from kstable.search.solution import Settings, Solution
-from kstable.search.solve import search
-from kstable.search.stages.settled import allowance_of
-from kstable.search.wishes import search_wishes
+from kstable.market.progress import Listener
+from kstable.search.defaults import with_defaults
+from kstable.search.solution import Solution
+from kstable.search.solve import solution
 
 
 @takes_wishes
@@ -60,25 +56,6 @@ def assign(
     data = require_market(market)
     if data.model not in WITH_SEATS:
         raise InputError(f"assign is for markets with seats, and this one is {data.model}. Use solve.")
-    given = start_of(data, by_name(market, start, wishes.get("changes") is not None), wishes)
-    settings = Settings(
-        wishes=search_wishes(data, with_defaults(data, {"max_size": max_size, **wishes}), given),
-        time_limit=seconds(time_limit),
-        seed=whole_number(seed, "seed"),
-        progress=telling_of_search(progress, time_limit),
-        certify=bool(certify),
-        start=given,
-        publishes=True,
-    )
-    with hurrying(allowance_of(data, settings).deadline):
-        return search(data, settings, [] if given is None else [given])
-
-
-def with_defaults(data: MarketData, wishes: dict[str, Any]) -> dict[str, Any]:
-    stated = {name: value for name, value in wishes.items() if value is not None}
-    defaults: dict[str, Any] = {"stable": data.model == "admissions"}
-    if not {"mean_rank", "total_score"} & stated.keys():
-        defaults["total_score" if data.scores is not None or "weights" in stated else "mean_rank"] = "best"
-    if stated.get("changes", False) is not False and not stated.get("max_size"):
-        defaults[Listed.name] = Listed()
-    return defaults | stated
+    asked = with_defaults(data, Wishes.of(max_size=max_size, **wishes).asked)
+    settings = search_settings(market, SearchOptions(time_limit=time_limit, seed=seed), asked, start, progress)
+    return solution(data, settings._replace(certify=bool(certify), publishes=True))

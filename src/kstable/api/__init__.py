@@ -1,0 +1,1 @@
+"""The public functions. Each takes files and keywords, and hands the solver its own types."""

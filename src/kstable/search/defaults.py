@@ -1,0 +1,16 @@
+"""The wishes that `assign` adds to those that were stated."""
+
+from typing import Any
+
+from kstable.market.data import MarketData
+from kstable.market.rules.listed import Listed
+
+
+def with_defaults(data: MarketData, stated: dict[str, Any]) -> dict[str, Any]:
+
+    defaults: dict[str, Any] = {"stable": data.model == "admissions"}
+    if not {"mean_rank", "total_score"} & stated.keys():
+        defaults["total_score" if data.scores is not None or "weights" in stated else "mean_rank"] = "best"
+    if "changes" in stated and not stated.get("max_size"):
+        defaults[Listed.name] = Listed()
+    return defaults | stated
