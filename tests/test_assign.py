@@ -161,3 +161,21 @@ def test_rooms_say_nothing_of_who_could_do_better(run, write):
     write("rooms.csv", "Room,Seats\nAttic,2\nBarn,2\n")
     text = run("assign", "people.csv", "--capacities", "rooms.csv", "--layout", "none", "--friends", "With")[1]
     assert text.splitlines() == ["All 4 people have a place.", "4 of the 4 who named a friend are with one."]
+
+
+def test_a_value_may_begin_with_a_minus(run, write):
+    write("choices.csv", "Student,Choice 1,Choice 2\nAda,x,y\nBo,x,y\n")
+    for flags in (("--weights=-1,-2",), ("--weights", "10,6", "--total-score", "-5%")):
+        assert run("assign", "choices.csv", *flags)[0] == 0
+
+
+def test_a_claim_names_the_stability_that_it_rests_on(run):
+    kstable.write(market := kstable.generate("admissions", 5, objects=3, seats=2, length=3, seed=14), "market.json")
+    assert kstable.assign(market, stable=False).improvers < kstable.assign(market).improvers
+    assert "allocation that respects both sides' rankings and" in " ".join(run("assign", "market.json")[1].split())
+
+
+def test_a_priority_is_not_turned_off_in_silence(run, write):
+    write("choices.csv", "Student,Mark,Choice 1\nAda,70,x\nBo,60,x\n")
+    status, _, said = run("assign", "choices.csv", "--priority", "Mark", "--no-stable")
+    assert (status, "A priority binds" in said) == (2, True)

@@ -17,6 +17,9 @@ from strategies import MODELS
 
 import kstable
 from kstable import InputError, Market
+from kstable.formats.description.options import options_of
+from kstable.formats.description.wishes import Wishes, WishKeywords
+from kstable.market.rules.table import WISHES
 from kstable.research.simulate import Grid
 
 SOURCE = Path(kstable.__file__).parent
@@ -150,3 +153,13 @@ def test_a_mean_says_how_many_it_covers(run):
     existing = int(pd.read_csv("rows.csv").query("mechanism == 'popular'")["improvers"].count())
     assert (status, 0 < existing < 10, "not comparable" in " ".join(said.split())) == (0, True, True)
     assert re.search(rf"^popular .* {existing} +0$", said, re.MULTILINE)
+
+
+def test_each_wish_has_one_field_one_keyword_and_one_class():
+    assert set(options_of(Wishes)) == {kind.name for kind in WISHES} == {"max_size", *WishKeywords.__annotations__}
+
+
+def test_a_message_names_an_option_as_its_interface_does(run, write):
+    with pytest.raises(InputError, match="Give it with `start`"):
+        kstable.solve(Market.house(LISTS), no_losers=True)
+    assert "Give it with --start" in run("solve", write("lists.json", json.dumps(LISTS)), "--no-losers")[2]

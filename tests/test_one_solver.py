@@ -16,7 +16,7 @@ from test_budgets import solves_rightly
 import kstable
 from kstable.market.matching import named_pairs
 from kstable.search import parameters
-from kstable.search.stages import improvers, rules
+from kstable.search.stages import ways
 
 randoms = st.randoms(use_true_random=True)
 
@@ -209,8 +209,7 @@ def test_the_relaxation_the_annealer_and_parts_equal_enumeration(monkeypatch):
 
 @pytest.mark.parametrize("model", ["house", "admissions"])
 def test_the_general_way_alone_equals_enumeration_with_one_place(model, monkeypatch):
-    for stage in (rules, improvers):
-        monkeypatch.setattr(stage, "can_be_posed", lambda *_: False)
+    monkeypatch.setattr(ways, "can_be_posed", lambda *_: False)
     for seed in range(150):
         solves_rightly(Random(seed), model)
 
@@ -224,3 +223,11 @@ def test_a_stable_matching_is_found_at_once_where_projects_rank_within_their_gro
     groups = {f"g{at}": {"capacity": 7, "members": projects[at : at + 4]} for at in range(0, 80, 4)}
     best = kstable.solve(kstable.Market.admissions(lists, marks, 2, groups), stable=True, effort=0.01)
     assert kstable.assess(kstable.Market(best.matching.data), best.matching).blocking_pairs == 0
+
+
+def test_a_share_for_thousands_is_mended_from_a_full_allocation():
+    lists = kstable.generate("house", 3000, objects=75, length=6, culture="plackett-luce", seed=1).to_dict()
+    rule = ("quota", "40%", "60%", *list(lists["preferences"])[::2])
+    assert (
+        kstable.solve(kstable.Market.house(lists["preferences"], 42, rules=[rule]), 1, True, effort=0.5).placed > 2950
+    )

@@ -77,7 +77,7 @@ def test_a_proof_with_budgets_of_version_three_holds():
     assert kstable.check(market, FIXTURES / "budget-proof-3.json", strict=True).bound_confirmed
 
 
-@pytest.mark.parametrize(("name", "version"), [("places", 3), ("columns", 3), ("sittings", 4)])
+@pytest.mark.parametrize(("name", "version"), [("places", 3), ("columns", 3), ("sittings", 4), ("day", 4)])
 def test_later_files_open_whole(name, version):
     path = FIXTURES / f"{name}-market-{version}.json"
     market = kstable.read(path)

@@ -28,8 +28,8 @@ from kstable.search.posing import pose
 from kstable.search.presolve.truncation import truncations
 from kstable.search.solution import Settings
 from kstable.search.solve import search
-from kstable.search.stages.rules import keep_rules
 from kstable.search.stages.settled import Job
+from kstable.search.stages.ways import keep_rules
 
 
 def posed(market, max_size):

@@ -190,3 +190,16 @@ def test_a_version_three_reading_opens():
     ).to_dict()
     assert market["preferences"] == {"1": ["Pottery", "Bees"], "2": ["Pottery"]}
     assert market["other_side"] == {"Pottery": ["2", "1"], "Bees": ["1"]}
+
+
+def test_three_rows_of_headings_are_joined(write):
+    poll = "A poll\n\n,March,,April\n,Mon 3,,Tue 1\n,9:00,14:00,9:00\nAda,OK,,OK\nBen,,OK,\nCai,OK,OK,\nDee,,,OK\n"
+    for stated in ({}, {"header": "3,4,5"}):
+        lists = kstable.read(write("poll.csv", poll), **stated).to_dict()["preferences"]
+        assert (lists["Ada"], lists["Ben"]) == ([["March Mon 3 9:00", "April Tue 1 9:00"]], ["March Mon 3 14:00"])
+
+
+def test_a_column_is_left_out_beside_a_blank_corner(write):
+    grid = write("poll.csv", ",Free,Ada,Ben\nMon,2,yes,yes\nTue,1,yes,no\n")
+    market = kstable.read(grid, transpose=True, leave_out="Free", layout="ticks")
+    assert market.to_dict()["preferences"] == {"Ada": [["Mon", "Tue"]], "Ben": ["Mon"]}

@@ -103,6 +103,19 @@ def check_improved_places(bundles: Bundles, proof: Mapping[str, Any]) -> int:
     return reached
 
 
+def most_places(bundles: Bundles, certificate: Any, matching: Any) -> tuple[int, int]:
+    """A number of listed and pinned pairs that a matching reaches, and one that none exceeds, whatever the times."""
+    require(isinstance(certificate, dict), "The proof's size is not a certificate.")
+    held = bundles.holdings(*bundles.numbered(certificate.get("matching", matching), "largest matching"))
+    listed = {(agent, place) for agent, own in held.items() for place, rank in own.items() if rank < UNPLACED}
+    made = {(agent, place) for agent, own in held.items() for place in own}
+    require(bundles.pins <= made, "The largest matching does not hold every pin.")
+    agent, place = np.array([*bundles.pins], np.int64).reshape(-1, 2).T
+    pins = bundles.holdings(agent, place)
+    most = _cover_total(bundles, certificate.get("cover"), pins, pins, (agent, place))
+    return len(listed - bundles.bans | bundles.pins), len(bundles.pins) + most
+
+
 def _ranks(places: int, held: Mapping[int, int], without: Any) -> list[int]:
     """Of an agent's places, best first, but for those that hold these objects."""
     return sorted(rank for place, rank in held.items() if place not in without) + [UNPLACED] * (places - len(held))

@@ -11,7 +11,8 @@ from kstable.checker.budgets import limited_sums
 from kstable.checker.claims import Array, FalseClaim, numbers, require, same
 from kstable.checker.improvers import check_improvers, largest_size
 from kstable.checker.listings import Listings
-from kstable.checker.places import Bundles, check_improved_places, timetable_of
+from kstable.checker.place_bound import certified_place_bound
+from kstable.checker.places import Bundles, check_improved_places, most_places, timetable_of
 from kstable.market.data import MarketData
 from kstable.market.earlier import earlier, in_order
 from kstable.market.errors import InputError, quoted
@@ -99,9 +100,9 @@ def _verified(rows: Listings | Bundles, proof: Mapping[str, Any]) -> Verified:
     promised = proof.get("guaranteed", improvers)
     require(type(promised) is int and promised >= improvers, "The matching does not keep its guarantee.")
     certified = 0
-    if "bound" in proof:
-        require(isinstance(rows, Listings), "With several places, a bound has no certificate.")
-        assert isinstance(rows, Listings)
+    if "bound" in proof and isinstance(rows, Bundles):
+        certified = min(certified_place_bound(rows, proof["bound"]), floor)
+    elif "bound" in proof and isinstance(rows, Listings):
         sums = limited_sums(rows, wishes, matching) if not market.both_ends_vote else {}
         certified = min(certified_bound(rows, proof["bound"], PlaceAll() in wishes, sums), floor)
     stated = proof.get("certified_bound", 0)
@@ -109,7 +110,9 @@ def _verified(rows: Listings | Bundles, proof: Mapping[str, Any]) -> Verified:
     uncertified = [f"the lower bound of {floor:,}"] if certified < floor else []
     uncertified += _uncertified_size(rows, proof, matching)
     if "bound" in proof:
-        within = " within its budget" * any(isinstance(wish, Budget) for wish in wishes)
+        within = " within its budget" * (
+            isinstance(rows, Listings) and any(isinstance(wish, Budget) for wish in wishes)
+        )
         reason += f" Its certificate shows that no matching{within} has fewer than {certified:,}."
     return Verified(
         Verdict(None if uncertified else True, reason, not uncertified, certified), tuple(uncertified), matching, wishes
@@ -217,11 +220,13 @@ def _uncertified_size(rows: Listings | Bundles, proof: Mapping[str, Any], matchi
     )
     if "unsettled" not in proof:
         require(not proof.get("max_size") or matching.size == stated, "The matching is not of maximum size.")
-    if isinstance(rows, Bundles):
-        if stated == matching.size == rows.market.voters:
-            return []
-    elif "size" in proof:
-        reached, most = largest_size(rows, proof["size"], rows.feasible(proof["matching"], "matching"))
+    if "size" not in proof and stated == matching.size == rows.market.voters:
+        return []
+    if "size" in proof:
+        if isinstance(rows, Bundles):
+            reached, most = most_places(rows, proof["size"], proof["matching"])
+        else:
+            reached, most = largest_size(rows, proof["size"], rows.feasible(proof["matching"], "matching"))
         require(stated <= most, f"The proof has could_place {stated:,}, but it is at most {most:,}.")
         if reached == stated == most:
             return []

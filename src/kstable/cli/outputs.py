@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 # About what writing takes, for each voter. A solution's workbook, with its lists, is as large as a few bare matchings.
 _TEXT_SECONDS, _WORKBOOK_SECONDS, _MATCHINGS_PER_HANDOUT = 4e-6, 2.5e-5, 4
+_PLACE_SECONDS = 1.2e-5  # More, with several places.
 _REPORT_SECONDS, _REPORT_SECONDS_PER_ENTRY = 0.5, 1e-6
 _WRITING_SHARE = 0.6  # Of the time left, at most.
 _NOTICED_SECONDS = 1  # A shorter wait needs no explanation.
@@ -97,6 +98,7 @@ class Outputs:
         is_workbook = str(self.matching).lower().endswith(".xlsx")
         for_each = 0 if self.matching is None else _WORKBOOK_SECONDS if is_workbook else _TEXT_SECONDS
         for_each += _WORKBOOK_SECONDS * (self.responses is not None)
+        for_each += _PLACE_SECONDS * (self.matching is not None and data.has_several_places)
         for_report = 0 if self.report is None else _REPORT_SECONDS + _REPORT_SECONDS_PER_ENTRY * len(data.stated.item)
         return for_each * data.voters * max(1, matchings / _MATCHINGS_PER_HANDOUT) + for_report
 

@@ -11,8 +11,10 @@ from kstable.market.data import MarketData
 from kstable.market.errors import counted, ordinal, some
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
-from kstable.market.rules.mean_rank import rank_profile
-from kstable.market.rules.total_score import TotalScore
+from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.mean_rank import MeanRank, rank_profile
+from kstable.market.rules.stable import Stable
+from kstable.market.rules.total_score import TotalScore, Weights
 from kstable.report import words
 from kstable.report.causes import causes_unplaced, closures
 from kstable.report.escaping import printable
@@ -106,7 +108,12 @@ def standing(best: "Solution", people: str) -> list[str]:
     if not best.improvers:
         return [*open_aims, "Nobody could do better in any other allocation."]
     total = "in total score" if any(isinstance(wish, TotalScore) for wish in best.wishes) else "on average"
-    like = f"other allocation that {'keeps your rules and ' * bool(best.matching.data.rules)}is as good {total}"
+    has_rules = best.matching.data.rules or any(
+        wish.is_asked and not isinstance(wish, MaxSize | MeanRank | TotalScore | Weights | Stable)
+        for wish in best.wishes
+    )
+    keeps = ["respects both sides' rankings"] * (Stable() in best.wishes) + ["keeps your rules"] * bool(has_rules)
+    like = f"other allocation that {', '.join(keeps)}{' and ' * bool(keeps)}is as good {total}"
     found = f"{best.improvers:,} of the {best.voters:,} {voters} could all do better at once"
     found += ", in an allocation that leaves others worse off." if best.worse_off else "."
     if best.optimal:

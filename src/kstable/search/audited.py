@@ -29,6 +29,7 @@ from kstable.mechanisms.largest import maximum_size
 from kstable.search import parameters
 from kstable.search.certificate import Certifier
 from kstable.search.heuristics.guarantees import Guarantee
+from kstable.search.place_certificate import PlaceCertifier
 from kstable.search.solution import Solution
 from kstable.search.stages.settled import NOBODY_STARVED, Claims
 
@@ -36,7 +37,7 @@ from kstable.search.stages.settled import NOBODY_STARVED, Claims
 def audited(matching: Matching, claims: Claims, promise: Guarantee | None = None) -> Solution:
     with undisturbed():
         best = _solution(matching, claims, promise)
-    if claims.job.settings.certify and not matching.data.has_several_places:
+    if claims.job.settings.certify:
         with suppress(KeyboardInterrupt):
             best = replace(best, certified_bound=best.certifier.bound()["value"])
     return best
@@ -57,7 +58,12 @@ def _solution(matching: Matching, claims: Claims, promise: Guarantee | None) -> 
     seconds_left = 0 if claims.interrupted else min(max(end - time.monotonic(), 0), settings.effort)
     if settings.publishes:  # The improvers are its last aim, so their certificate must not make it wait.
         seconds_left = min(seconds_left, parameters.CERTIFICATE_SHARE * settings.time_limit)
-    certifier, unruled = Certifier(matching, wishes, bound, settings.seed, seconds_left, claims.prover), claims.unruled
+    certifier = (
+        PlaceCertifier(matching, bound, seconds_left, claims.place_bound)
+        if data.has_several_places
+        else Certifier(matching, wishes, bound, settings.seed, seconds_left, claims.prover)
+    )
+    unruled = claims.unruled
     start, lists_moves = settings.start, any(isinstance(wish, Changes) for wish in wishes)
     if start is not None and lists_moves:
         fields["notes"] = (*start.notes, *fields["notes"])

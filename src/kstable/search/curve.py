@@ -19,10 +19,10 @@ from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.rule import Wish
 from kstable.market.rules.total_score import TotalScore, scores_of
 from kstable.search import parameters
+from kstable.search.stages.aside import with_pins_only
 from kstable.search.stages.budgets import least_cost
-from kstable.search.stages.improvers import by_the_quick_way, fewest_improvers, with_pins_only
 from kstable.search.stages.settled import Job, Settled
-from kstable.search.stages.ties import break_ties
+from kstable.search.stages.ways import by_the_quick_way
 from kstable.search.starts import Starts
 
 
@@ -130,7 +130,7 @@ def _fewest(settled: Settled, budget: MeanRank | TotalScore | None, known: Match
     settled = by_the_quick_way(settled)
     if budget is None and not settled.bound:
         settled = with_pins_only(settled)
-    return break_ties(replace(fewest_improvers(settled), job=for_ties))
+    return replace(settled.fewest_improvers(), job=for_ties).with_ties_broken()
 
 
 def budget_of(data: MarketData, wishes: tuple[Wish, ...]) -> MeanRank | TotalScore:

@@ -3,11 +3,14 @@
 from typing import Any
 
 from kstable.market.data import MarketData
+from kstable.market.errors import InputError
 from kstable.market.rules.listed import Listed
 
 
 def with_defaults(data: MarketData, stated: dict[str, Any]) -> dict[str, Any]:
 
+    if stated.get("stable") is False and data.turns is not None:
+        raise InputError("A priority binds, so stability cannot be turned off beside it. Leave out one of the two.")
     defaults: dict[str, Any] = {"stable": data.model == "admissions"}
     if not {"mean_rank", "total_score"} & stated.keys():
         defaults["total_score" if data.scores is not None or "weights" in stated else "mean_rank"] = "best"

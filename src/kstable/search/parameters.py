@@ -191,7 +191,8 @@ SMALL_TIMETABLE = 300  # Options. Up to here CP-SAT is tried before anything is 
 LARGEST_EXACT_TIMETABLE = 2_500  # Options, for CP-SAT on the whole with the improvers,
 LARGEST_PLAIN_TIMETABLE = 6_000  # with a sum,
 LARGEST_NEEDED_TIMETABLE = 60_000  # and where the annealer may find nothing at all.
-LARGEST_TIMETABLE_LP = 600_000  # Options, for the relaxation.
+LARGEST_TIMETABLE_LP = 600_000  # Options, for the relaxation,
+LARGEST_PLACES_LP = 30_000  # and for that of the improvers, where several places have a quicker bound.
 LARGEST_TIMETABLE_FLOW = 2_000_000  # Entries, for the flow,
 LARGEST_PARTED_TIMETABLE = 100_000  # and for solving parts, each of which looks at them all.
 MOST_LEVELS = 8  # Of even loads, each with a flow of its own. With more, one flow ignores them.
@@ -208,6 +209,8 @@ SEATING_STEPS = 15  # For each place, to seat a timetable.
 MOST_ENTRIES_PER_PLACE = 8  # The rest of a long list seldom matters.
 FIRST_TIMETABLE_RUN_PER_ENTRY = 2e-5  # Work of the annealer's first run,
 COVER_RUN_PER_ENTRY = 1e-4  # and of a run under a cover from the relaxation.
+MENDING_RUNS = 4  # At most, each with a higher penalty, for a start that breaks a rule.
+MENDING_SHARE = 0.25  # Of the first run's work.
 FLIPS_PER_RUN = 8
 FLIP_HEAT = 0.6  # Of the full temperature, so that a flip keeps most of the timetable.
 SUM_HEAT = 2.5  # For ranks and scores, where one move changes several steps.
@@ -237,6 +240,20 @@ PART_EFFORT = 0.15
 PART_WORK = 0.01  # To pose one.
 
 STABILISING_ENTRIES = 3_000_000  # Looked at in all, to resolve a start's blocking pairs one by one.
+
+# The Lagrangian bound with several places.
+FIRST_ASCENT = 150  # Steps. Each later run has `EFFORT_GROWTH` times as many.
+ASCENTS = 3  # More add under 0.2% to the bound.
+PRICED_RUN_PER_ENTRY = 1e-5  # Work of the annealer after the first,
+PRICED_HEAT = 0.55  # and its share of the full temperature.
+FIRST_ASCENT_STEP = 0.3
+LAST_ASCENT_STEP = 0.003
+SEAT_STEP_SHARE = 0.3  # Of that step, for the multipliers that many agents share,
+PERIOD_STEP_SHARE = 0.5  # and for those of an agent's periods.
+MOST_PERIODS_PER_ENTRY = 10  # Further periods are left out, which only lowers the bound.
+RESPONSE_STEPS = 6  # For each entry.
+ASCENT_WORK = 1e-4
+ASCENT_WORK_PER_ENTRY = 5e-8
 
 # Friends.
 LARGEST_CIRCLE = 6  # Seats. In larger rooms, circles of friends are too many to list,

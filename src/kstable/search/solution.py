@@ -14,6 +14,7 @@ from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.mean_rank import rank_profile
 from kstable.market.rules.rule import Wish
 from kstable.search.certificate import Certifier
+from kstable.search.place_certificate import PlaceCertifier
 
 
 class Settings(NamedTuple):
@@ -80,7 +81,7 @@ class Solution(Audit):
     interrupted: bool = field(repr=False)
     wishes: tuple[Wish, ...] = field(repr=False, compare=False)
     start: Matching | None = field(repr=False, compare=False)
-    certifier: Certifier = field(repr=False, compare=False)
+    certifier: Certifier | PlaceCertifier = field(repr=False, compare=False)
 
     @property
     def without_a_friend(self) -> list[Hashable] | None:
@@ -125,6 +126,5 @@ class Solution(Audit):
             proof.pop(key, None)
         if self.has_rules:
             proof["wishes"] = {wish.name: wish.value for wish in self.wishes if not isinstance(wish, MaxSize)}
-        if self.matching.data.has_several_places:  # There the bound and the size have no certificate.
-            return proof
+
         return proof | {"size": self.certifier.size(self.could_place), "bound": self.certifier.bound()}

@@ -66,7 +66,7 @@ class Hint(Enum):
     )
     WHEN = "time times day days period* session* when block round zeit* tag tage termin* jour horaire* créneau* hora*"
     HOW_MANY = "how_many number_of places wie_viele anzahl combien cuántos"
-    MINIMUM = "min minimum minimal minimums mindest* mínimo lower 最少 最小 最低 下限 최소 минимум"
+    MINIMUM = "min minimum minimal minimums fewest at_least mindest* mínimo lower 最少 最小 最低 下限 최소 минимум"
     MARK = "mark marks gpa cgpa average score points merit priority note notenschnitt moyenne promedio 成績 成绩"
     LOTTERY = "lottery lot draw ticket losnummer los tirage sorteo"
     FRIEND = "friend* buddy buddies together work_with be_with *freund* ami amie amis amig* vriend* 友達 友人 朋友"

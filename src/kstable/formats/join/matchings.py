@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -52,11 +53,12 @@ def _sittings(times: Timetable, pairs: Pairs, place: Array) -> Array | None:
     """Of several sittings at the same times, the first with a free seat."""
     assert pairs.sittings is not None
     free, found = [[sitting.seats for sitting in own] for own in times.sittings], np.zeros(len(place), np.int64)
+    at_times = cache(partial(_at_times, times))
     for pair, (own, given) in enumerate(zip(place.tolist(), pairs.sittings, strict=True)):
         if own < 0 or isinstance(given, int):
             found[pair] = min(given, UNPLACED) if isinstance(given, int) else 0
             continue
-        if not (fitting := _at_times(times, own, given)):
+        if not (fitting := at_times(own, given)):
             runs = some(["; ".join(sitting.times) for sitting in times.sittings[own]])
             name = quoted(pairs.partners[pairs.partner[pair]])
             raise InputError(f"{pairs.where(pair)}: {name} has no sitting at {quoted(given)}. It runs at {runs}.")

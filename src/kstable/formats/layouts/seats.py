@@ -80,8 +80,10 @@ def times_in(cell: str) -> list[str]:
 
 def times_of_rows(body: Table, columns: Sequence[int]) -> list[str]:
     """As one cell each. Days in one column and periods in another give each period of each day."""
-    rows = ([times for cell in body.text(row) if (times := times_in(cell))] for row in body.cells[:, list(columns)])
-    return [";".join(map(" ".join, product(*row))) for row in rows]
+    distinct, of_row = np.unique(body.cells[:, list(columns)], axis=0, return_inverse=True)
+    rows = ([times for cell in body.text(row) if (times := times_in(cell))] for row in distinct)
+    cells = [";".join(map(" ".join, product(*row))) for row in rows]
+    return list(map(cells.__getitem__, of_row.ravel().tolist()))
 
 
 def _sittings(body: Table, reading: Reading[int]) -> list[Sitting]:

@@ -96,7 +96,7 @@ def cut(table: Table, reading: Reading[Any]) -> Sheet:
     unfinished = [] if export is None or export.unfinished is None else table.row_numbers[export.unfinished].tolist()
     return Sheet(
         body,
-        _aligned(_headings([table.row(row) for row in top]), body) if top else [""] * table.width,
+        _aligned(_headings([table.row(row) for row in top], export is not None), body) if top else [""] * table.width,
         header_place=table.where(top[0]) if top else "",
         caption=" ".join(table.row(0)).strip() if top and top[0] else "",
         seats=None if seats is None else table.rows([seats]),
@@ -154,7 +154,8 @@ def rows_left_out(table: Table, reading: Reading[Any]) -> Array:
         if wanted[content := row_content(cells)] > 0:  # Of two equal rows, the other may count.
             wanted[content] -= 1
             is_left_out[row] = True
-        is_left_out[row] |= next(filter(None, cells)) in wanted
+        heads_columns = reading.transpose and not table.turned and not cells[0]  # Its first word names a column.
+        is_left_out[row] |= next(filter(None, cells)) in wanted and not heads_columns
     return is_left_out
 
 
@@ -174,9 +175,19 @@ def table_numbers(table: Table) -> Array:
     return np.repeat(1 + np.cumsum(has_columns) - has_columns, np.diff(np.append(opens, table.height)))
 
 
-def _headings(rows: list[list[str]]) -> list[str]:
+def _stacked_headings(rows: list[list[str]]) -> list[str]:
+    """As a month above its days, above their hours. A merged cell speaks for the blanks to its right."""
+    headings, above = [], [""] * len(rows)
+    for cells in zip(*rows, strict=True):
+        first = next((level for level, cell in enumerate(cells) if cell), None)
+        above = [""] * len(rows) if first is None else [*above[:first], *cells[first:]]
+        headings.append(" ".join(dict.fromkeys(filter(None, above))))
+    return headings
+
+
+def _headings(rows: list[list[str]], is_export: bool) -> list[str]:
     if len(rows) != 2:
-        return rows[len(rows) // 2]
+        return rows[len(rows) // 2] if is_export else _stacked_headings(rows)
     questions, parts = rows
     headings, question = [], ""
     for column, part in enumerate(parts):

@@ -24,6 +24,7 @@ from kstable.market.errors import quoted
 
 _GLANCED_ROWS, _GLANCED_COLUMNS, _MOST_TABLES = 60, 200, 50
 _FEWEST_TO_COMPARE = 3
+_MOST_HEADER_ROWS = 3
 
 
 def framed_draft(table: Table, stated: Reading[str], context: Context) -> Draft:
@@ -87,7 +88,7 @@ def _says_header(top: Table, context: Context) -> bool:
     own = [cell for cell, column in zip(cells, below, strict=True) if cell and cell not in column.filled]
     known = (context.owners.find(own) >= 0) & (context.file in ("matching", "roster")) | (context.items.find(own) >= 0)
     is_worded = any(hints.is_heading(cell) for cell, is_known in zip(own, known, strict=True) if not is_known)
-    is_corner_blank = not cells[0] and top.height > 1 and bool(top.cells[1, 0]) and len(own) > 1
+    is_corner_blank = not cells[0] and bool(top.cells[1 : _MOST_HEADER_ROWS + 1, 0].any()) and len(own) > 1
     counts_up = len(cells) > _FEWEST_TO_COMPARE and cells[1:] in (
         [str(n + start) for n in range(len(cells) - 1)] for start in (0, 1)
     )
@@ -155,7 +156,9 @@ def _with_second_row(table: Table, row: int, context: Context) -> tuple[tuple[in
     if not (is_labelled or is_named or _is_text_above_values(top)) or hints.says(lower[0], Hint.SEATS, Hint.SAMPLE):
         return (row,), None
     if len(set(filter(None, upper))) < len(set(filter(None, lower))) or not lower[0] or lower[0] == upper[0]:
-        return (row, row + 1)[table.turned :], None
+        below = _glance(table, row + 2)
+        has_third = below.height >= _FEWEST_TO_COMPARE and not (lower[0] or below.cell(0, 0) or table.turned)
+        return (row, row + 1, *[row + 2] * (has_third and _is_text_above_values(below)))[table.turned :], None
     first, second = table.row_numbers[row : row + 2].tolist()
     if table.turned:  # Two columns describe each object, and the first names it.
         return (row,), Doubt(

@@ -48,7 +48,7 @@ def least_cost(settled: Settled, wish: Limited) -> tuple[Settled, bool]:
 
 
 def _refusal(found: Settled, wish: Limited, is_impossible: bool, is_least: bool) -> Exception:
-    demand, flag = wish.words(found.job.data), f"--{wish.name.replace('_', '-')} best"
+    demand, flag = wish.words(found.job.data), f"`{wish.name}` best"
     nearest = wish.nearest(found.matching)
     if not is_impossible:
         why = "Interrupted" if found.interrupted else "The time limit passed"

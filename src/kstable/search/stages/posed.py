@@ -22,7 +22,10 @@ from kstable.search.heuristics.polish import suits_costly_flows
 from kstable.search.posing import pose
 from kstable.search.problem import Problem
 from kstable.search.rules.budget import costs_of
-from kstable.search.stages.settled import Job, Settled, undecided
+from kstable.search.rules.table import are_priced
+from kstable.search.stages.improvers import best_start, is_large, searched
+from kstable.search.stages.settled import Found, Job, Settled, undecided
+from kstable.search.stages.ties import break_ties
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +85,27 @@ class Posed(Settled):
         best, interrupted = cheapest(problem, partial(costs_of, wish), self.partner, k, allowance, deadline)
         found = replace(self, partner=best.partner, interrupted=self.interrupted or interrupted)
         return found, best._replace(cost=best.cost + on_pins, bound=best.bound + on_pins)
+
+    def fewest_improvers(self) -> Self:
+        job, problem = self.job, replace(self.problem, k=self.job.settings.k)
+        # A large market anneals its own covers, and under a short limit might not reach the work that fixes this one.
+        covers = [] if self.pins_only is None or is_large(problem) else [self.pins_only.early]
+        start = best_start(problem, self.partner, covers, None if self.interrupted else job.starts, job.allowance)
+        best = start.best._replace(bound=max(start.best.bound, self.bound))
+        start = Found(problem, best, None, self.interrupted or start.interrupted)
+        found = searched(problem, start, job.settings, job.allowance)
+        return replace(
+            self,
+            partner=found.best.partner,
+            bound=found.best.bound,
+            prover=found.prover if not problem.rules or are_priced(problem.rules) else self.prover,
+            interrupted=found.interrupted,
+            is_from_search=found.best.cost < best.cost,
+        )
+
+    def with_ties_broken(self) -> Self:
+        partner, interrupted = break_ties(self, self.problem, self.partner, self.is_from_search)
+        return replace(self, partner=partner, interrupted=interrupted)
 
 
 def binding(wishes: tuple[Wish, ...], matching: Matching) -> tuple[Wish, ...]:

@@ -16,6 +16,7 @@ from kstable.market.rules.budget import Limited
 from kstable.market.rules.rule import Wish
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Allowance, Incumbent
+from kstable.search.bounds.places import PlaceBound
 from kstable.search.bounds.prover import Prover
 from kstable.search.problem import Problem
 from kstable.search.solution import Settings
@@ -94,6 +95,7 @@ class Claims:
     interrupted: bool = False
     bound: int = 0  # On improvers.
     prover: Prover | None = None  # It holds a certificate of that bound, or of a part of it.
+    place_bound: PlaceBound | None = None  # The same with several places.
     most_friends: int | None = None  # A bound on the wishes for a friend that can be met.
     unruled: Found | None = None  # The search with no rule at all.
     pins_only: Found | None = None  # The search with pins and bans, and no other rule.
@@ -134,6 +136,13 @@ class Settled(Claims, ABC):
     @abstractmethod
     def lowered(self, wish: Limited, k: int | None, allowance: Allowance) -> tuple[Self, Incumbent]:
         """With the matching that spends least on this wish, or else less than `k`."""
+
+    @abstractmethod
+    def fewest_improvers(self) -> Self: ...
+
+    @abstractmethod
+    def with_ties_broken(self) -> Self:
+        """Among the matchings with as few improvers: the most placed, and then the least total rank."""
 
     def most_placed(self) -> Self:
         """Unless the first matching is as large as is asked already."""

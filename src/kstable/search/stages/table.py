@@ -11,20 +11,24 @@ from kstable.market.rules.kept_times import KeptTimes
 from kstable.market.rules.listed import Listed
 from kstable.market.rules.mean_rank import MeanRank
 from kstable.market.rules.total_score import TotalScore
+from kstable.search import parameters
+from kstable.search.stages.aside import with_pins_only, without_any_rule
 from kstable.search.stages.budgets import limited
-from kstable.search.stages.improvers import (
-    briefly,
-    by_the_quick_way,
-    fewest_improvers,
-    with_pins_only,
-    without_any_rule,
-)
 from kstable.search.stages.narrowest import best_worst_rank, least_spreads
-from kstable.search.stages.rules import keep_rules
 from kstable.search.stages.settled import Job, Settled, undecided
-from kstable.search.stages.ties import break_ties
+from kstable.search.stages.ways import by_the_quick_way, keep_rules
 
 Stage = Callable[[Settled], Settled]
+
+
+def briefly(settled: Settled) -> Settled:
+    """For an allocation to publish, a class should not wait for the whole limit."""
+    job = settled.job
+    if not job.settings.publishes:
+        return settled
+    effort = parameters.BRIEF_SHARE * min(job.settings.time_limit, job.settings.effort)
+    return replace(settled, job=replace(job, allowance=job.allowance._replace(effort=effort)))
+
 
 _SIZES: tuple[Stage, ...] = (
     methodcaller("most_placed"),
@@ -40,8 +44,8 @@ _IMPROVERS: tuple[Stage, ...] = (
     by_the_quick_way,
     with_pins_only,
     without_any_rule,
-    fewest_improvers,
-    break_ties,
+    methodcaller("fewest_improvers"),
+    methodcaller("with_ties_broken"),
 )
 
 

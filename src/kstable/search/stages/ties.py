@@ -1,9 +1,9 @@
-"""The last stage: among the matchings with as few improvers, the most placed and then the least total rank."""
+"""The quick way's ties: among the matchings with as few improvers, the most placed and then the least total rank."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from kstable.graph.arrays import Array
 from kstable.graph.clock import undisturbed
 from kstable.search import parameters
 from kstable.search.basis.costs import Aim
@@ -11,22 +11,17 @@ from kstable.search.basis.portfolio import Incumbent, Portfolio, Worker
 from kstable.search.models.cover import rank_costs
 from kstable.search.models.cpsat import Task
 from kstable.search.problem import Problem
-from kstable.search.stages.posed import Posed
-from kstable.search.stages.settled import Settled
-from kstable.search.stages.timetabled import Timetabled
+from kstable.search.stages.settled import Claims
 
 
-def break_ties(settled: Settled) -> Settled:
-    """The cover that was found is always polished. Others are tried for a small share of the time."""
-    if isinstance(settled, Timetabled):
-        return settled.with_ties_broken()
-    assert isinstance(settled, Posed)
-    job, problem = settled.job, settled.problem
+def break_ties(settled: Claims, problem: Problem[Any], partner: Array, is_from_search: bool) -> tuple[Array, bool]:
+    """The cover that was found is always polished. Others are tried briefly. Also says if Ctrl-C came."""
+    job = settled.job
     # In admissions, a mechanism's matching keeps its regard for priorities, unless another is strictly better.
     with undisturbed():
-        partner = problem.polished(settled.partner, is_free=job.data.model == "house" or settled.is_from_search)
+        partner = problem.polished(partner, is_free=job.data.model == "house" or is_from_search)
     if settled.interrupted or job.settings.k is not None or not problem.entries or not job.allowance.seconds:
-        return replace(settled, partner=partner)
+        return partner, settled.interrupted
     aim, lists = partial(rank_costs, like=problem.domain), problem.domain.lists
     improvers, progress = problem.improvement(partner).improvers, job.settings.progress
 
@@ -40,7 +35,7 @@ def break_ties(settled: Settled) -> Settled:
     portfolio = Portfolio(start, None, job.allowance._replace(effort=job.tie_effort), steady)
     if (best := portfolio.run([search])).cost < start.cost:
         partner = problem.polished(best.partner, is_free=False)
-    return replace(settled, partner=partner, interrupted=portfolio.interrupted)
+    return partner, portfolio.interrupted
 
 
 def _search_exactly(problem: Problem[Any], improvers: int, aim: Aim, worker: Worker) -> None:

@@ -18,6 +18,7 @@ from kstable.market.rules.rule import Wish
 from kstable.market.rules.stable import Stable
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Allowance, Incumbent
+from kstable.search.bounds.places import PlaceBound
 from kstable.search.conflict import explained
 from kstable.search.stages.settled import NOBODY_STARVED, Job, Settled, undecided
 from kstable.search.starts import Starts
@@ -63,11 +64,11 @@ class Timetabled(Settled):
         job, allowance = self.job, allowance.share(0 if self.interrupted else 1)
         given = job.starts if Stable() in plan.wishes else job.starts.given  # Only a mechanism's may be stable.
         given = [*given, self.pins_only.matching(job.data)] if aim.improvers and self.pins_only else given
-        start = best_start(plan, aim, self.seat, given, k, job.allowance.deadline)
+        start, to_mend = best_start(plan, aim, self.seat, given, k, job.allowance.deadline)
         progress = job.settings.progress if aim.improvers else None
         method = job.settings.method if aim.sees_improvers else "auto"
         start = start._replace(bound=max(start.bound, bound))
-        best, interrupted = optimise(plan, aim, start, k, allowance, method, progress)
+        best, interrupted = optimise(plan, aim, start, k, allowance, method, progress, to_mend)
         found = replace(self, interrupted=self.interrupted or interrupted)
         return found if best.cost == NOTHING else replace(found, seat=best.partner), best
 
@@ -97,8 +98,10 @@ class Timetabled(Settled):
         return self._at_least_cost(SERVED, NOBODY_STARVED) if self.job.data.has_several_places else self
 
     def fewest_improvers(self) -> Self:
-        found, best = self._searched(self.plan, Aim(improvers=1), self.job.allowance, self.job.settings.k, self.bound)
-        return replace(found, bound=best.bound)
+        job = self.job
+        plan = replace(self.plan, place_bound=PlaceBound(job.data)) if job.data.has_several_places else self.plan
+        found, best = self._searched(plan, Aim(improvers=1), job.allowance, job.settings.k, self.bound)
+        return replace(found, bound=best.bound, place_bound=plan.place_bound)
 
     @property
     def _may_lower_ranks(self) -> bool:
@@ -106,7 +109,7 @@ class Timetabled(Settled):
         return any(isinstance(wish, MeanRank) and wish != MeanRank() for wish in self.job.settings.wishes)
 
     def with_ties_broken(self) -> Self:
-        """The most placed, and then the least total rank."""
+
         job, plan, weights = self.job, self.plan, np.zeros(len(SUMS), np.int64)
         if job.settings.k is not None or (job.settings.publishes and not self._may_lower_ranks):
             return self
@@ -128,7 +131,7 @@ def at_former_times(settled: Settled, start: Matching) -> Matching:
     plan, untimed = replace(plan, wishes=settled.wishes, held=held), Matching(job.data, matching.partner)
     untimed.sitting = None
     deadline = max(job.allowance.deadline, time.monotonic() + parameters.LEAST_RETIMING_SECONDS)
-    first = best_start(plan, Aim.of_sum(KEPT), indices(matching.seat), [untimed], None, deadline)
+    first, _ = best_start(plan, Aim.of_sum(KEPT), indices(matching.seat), [untimed], None, deadline)
     best, _ = optimise(
         plan, Aim.of_sum(KEPT), first, None, Allowance(deadline, parameters.RETIMING_EFFORT), "auto", None
     )

@@ -92,7 +92,7 @@ class Local:
         return seat, cost
 
 
-def anneal_for_ever(plan: Plan, aim: Aim, wait: float, listens: bool, worker: Worker) -> None:
+def anneal_for_ever(plan: Plan, aim: Aim, wait: float, listens: bool, to_mend: Array | None, worker: Worker) -> None:
     """Ever longer runs under the best cover. Between them, short ones try to flip an object."""
     worker.spend(wait)
     latest, local = worker.incumbent().partner, Local(plan, aim, worker)
@@ -100,6 +100,11 @@ def anneal_for_ever(plan: Plan, aim: Aim, wait: float, listens: bool, worker: Wo
     size = min(plan.entries, plan.data.voters * parameters.MOST_ENTRIES_PER_PLACE) + plan.data.voters
     work = size * parameters.FIRST_TIMETABLE_RUN_PER_ENTRY
     heat = parameters.SUM_HEAT if any(aim.weights[SCORE:]) and not aim.sees_improvers else 1
+    for _ in range(parameters.MENDING_RUNS):  # Growing a timetable from few places would take far longer.
+        if to_mend is None:
+            break
+        mended, cost = local.run(to_mend, local.cover_of(to_mend), work * parameters.MENDING_SHARE, heat)
+        to_mend = mended if cost == NOTHING else None
     while work < math.inf:
         best = worker.incumbent() if listens else worker.own
         seat = latest if best.cost == NOTHING else best.partner

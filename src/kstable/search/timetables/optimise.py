@@ -1,16 +1,19 @@
 """One stage's search. One worker anneals. The other proves bounds, and solves parts, or the whole if that is small."""
 
 import itertools
+from collections.abc import Iterable
 from functools import partial
 
+from kstable.graph.arrays import Array, filled
 from kstable.market.progress import Figures
 from kstable.market.rules.stable import Stable
 from kstable.search import parameters
 from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker
+from kstable.search.bounds.places import PlaceBound
 from kstable.search.models.cpsat import Task, minimise
 from kstable.search.timetables.cases import Cases
 from kstable.search.timetables.circles import packed_circles
-from kstable.search.timetables.local import anneal_for_ever
+from kstable.search.timetables.local import Local, anneal_for_ever
 from kstable.search.timetables.model import Model, model_of
 from kstable.search.timetables.options import whole
 from kstable.search.timetables.parts import Parts
@@ -19,7 +22,14 @@ from kstable.search.timetables.starts import seated
 
 
 def optimise(
-    plan: Plan, aim: Aim, start: Incumbent, k: int | None, allowance: Allowance, method: str, progress: Figures | None
+    plan: Plan,
+    aim: Aim,
+    start: Incumbent,
+    k: int | None,
+    allowance: Allowance,
+    method: str,
+    progress: Figures | None,
+    to_mend: Array | None = None,
 ) -> tuple[Incumbent, bool]:
     """The start may cost `NOTHING`. Also returns whether the search was interrupted."""
     if start.settles(k) or not allowance.seconds:
@@ -28,7 +38,7 @@ def optimise(
         return start._replace(bound=start.cost), False
     is_small = plan.options <= parameters.SMALL_TIMETABLE and method != "local"
     wait, listens = parameters.FIRST_TIMETABLE_EFFORT * is_small, not _is_exact(plan, aim)
-    prove, anneal = partial(_prove, plan, aim), partial(anneal_for_ever, plan, aim, wait, listens)
+    prove, anneal = partial(_prove, plan, aim), partial(anneal_for_ever, plan, aim, wait, listens, to_mend)
     workers = {"exact": [prove], "local": [anneal, anneal]}.get(method, [prove, anneal])
     portfolio = Portfolio(start, k, allowance, progress)
     best = portfolio.run([prove] if Stable() in plan.wishes else workers)  # The annealer knows nothing of blocking.
@@ -53,7 +63,10 @@ def _prove(plan: Plan, aim: Aim, worker: Worker) -> None:
     worker.check()
     is_exact, is_small = _is_exact(plan, aim), plan.options <= parameters.SMALL_TIMETABLE
     has_cost = aim.most_improvers is None and aim != Aim()
-    is_relaxed = has_cost and plan.options <= parameters.LARGEST_TIMETABLE_LP
+    largest_lp = parameters.LARGEST_TIMETABLE_LP if plan.place_bound is None else parameters.LARGEST_PLACES_LP
+    is_relaxed = has_cost and plan.options <= largest_lp
+    if plan.place_bound is not None and not is_small:
+        _ascend(plan, aim, plan.place_bound, worker, range(1) if is_relaxed else itertools.count())
     has_parts = has_cost and plan.entries <= parameters.LARGEST_PARTED_TIMETABLE and not is_small
     model = model_of(plan, aim, whole(plan)) if is_exact or is_relaxed else None
     cases, parts = None, Parts(plan, aim, worker)
@@ -70,6 +83,21 @@ def _prove(plan: Plan, aim: Aim, worker: Worker) -> None:
             parts.improve(worker.clock + effort)
         if not (is_exact or is_relaxed or (has_parts and worker.own.cost < NOTHING)):
             return
+
+
+def _ascend(plan: Plan, aim: Aim, priced: PlaceBound, worker: Worker, runs: Iterable[int]) -> None:
+    """By turns, with ever more work: the Lagrangian bound, and the annealer under its cover."""
+    local, work, seat = Local(plan, aim, worker), plan.entries * parameters.PRICED_RUN_PER_ENTRY, None
+    for number in runs:
+        for bound in priced.ascent() if number < parameters.ASCENTS else ():
+            worker.check()
+            worker.spend(priced.work_per_iteration)
+            worker.show(bound)
+        worker.prove(priced.bound)
+        if seat is None:
+            agent, place = priced.held
+            seat = seated(plan, agent, place, filled(len(agent), -1))
+        seat, _ = local.run(seat, priced.cover, work * parameters.EFFORT_GROWTH**number, parameters.PRICED_HEAT)
 
 
 def _solve_whole(plan: Plan, aim: Aim, model: Model, effort: float, worker: Worker) -> None:

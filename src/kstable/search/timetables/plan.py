@@ -30,6 +30,7 @@ from kstable.market.rules.table import breaches
 from kstable.market.rules.tally import Tally, TallyRule
 from kstable.market.rules.total_score import TotalScore
 from kstable.market.rules.worst_rank import WorstRank
+from kstable.search.bounds.places import PlaceBound
 from kstable.search.timetables.links import Links
 from kstable.search.timetables.pairs import Pairs
 
@@ -85,6 +86,7 @@ class Plan:
     wishes: tuple[Wish, ...] = ()
     kept: tuple[tuple[int, int], ...] = ()
     priced: Limited | None = None  # The wish whose costs a stage lowers.
+    place_bound: PlaceBound | None = None  # For the improvers, with several places.
     held: Array | None = None  # Only the sittings may change, and these entries stay held.
 
     @classmethod

@@ -42,8 +42,8 @@ def _draft(plan: Plan) -> Array:
 
 def best_start(
     plan: Plan, aim: Aim, known: Array, given: Iterable[Matching], k: int | None, deadline: float
-) -> Incumbent:
-    """If none keeps the plan, its timetable is the one to mend."""
+) -> tuple[Incumbent, Array | None]:
+    """Also returns a timetable to mend: one that breaks the plan, and would be the best if it did not."""
     best = Incumbent(known, plan.value(known, aim), _first_bound(plan, aim))
     to_mend, is_small = None, plan.entries <= parameters.SMALL
 
@@ -61,7 +61,7 @@ def best_start(
         yield _draft(plan), -NOTHING
 
     if best.settles(k) or aim.most_improvers is not None:
-        return best
+        return best, None
     with if_time_until(np.inf if is_small else deadline):
         for seat, bound in starts():
             seat = _stabilised(plan, seat) if Stable() in plan.wishes and seat is not known else seat
@@ -72,7 +72,11 @@ def best_start(
     if best.cost == NOTHING and to_mend is None and best.bound < NOTHING:  # A draft takes no time to speak of.
         to_mend = _draft(plan)
         best = best.joined(Incumbent(to_mend, plan.value(to_mend, aim), best.bound))
-    return best if best.cost < NOTHING or to_mend is None else best._replace(partner=to_mend)
+    if to_mend is None or (
+        best.cost < NOTHING and (aim.sees_improvers or plan.sums(to_mend).dot(aim.weights) >= best.cost)
+    ):
+        return best, None
+    return (best, to_mend) if best.cost < NOTHING else (best._replace(partner=to_mend), None)
 
 
 def _first_bound(plan: Plan, aim: Aim) -> int:

@@ -1,4 +1,4 @@
-"""The first stage: a matching that keeps the rules, by the quickest way that can keep them all."""
+"""Which of the two ways to search: the quickest that can keep all the rules."""
 
 from kstable.market.data import MarketData
 from kstable.market.rules.budget import Limited
@@ -9,7 +9,7 @@ from kstable.market.rules.stable import Stable
 from kstable.market.timetable import Timetable
 from kstable.search import parameters
 from kstable.search.rules.table import SEARCH_RULES
-from kstable.search.stages.posed import Posed, off_list_entries
+from kstable.search.stages.posed import Posed, binding, off_list_entries
 from kstable.search.stages.settled import Job, Settled
 from kstable.search.stages.timetabled import Timetabled
 
@@ -32,3 +32,10 @@ def keep_rules(job: Job) -> Settled:
     wishes = tuple(wish for wish in asked if not isinstance(wish, Limited))
     has_friends = any(isinstance(wish, FriendsMet) and wish != FriendsMet(0) for wish in asked)
     return (Posed if can_be_posed(data, asked) and not has_friends else Timetabled).first(job, wishes)
+
+
+def by_the_quick_way(settled: Settled) -> Settled:
+    """What only the general way could settle may by now be a rule that the quick way keeps."""
+    if isinstance(settled, Timetabled) and can_be_posed(settled.job.data, binding(settled.wishes, settled.matching)):
+        return Posed.taking_over(settled)
+    return settled
