@@ -1,14 +1,24 @@
 """Have an installed kstable's page run the demo, with the standard library alone."""
 
 import json
+import os
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 
 
 def main(program: str) -> None:
-    with subprocess.Popen([program, "serve", "--no-browser"], stdout=subprocess.PIPE, text=True) as server:
+    with (
+        tempfile.TemporaryDirectory() as home,
+        subprocess.Popen(
+            [program, "serve", "--no-browser"],
+            stdout=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"KSTABLE_HOME": home},
+        ) as server,
+    ):
         assert server.stdout is not None
         root, query = server.stdout.readline().strip().split("?")
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

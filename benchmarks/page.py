@@ -1,9 +1,11 @@
 """How soon the page answers, in Chromium, from a server that has just started."""
 
+import os
 import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -26,6 +28,7 @@ def preview() -> Table:
 
             def drop(page: Page = page, path: str = str(path)) -> None:
                 page.get_by_label("Preferences").set_input_files(path)
+                go_to(page, "Reading")
                 page.wait_for_selector(".examples li")
 
             def correct(page: Page = page) -> None:
@@ -44,6 +47,7 @@ def moving() -> Table:
             for label in ("Preferences", "Capacities"):
                 page.get_by_label(label).set_input_files(market.folder / f"{label.lower()}.csv")
                 page.wait_for_selector(f".chosen >> text={label.lower()}.csv")
+            go_to(page, "Rules")
             page.get_by_text("Time, lottery and wording").click()
             page.get_by_label("Seconds at most").fill("5")
             page.get_by_role("button", name="Run").click()
@@ -82,7 +86,14 @@ def _until_changed(page: Page, button: Locator, watched: str) -> float:
 def opened_page() -> Iterator[Page]:
     command = [sys.executable, "-m", "kstable", "serve", "--no-browser"]
     with (
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server,
+        tempfile.TemporaryDirectory() as home,
+        subprocess.Popen(
+            command,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
+            env=os.environ | {"KSTABLE_HOME": home},
+        ) as server,
         sync_playwright() as playwright,
     ):
         assert server.stdout is not None
@@ -92,3 +103,7 @@ def opened_page() -> Iterator[Page]:
             yield page
         finally:
             server.terminate()
+
+
+def go_to(page: Page, step: str) -> None:
+    page.get_by_role("button", name=step, exact=True).click()

@@ -4,7 +4,7 @@ from playwright.sync_api import Page
 
 from benchmarks.markets import house
 from benchmarks.measure import ROOT
-from benchmarks.page import opened_page
+from benchmarks.page import go_to, opened_page
 from kstable.formats.write import csv_bytes
 
 IMAGES = ROOT / "docs" / "images"
@@ -42,16 +42,18 @@ def main() -> None:
         seats = [(name, SEATS, f"Teacher {'ABCDEF'[number]}") for number, name in enumerate(PROJECTS)]
         drop(page, "Preferences", "responses.csv", responses())
         drop(page, "Capacities", "projects.csv", csv_bytes([("Project", "Seats", "Teacher"), *seats]))
-        picture(page, "guide-files", "#files-step", "#readings > *")
+        go_to(page, "Reading")
+        picture(page, "guide-files", "#bar", "#summary")
         page.get_by_role("button", name="Run").click()
         page.wait_for_selector("#curve table")
-        picture(page, "page", "#results-step", "#places")
+        picture(page, "page", "#bar", "#places")
         page.locator("#filter").select_option("second")
         page.get_by_role("button", name="Why not?").first.click()
         page.locator("#why-dialog[open]").screenshot(path=IMAGES / "guide-why.png")
         page.get_by_role("button", name="Close").click()
+        go_to(page, "Files")
         drop(page, "Preferences", "monday.csv", responses(gone=3, late=1))
-        picture(page, "guide-change", "#results-step", "#unplaced")
+        picture(page, "guide-change", "#bar", "#news")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """A page of the test's own in a real browser, and what a user does on it."""
 
+import os
 import re
 
 import pytest
@@ -7,7 +8,9 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from serving import chromium, serving
 
-PATIENCE = 120_000  # The first run may have to compile.
+import kstable
+
+PATIENCE = 1000 * int(os.environ.get("KSTABLE_PATIENCE", "120"))  # The first run may have to compile.
 
 
 @pytest.fixture(scope="module")
@@ -44,33 +47,93 @@ def page(browser, server):
     assert not faults
 
 
+def settled(page):
+    """Every request that was made is answered and drawn."""
+    expect(page.locator("body.busy")).to_have_count(0)
+
+
+def step(page, name):
+    page.get_by_role("navigation").get_by_role("button", name=name).click()
+
+
 def drop(page, label, name, text):
     content = text if isinstance(text, bytes) else text.encode()
-    page.get_by_label(label).set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
-    expect(page.locator(".chosen", has_text=name)).to_be_visible()
+    step(page, "Files")
+    with page.expect_response("**/api/files/*"):
+        page.get_by_label(label, exact=True).set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
+    settled(page)
 
 
 def button(page, name):
     return page.get_by_role("button", name=name)
 
 
+def click(page, name):
+    button(page, name).click()
+    settled(page)
+
+
+def search(page, name="Run"):
+    """Click it, and wait for the search to end."""
+    with page.expect_response("**/api/do/r*"):
+        button(page, name).click()
+    settled(page)
+    expect(button(page, "Run")).to_be_enabled()
+
+
+def limit_time(page, seconds):
+    step(page, "Rules")
+    page.get_by_text("Time, lottery and wording").click()
+    page.get_by_label("Seconds at most").fill(str(seconds))
+
+
 def download(page, name):
+    if name not in ("Save project", "Save this reading"):
+        step(page, "Hand out")
+    if name.startswith("It needs"):
+        page.locator("#command-part").evaluate("part => part.open = true")
     with page.expect_download() as started:
         page.get_by_role("link", name=name).click()
     started.value.save_as(started.value.suggested_filename)
+    settled(page)
     return started.value.suggested_filename
 
 
+def taken(page, market):
+    return kstable.read_matching(market, download(page, "Download allocation"))
+
+
 def figure(page):
-    expect(page.locator(".verdict")).to_be_visible()
+    step(page, "Allocation")
     return int(re.search(r"(\d+) of", page.inner_text(".verdict"))[1])
 
 
+def row(page, name):
+    step(page, "Allocation")
+    page.get_by_label("Find a person").fill(name)
+    return page.locator("#people tbody tr", has_text=name).first
+
+
+def choose(page, label, words):
+    field = page.get_by_label(label)
+    field.select_option(field.locator("option", has_text=words).first.get_attribute("value"))
+    settled(page)
+
+
+def move(page, name, to, pin=False):
+    row(page, name).get_by_role("button", name="Move").click()
+    choose(page, "Move to", to)
+    page.get_by_label("Pin it").set_checked(pin)
+    button(page, "Make the move").click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+
+
 def add_rule(page, first, kind, second):
+    step(page, "Rules")
     page.get_by_label("Who", exact=True).fill(first)
     page.locator("#rule-kind").select_option(kind)
     page.get_by_label("What or whom").fill(second)
-    button(page, "Add rule").click()
+    click(page, "Add rule")
 
 
 def has_no_serious_fault(page):

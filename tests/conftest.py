@@ -22,6 +22,7 @@ ROOT = Path(__file__).parent.parent
 QUICK_EXAMPLES = 5
 # They start browsers, servers or other processes, or search at length.
 SLOW_FILES = {"workbench", "page", "server", "other_machines", "real_data", "simulate", "search", "time", "strategy"}
+SLOW_FILES |= {"published", "page_guards", "histories"}
 SLOW_FILES |= {"certificates", "budgets", "reductions", "any_layout", "writing", "containers", "report", "two_thirds"}
 
 
@@ -37,6 +38,12 @@ def pytest_configure(config):
 
 def pytest_ignore_collect(collection_path, config):
     return (config.getoption("--quick") and collection_path.stem.removeprefix("test_") in SLOW_FILES) or None
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _own_data_folder(tmp_path_factory):
+    """No test may write to the user's recent work."""
+    os.environ["KSTABLE_HOME"] = str(tmp_path_factory.mktemp("home"))
 
 
 @pytest.fixture

@@ -134,7 +134,7 @@ def sheets_of(workbook):
     """A path or bytes, as each sheet's rows by heading."""
     content = workbook if isinstance(workbook, bytes) else workbook.read_bytes()
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    sheets = {name: book.get_sheet_by_name(name, load_merged_cells=False).to_python() for name in book.sheet_names}
     return {name: [dict(zip(rows[0], row, strict=True)) for row in rows[1:]] for name, rows in sheets.items()}
 
 

@@ -22,7 +22,7 @@ class Server:
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
-            env=os.environ | {"TMPDIR": str(folder), "TEMP": str(folder)} | variables,
+            env=os.environ | {"KSTABLE_HOME": str(folder)} | variables,
         )
         self.address = self.process.stdout.readline().strip()
         parts = urlsplit(self.address)
@@ -49,7 +49,6 @@ class Server:
 
 @contextmanager
 def serving(folder, *flags, **variables):
-    folder.mkdir()
     server = Server(folder, *flags, **variables)
     try:
         yield server

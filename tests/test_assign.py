@@ -24,7 +24,7 @@ JARGON = re.compile(r"\b(agents?|house|k-stable|improvers|boston|pins?|matching)
 
 
 def sheet(path, name):
-    return CalamineWorkbook.from_path(path).get_sheet_by_name(name).to_python()
+    return CalamineWorkbook.from_path(path).get_sheet_by_name(name, load_merged_cells=False).to_python()
 
 
 @pytest.fixture

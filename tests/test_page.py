@@ -4,7 +4,21 @@ import json
 import shlex
 from pathlib import Path
 
-from browsing import add_rule, browser, button, download, drop, figure, has_no_serious_fault, page, press, server
+from browsing import (
+    add_rule,
+    browser,
+    button,
+    download,
+    drop,
+    figure,
+    has_no_serious_fault,
+    limit_time,
+    page,
+    press,
+    search,
+    server,
+    step,
+)
 from playwright.sync_api import expect
 
 import kstable
@@ -35,23 +49,26 @@ def test_from_a_form_export_to_an_allocation_whose_audit_is_the_figure(page, run
     add_rule(page, "dee", "pin", "Tides")
     expect(page.locator("#rules")).to_contain_text("must have Tides")
 
-    button(page, "Run").click()
+    search(page)
     improvers = figure(page)
     assert "4 students" in page.inner_text(".verdict")
     has_no_serious_fault(page)
-    market = kstable.read("form.csv", capacities="seats.csv", rules=download(page, "all-rules.csv"))
+    market = kstable.read("form.csv", capacities="seats.csv", rules=[("pin", "Dee", "Tides")])
     allocation = kstable.read_matching(market, download(page, "Download allocation"))
     assert (kstable.audit(market, allocation).improvers, allocation["Dee"]) == (improvers, "Tides")
     assert kstable.check(market, download(page, "Download proof")).bound_confirmed
     assert "4 students" in Path(download(page, "Download report")).read_text(encoding="utf-8")
+    download(page, "It needs market.json")
     assert run(*shlex.split(page.inner_text("#command"))[1:])[0] == 0
     assert kstable.read_matching(market, "allocation.xlsx") == allocation
+    step(page, "Allocation")
     page.get_by_label("Find a person").fill("cai")
     expect(page.locator("#people tbody th")).to_have_text(["Cai"])
 
 
 def test_a_question_is_answered_a_role_changed_and_the_reading_saved(page, run, write):
     drop(page, "Preferences", "bids.csv", BIDS)
+    button(page, "Next").click()
     expect(button(page, "Run")).to_be_disabled()
     has_no_serious_fault(page)
     button(page, "'Keen' > 'Able', and 'Never' is a refusal").click()
@@ -82,8 +99,7 @@ def test_impossible_rules_and_a_broken_file_are_explained_beside_their_cause(pag
 def test_a_reload_finds_the_run_and_stop_keeps_the_best_so_far(page, run):
     market = kstable.generate("roommates", 600, length=10)
     drop(page, "Preferences", "hard.json", json.dumps(market.to_dict()))
-    page.get_by_text("Time, lottery and wording").click()
-    page.get_by_label("Seconds at most").fill("600")
+    limit_time(page, 600)
     button(page, "Run").click()
     expect(page.locator("#gauge")).to_be_visible()
     page.reload()
@@ -92,11 +108,12 @@ def test_a_reload_finds_the_run_and_stop_keeps_the_best_so_far(page, run):
         figure(page)
         == kstable.audit(market, kstable.read_matching(market, download(page, "Download allocation"))).improvers
     )
-    assert "You stopped the search" in page.inner_text("#verdict")
+    expect(page.locator("#verdict")).to_contain_text("You stopped the search")
 
 
 def test_an_assumption_is_confirmed_or_changed_before_a_run(page):
     drop(page, "Preferences", "points.csv", "Student,x,y,z\nAda,1,2,3\nBo,3,1,2\n")
+    step(page, "Reading")
     expect(page.get_by_text("Ada: x, then y, then z")).to_be_visible()
     expect(button(page, "Run")).to_be_disabled()
     has_no_serious_fault(page)
@@ -112,6 +129,7 @@ def test_an_assumption_is_confirmed_or_changed_before_a_run(page):
 def test_rows_repeats_ticks_and_what_is_not_wanted_are_set_on_the_page(page):
     text = "Student,Choice 1,Choice 2,Choice 3,Other\nTest,z,y,x,\nAda,x,y,z,y\nBo,y,x,,\nBo,z,x,,\n"
     drop(page, "Preferences", "form.csv", text)
+    step(page, "Reading")
     page.get_by_text("Change the sheet, header or layout").click()
     page.get_by_label("Of two answers, count").select_option("first")
     page.get_by_label("Layout").select_option("ticks")
@@ -125,7 +143,7 @@ def test_rows_repeats_ticks_and_what_is_not_wanted_are_set_on_the_page(page):
 def test_names_that_hold_html_stay_text(page):
     drop(page, "Preferences", f"{HOSTILE}.csv", f"Student,Choice 1,{HOSTILE} comments\n{HOSTILE},{HOSTILE}x,\nBo,y,\n")
     add_rule(page, HOSTILE, "forbid", "y")
-    button(page, "Run").click()
+    search(page)
     assert figure(page) == 0
     assert page.locator("#people tbody th").first.inner_text() == HOSTILE
     assert page.locator("img").count() == 0
@@ -139,7 +157,9 @@ def test_the_whole_job_by_keyboard(page, run):
     press(page, "Load a made-up class instead")
     expect(button(page, "Run")).to_be_enabled()
     press(page, "Run")
+    expect(page.get_by_role("heading", name="Who gets what")).to_be_focused()
     assert figure(page) == 16
+    press(page, "Hand out")
     with page.expect_download():
         press(page, "Download allocation")
 

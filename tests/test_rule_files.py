@@ -59,7 +59,7 @@ def test_a_rule_or_a_wish_that_does_not_suit_the_model():
         Market.roommates({"a": ["b"], "b": ["a"]}, rules=[("together", "a", "b")])
     for wish, message in (
         ("stable", "does not suit a house"),
-        ("no_losers", "--start"),
+        ("no_losers", "`start`"),
         ("worst_rank", "whole number"),
     ):
         with pytest.raises(InputError, match=message):

@@ -83,3 +83,20 @@ def test_a_quota_that_only_a_later_rule_makes_impossible():
     for place_all in (False, True):
         with pytest.raises(kstable.Infeasible):
             kstable.solve(market, place_all=place_all)
+
+
+@pytest.mark.parametrize("places", [None, 2])
+@pytest.mark.parametrize("seed", range(6))
+def test_someone_who_is_kept_out_is_as_if_banned_from_everything(tmp_path, seed, places):
+    spec = kstable.generate("house", 7, objects=4, seats=2 * (places or 1), length=2, seed=seed).to_dict()
+    lists, seats, out = spec["preferences"], spec["capacities"], list(spec["preferences"])[seed]
+    kept_out, banned = (
+        kstable.Market.house(lists, seats, places=places, rules=rules)
+        for rules in ([("unplaced", out)], [("forbid", out, place) for place in seats])
+    )
+    kstable.write(kept_out, tmp_path / "market.xlsx")
+    best = kstable.solve(kstable.read(tmp_path / "market.xlsx"))
+    assert not best.matching.get(out) and best.improvers == kstable.solve(banned).improvers
+    assert kstable.check(kept_out, kstable.solve(kept_out, certify=True).proof()).holds
+    everyone = kstable.assign(kept_out, place_all=True).matching
+    assert {agent for agent in lists if not everyone.get(agent)} == {out}

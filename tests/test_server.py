@@ -1,7 +1,8 @@
-"""The page lets nobody else in, and leaves nothing behind."""
+"""The page lets nobody else in, and keeps its work private."""
 
 import json
 import os
+import re
 import shlex
 import socket
 import stat
@@ -45,7 +46,7 @@ def long_run(server, tmp_path):
     server.ask("POST", "/api/do/choose", {"time_limit": 600})
     server.ask("POST", "/api/do/run", {})
     assert waited(server, lambda run: "best" in run or run["state"] != "running")["state"] == "running"
-    return psutil.Process(server.process.pid).children(recursive=True)[-1]
+    return max(psutil.Process(server.process.pid).children(), key=lambda child: child.memory_info().rss)
 
 
 def test_only_its_own_address_with_the_token_gets_in(server):
@@ -71,12 +72,13 @@ def test_no_route_takes_a_path_and_file_names_stay_text(server, tmp_path):
     for path in ("/static/../server.py", "/static/..%2Fserver.py", "/download/inputs", "/download/..%2Fupload-0"):
         assert server.ask("GET", path).status == 404
     server.ask("PUT", "/api/files/preferences?name=..%2F..%2F%24(id)%20'a'%0D%0Ab.csv", CHOICES)
-    assert [path.name for path in tmp_path.rglob("*") if path.is_file()] == ["upload-0"]
+    names = [path.name for path in tmp_path.rglob("*") if path.is_file()]
+    assert len(names) > 2 and all(re.fullmatch(r"[0-9a-f]{64}|(about|project)\.json", name) for name in names)
     for stated in ({"capacities": "/etc/passwd"}, {"roster": "/etc/passwd"}):
         assert server.ask("POST", "/api/do/state", stated).status == 400
     server.ask("POST", "/api/do/run", {})
     assert waited(server, lambda run: run["state"] != "running")["state"] == "done"
-    command = json.loads(server.ask("POST", "/api/claim").content)["result"]["command"]
+    command = json.loads(server.ask("POST", "/api/claim").content)["allocation"]["command"]["line"]
     assert os.name == "nt" or shlex.split(command)[2] == "$(id) 'a'\\r\\nb.csv"
     assert (
         server.ask("GET", "/download/report.html").getheader("Content-Disposition")
@@ -101,14 +103,24 @@ def test_an_upload_past_the_limit_is_refused_while_it_arrives(server):
         connection.close()
 
 
-def test_a_crash_loses_nothing_and_the_end_leaves_nothing(server, tmp_path):
+def test_a_crash_loses_nothing_and_the_end_leaves_only_private_work(server, tmp_path):
     long_run(server, tmp_path).kill()
     assert "are kept" in waited(server, lambda run: run["state"] != "running")["message"]
     assert json.loads(server.ask("POST", "/api/claim").content)["is_ready"]
-    child, (folder,) = long_run(server, tmp_path), server.folder.iterdir()
-    assert os.name == "nt" or stat.S_IMODE(folder.stat().st_mode) == 0o700
-    assert "files are removed" in server.stop()
-    assert (server.process.returncode, child.is_running(), list(server.folder.iterdir())) == (0, False, [])
+    child = long_run(server, tmp_path)
+    assert "Your work is kept" in server.stop()
+    assert (server.process.returncode, child.is_running()) == (0, False)
+    modes = {stat.S_IMODE(path.stat().st_mode) for path in [server.folder, *server.folder.rglob("*")]}
+    assert os.name == "nt" or modes == {0o700, 0o600}
+
+
+def test_a_stale_request_does_nothing(server):
+    seen = json.loads(server.ask("PUT", "/api/files/preferences?name=a.csv", CHOICES).content)["revision"]
+    views = [
+        json.loads(server.ask("POST", f"/api/do/add-rule?seen={seen}", {"row": ["forbid", name, "x"]}).content)
+        for name in ("Ada", "Bo")
+    ]
+    assert [(view["was_stale"], len(view["rules"])) for view in views] == [(False, 1), (True, 1)]
 
 
 def test_the_child_ends_with_a_server_that_is_killed(server, tmp_path):

@@ -74,7 +74,10 @@ def test_ctrl_c_during_a_slow_upload_is_a_clean_exit(tmp_path):
         server.ask("GET", "/api/progress")
         server.process.send_signal(signal.SIGINT)
         said = server.process.communicate(timeout=60)[1]
-    assert (server.process.returncode, said.splitlines()[1:]) == (0, ["The page is closed, and its files are removed."])
+    assert (server.process.returncode, said.splitlines()[1:]) == (
+        0,
+        ["The page is closed. Your work is kept, and stands under Recent work next time."],
+    )
 
 
 @pytest.mark.parametrize(

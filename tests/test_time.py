@@ -177,8 +177,10 @@ def test_a_long_sheet_holds_the_same_as_a_short_one(monkeypatch):
     rows = [["name", "more", "last"], *(random.Random(n).sample(words, 1 + n % 3) for n in range(60)), ["end"]]
 
     def read_back():
-        book = CalamineWorkbook.from_filelike(io.BytesIO(workbook_writer.workbook_bytes({"a": rows[:3], "b": rows})))
-        return [book.get_sheet_by_name(name).to_python() for name in "ab"]
+        book = CalamineWorkbook.from_filelike(
+            io.BytesIO(workbook_writer.workbook_bytes({"a": rows[:3], "b": rows}, {}))
+        )
+        return [book.get_sheet_by_name(name, load_merged_cells=False).to_python() for name in "ab"]
 
     short = read_back()
     monkeypatch.setattr(workbook_writer, "LONG_SHEET_ROWS", 5)

@@ -2,7 +2,7 @@ import csv
 import zipfile
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracles import ranks
 from strategies import MODELS, markets, matched_markets
@@ -58,7 +58,11 @@ def test_any_market_reads_back(tmp_path, model, suffix):
 def test_one_sides_lists_read_back(tmp_path, suffix):
     @given(markets("house"))
     def holds(plain):
-        market = Market.house({str(n): choices for n, choices in enumerate(plain.spec["preferences"].values(), 1)})
+        written = [
+            own for own in plain.spec["preferences"].values() if own or suffix != ".toi"
+        ]  # PrefLib has no empty list.
+        assume(written)
+        market = Market.house({str(n): choices for n, choices in enumerate(written, 1)})
         kstable.write(market, tmp_path / f"market{suffix}")
         lists = [
             list(meaning(one)["preferences"].values()) for one in (market, kstable.read(tmp_path / f"market{suffix}"))
@@ -139,3 +143,18 @@ def test_the_compiled_json_writer_writes_the_same(plain):
         patch.setattr(json_lists, "COMPILED_ENTRIES", 0)
         patch.setattr(json_lists, "_BLOCK", 2)
         assert market_bytes(plain.market().data, "market.json", []) == small
+
+
+def test_no_cell_vanishes_beyond_the_last_column(tmp_path):
+    names = [f"o{number}" for number in range(17_000)]
+    kstable.write(Market.house({"Ada": names}), tmp_path / "long.xlsx")
+    assert kstable.read(tmp_path / "long.xlsx").to_dict()["preferences"]["Ada"] == names
+    (tmp_path / "wide.csv").write_text(f"Name,Choice 1,{','.join(names)}\nAda,Bees{',' * len(names)}no\n")
+    market = kstable.read(tmp_path / "wide.csv", id="Name", columns=["Choice 1"], layout="choices")
+    with pytest.raises(kstable.InputError, match="16,384 columns"):
+        kstable.write(kstable.assign(market).matching, tmp_path / "a.xlsx", responses=tmp_path / "b.xlsx")
+
+
+def test_an_empty_list_is_not_written_as_preflib(tmp_path):
+    with pytest.raises(kstable.InputError, match="empty lists"):
+        kstable.write(Market.house({"Ada": ["x"], "Ben": []}), tmp_path / "empty.soi")

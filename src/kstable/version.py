@@ -7,7 +7,7 @@ FORMAT_VERSIONS = {
     "kstable-matching": 2,
     "kstable-proof": 4,
     "kstable-reading": 3,
-    "kstable-project": 2,
+    "kstable-project": 3,
 }
 """Each stored format is written in this version, and read in any up to it."""
 

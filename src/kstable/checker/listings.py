@@ -13,6 +13,7 @@ from kstable.market.rules.conditions import Condition, Requires
 from kstable.market.rules.forbid import Forbid
 from kstable.market.rules.pin import Pin
 from kstable.market.rules.refusals import Refusals
+from kstable.market.rules.unplaced import Unplaced
 
 
 class Listings:
@@ -121,6 +122,8 @@ def _held(lists: Lists, partner: Array) -> Array:
 
 def meets_conditions(market: MarketData, agent: Array, place: Array) -> Array:
     meets = np.ones(len(agent), np.bool_)
+    for unplaced in market.rules_of(Unplaced):
+        meets &= ~np.isin(agent, unplaced.agents)
     for refusals in market.rules_of(Refusals):
         meets &= ~np.isin(keys(agent, place), keys(*refusals.pairs))
     for rule in (rule for rule in market.rules if isinstance(rule, Condition)):

@@ -220,7 +220,7 @@ def _uncertified_size(rows: Listings | Bundles, proof: Mapping[str, Any], matchi
     )
     if "unsettled" not in proof:
         require(not proof.get("max_size") or matching.size == stated, "The matching is not of maximum size.")
-    if "size" not in proof and stated == matching.size == rows.market.voters:
+    if "size" not in proof and isinstance(rows, Bundles) and stated == matching.size == rows.market.voters:
         return []
     if "size" in proof:
         if isinstance(rows, Bundles):

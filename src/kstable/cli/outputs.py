@@ -128,7 +128,7 @@ class Outputs:
                 )
         if self.lists is not None:
             from kstable.formats.documents.handouts import shown_columns
-            from kstable.report.page import lists_bytes
+            from kstable.report.rendering import lists_bytes
 
             files[self.lists] = lists_bytes(result.matching, shown_columns(result.matching.data, self.show))
         if self.responses is not None:

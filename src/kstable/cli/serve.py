@@ -7,7 +7,8 @@ import click
 def command(port: int, no_browser: bool) -> None:
     """Do the whole job on a private page in your browser.
 
-    The page is served to this computer alone, and your files do not leave it. Ctrl-C ends it, and removes them.
+    The page is served to this computer alone, and your files do not leave it. Your work is saved
+    as you go, in your own data folder. Ctrl-C ends it.
     """
     from kstable.cli.console import note
     from kstable.web.server import serve

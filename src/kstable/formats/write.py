@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,17 @@ import numpy as np
 from kstable.formats.cells.spelling import Known
 from kstable.formats.containers.delimited import escaped
 from kstable.formats.containers.output import MATCHING_SUFFIXES, PathLike, save, suffix_of
-from kstable.formats.containers.workbook_writer import CELL_LETTERS, LONG_SHEET_ROWS, SHEET_ROWS, workbook_bytes
+from kstable.formats.containers.workbook_writer import (
+    CELL_LETTERS,
+    LONG_SHEET_ROWS,
+    SHEET_COLUMNS,
+    SHEET_ROWS,
+    fits_a_sheet,
+    workbook_bytes,
+)
 from kstable.formats.description.details import Columns
 from kstable.formats.description.options import several
-from kstable.formats.documents.handouts import BY_OBJECT, response_rows, shown_columns
+from kstable.formats.documents.handouts import BY_OBJECT, MEMBER, response_rows, shown_columns
 from kstable.formats.documents.json_files import collector_paused, json_bytes
 from kstable.formats.documents.json_lists import encoded_lists
 from kstable.formats.documents.market_sheets import market_sheets, matching_sheets, side_by_side
@@ -193,6 +201,7 @@ def _losses(data: MarketData, suffix: str) -> list[str]:
         "what people refused": bool(data.rules_of(Refusals)),
         "the groups": len(data.groups) > 0,
         "the roommates' names": data.model == "roommates" and suffix in ORDER_SUFFIXES,
+        "the empty lists, which PrefLib's own reader refuses": suffix in ORDER_SUFFIXES and (lists.lengths == 0).any(),
         "the ties (.toi keeps them)": suffix in (".soc", ".soi") and lists.has_ties(),
         "the fact that lists are incomplete (.soi and .toi keep it)": suffix in (".soc", ".toc")
         and (lists.lengths < len(data.objects)).any(),
@@ -271,6 +280,9 @@ def _sheet_bytes(sheets: dict[str, Rows], path: PathLike) -> bytes:
         )
     if suffix != ".xlsx":
         return csv_bytes(next(iter(sheets.values())), "\t" if suffix == ".tsv" else ",")
-    for rows in (rows for rows in sheets.values() if len(rows) > SHEET_ROWS):
-        raise InputError(f"{path}: a sheet holds {SHEET_ROWS:,} rows, and {len(rows):,} are needed. {_LOSSLESS}")
-    return workbook_bytes(sheets, paged=[BY_OBJECT])
+    for rows in filterfalse(fits_a_sheet, sheets.values()):
+        raise InputError(
+            f"{path}: a sheet holds {SHEET_ROWS:,} rows and {SHEET_COLUMNS:,} columns, "
+            f"and {len(rows):,} rows of {max(map(len, rows)):,} are needed. {_LOSSLESS}"
+        )
+    return workbook_bytes(sheets, paged={BY_OBJECT: MEMBER})

@@ -1,6 +1,6 @@
 """Everything that a market states, including listings that the other end does not return."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -260,8 +260,17 @@ class MarketData:
             lists, twin = lists.keep(mutual), inverse(np.flatnonzero(mutual), len(twin))[twin[mutual]]
         return PairMarket(lists, twin, np.arange(lists.size) >= len(self.agents) if self.model == "marriage" else None)
 
+    @cached_property
+    def called(self) -> Sequence[str]:
+        """Each agent as a reader knows it: by its name too, where the rows go by number or address."""
+        if self.details is None or not any(captions := self.captions("agents")):
+            return self.agents.texts
+        return [f"{own} ({name})" if own else name for name, own in zip(self.agents.texts, captions, strict=True)]
+
     def voter_name(self, voter: int) -> str:
-        return quoted(self.agents[voter] if voter < len(self.agents) else self.objects[voter - len(self.agents)])
+        if voter >= len(self.agents):
+            return quoted(self.objects[voter - len(self.agents)])
+        return quoted(self.agents[voter] if self.details is None else self.called[voter])
 
     def nobody_placed(self) -> Array:
         return filled(self.voters, -1)

@@ -62,6 +62,13 @@ class Earlier(Matching):
         voter = data.first_place[was.agent] + turn
         super().__init__(data, fill_seats(data.voters, voter[fits], was.place[fits], data.seats), notes)
         self.was, self.times = was, FormerTimes()
+        self.left: Sequence[Hashable] = ()  # Those of the start who are not in the market.
+
+    def within(self, data: MarketData) -> "Earlier":
+        """For the same agents and objects, under other seats or rules."""
+        start = Earlier(data, self.was, self.notes)
+        start.times, start.left = self.times, self.left
+        return start
 
 
 def published(start: Matching) -> Published:
@@ -158,4 +165,6 @@ def earlier(
         notes.append(f"The market has no {names} any more, so {movers} must move.")
     if over := np.flatnonzero(load > data.seats.capacity).tolist():
         notes.append(f"The start has more agents than seats in {some(data.objects.at(over))}, so some must move.")
-    return Earlier(data, was, notes)
+    start = Earlier(data, was, notes)
+    start.left = left
+    return start

@@ -16,6 +16,7 @@ from kstable.market.rules.minimum import Minimum, closed_sittings, sitting_minim
 from kstable.market.rules.quota import Quota
 from kstable.market.rules.rule import PairRule, voters_in_words
 from kstable.market.rules.together import Together, together_sets
+from kstable.market.rules.unplaced import Unplaced
 
 _MOST_AGENTS, _MOST_CAUSES, _NAMED = 200, 8, 10
 
@@ -63,7 +64,11 @@ def _by_cause(matching: Matching, causes: dict[int, str], form: str) -> list[str
     whom = defaultdict[str, list[int]](list)
     for agent, cause in causes.items():
         whom[cause].append(agent)
-    said = [form.format(some(matching.data.agents.at(agents)), cause) for cause, agents in whom.items() if cause]
+    said = [
+        form.format(some([matching.data.called[agent] for agent in agents]), cause)
+        for cause, agents in whom.items()
+        if cause
+    ]
     return said[:_MOST_CAUSES] + [f"{len(said) - _MOST_CAUSES:,} more rules do the like."] * (len(said) > _MOST_CAUSES)
 
 
@@ -107,6 +112,7 @@ class _Causes:
                 r for r in self._data.rules if isinstance(r, Condition) and not r.allows(own, listed).all()
             ]
             rules += [rule for rule in self._data.rules_of(PairRule) if rule.agent == agent and rule.place in listed]
+            rules += [rule for rule in self._data.rules_of(Unplaced) if agent in rule.agents]
             return f"every choice is ruled out: {self._words(rules)}"
         if self._sets[agent] >= 0 and (cause := self._of_togetherness(np.flatnonzero(self._sets == self._sets[agent]))):
             return cause

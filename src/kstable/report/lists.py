@@ -16,6 +16,7 @@ from kstable.market.rules.minimum import Minimum, minimum_sizes
 from kstable.market.rules.quota import Quota
 from kstable.market.rules.rule import PairRule, SetRule
 from kstable.market.rules.table import sentence
+from kstable.market.rules.unplaced import Unplaced
 from kstable.report.pictures import label
 
 _MOST_OF_A_KIND = 200
@@ -96,7 +97,7 @@ def rules_used(data: MarketData, wishes: tuple[Rule, ...], anonymous: bool) -> l
         if (
             (rule.is_aim and isinstance(rule, SetRule))
             or seen[rule.name] > _MOST_OF_A_KIND
-            or (anonymous and isinstance(rule, PairRule | SetRule | Quota))
+            or (anonymous and isinstance(rule, PairRule | SetRule | Quota | Unplaced))
         ):
             left_out[rule.name] += 1
         else:

@@ -1,25 +1,18 @@
 """`write_report`: one HTML file that loads nothing from outside."""
 
 import math
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from kstable.criteria.audit import Audit
 from kstable.formats.containers.output import PAGE_SUFFIXES, PLOT_SUFFIXES, PathLike, save, suffix_of
-from kstable.formats.description.details import Columns
-from kstable.formats.description.questions import Question
-from kstable.market.data import Origin
-from kstable.market.errors import InputError, counted
-from kstable.market.matching import Matching
-from kstable.market.rules.budget import Limited
-from kstable.market.rules.mean_rank import mean_rank, rank_profile
-from kstable.market.rules.table import breaches
-from kstable.report import allocation, curve, lists, pictures, trade, words
+from kstable.market.errors import InputError
+from kstable.report import curve, lists, pictures, trade, words
+from kstable.report.allocation_page import account_of, allocation_page
 from kstable.report.gains import freely_improved, gains_by_one_more_seat
 from kstable.report.plot import curve_bytes, plot_bytes
+from kstable.report.rendering import assumptions_in_words, load_tables, origins_of, rendered, shown_origins
 from kstable.research.simulate import Sweep
 from kstable.search.bounds.counting import first_choice_bound
 from kstable.search.compare import Comparison, compare_with
@@ -27,10 +20,8 @@ from kstable.search.heuristics.polish import suits_costly_flows
 from kstable.search.solution import Solution
 from kstable.search.solve import SEARCHES
 from kstable.search.tradeoff import Tradeoff
-from kstable.version import __version__
 
 _SHOWN_RULES = 3
-_MOST_LOADS = 500
 
 
 def write_report(
@@ -60,62 +51,24 @@ def write_report(
             f"Expected the result of audit, solve, compare, tradeoff or simulate, not a {type(result).__name__}."
         )
     suffix_of(path, PAGE_SUFFIXES)
-    save({path: page_bytes(result, anonymous, words)}, [origin.path for origin in _origins(result)]).warn()
+    inputs = [origin.path for origin in origins_of([result] if isinstance(result, Audit) else result.rows)]
+    save({path: page_bytes(result, anonymous, words)}, inputs).warn()
 
 
-def page_bytes(
-    result: Audit | Comparison | Tradeoff, anonymous: bool, nouns: Any = None, is_about_best: bool = False
-) -> bytes:
+def page_bytes(result: Audit | Comparison | Tradeoff, anonymous: bool, nouns: Any = None) -> bytes:
     """A solution is shown beside the mechanisms, where they are quick, so that its cost can be seen.
 
-    A comparison is about the user's first matching, unless there is none or it `is_about_best`.
+    A comparison is about the user's first matching, unless there is none.
     """
     if isinstance(result, Solution) and result.method in SEARCHES and suits_costly_flows(result.matching.data.flat):
         result = compare_with(result, {}, math.inf)
-    if (
-        isinstance(result, Solution | Comparison)
-        and (result if isinstance(result, Solution) else result.best).is_to_publish
-    ):
-        return _rendered("allocation.html", _allocation_content(result, anonymous, nouns))
+    best = result.best if isinstance(result, Comparison) else result
+    if isinstance(best, Solution) and best.is_to_publish:
+        others = [(row.name, row) for row in result.rows[:-1]] if isinstance(result, Comparison) else []
+        return allocation_page(account_of(best, others, anonymous, nouns), anonymous, nouns)
     if isinstance(result, Tradeoff):
-        return _rendered("curve.html", _curve_content(result, anonymous, nouns))
-    return _rendered("page.html", _content(result, anonymous, nouns, is_about_best))
-
-
-def lists_bytes(matching: Matching, shown: Columns) -> bytes:
-    """A printed page for each object or sitting. With several places or times, then a timetable for each person."""
-    return _rendered("lists.html", {"pages": lists.pages(matching, shown), "timetables": lists.timetables(matching)})
-
-
-def _rendered(template: str, content: dict[str, Any]) -> bytes:
-    environment = Environment(
-        loader=PackageLoader("kstable.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"n": "{:,}".format, "label": pictures.label}
-    return environment.get_template(template).render(content).encode()
-
-
-def _origins(result: Audit | Comparison | Tradeoff) -> list[Origin]:
-    rows = [result] if isinstance(result, Audit) else result.rows
-    return list(dict.fromkeys(origin for row in rows for origin in (*row.matching.data.origins, *row.matching.origins)))
-
-
-def _assumed(assumptions: tuple[Question, ...], anonymous: bool) -> list[str]:
-    if anonymous and assumptions:
-        count = counted(len(assumptions), "assumption")
-        return [f"The files were read under {count}, left out here since that quotes them. See kstable inspect."]
-    return [assumption.as_assumed for assumption in assumptions]
-
-
-def _shown_origins(result: Audit | Comparison | Tradeoff, anonymous: bool) -> list[Origin]:
-    return [
-        origin._replace(name=f"file {number}{Path(origin.name).suffix}") if anonymous else origin
-        for number, origin in enumerate(_origins(result), 1)
-    ]
+        return rendered("curve.html", _curve_content(result, anonymous, nouns))
+    return rendered("page.html", _content(result, anonymous, nouns))
 
 
 def _curve_content(result: Tradeoff, anonymous: bool, given_nouns: Any) -> dict[str, Any]:
@@ -123,7 +76,7 @@ def _curve_content(result: Tradeoff, anonymous: bool, given_nouns: Any) -> dict[
     people = words.nouns_of(first.matching.data, given_nouns).agents
     return {
         "warnings": curve.warnings(result),
-        "assumed": _assumed(result.assumptions, anonymous),
+        "assumed": assumptions_in_words(result.assumptions, anonymous),
         "headline": curve.headline(result, people),
         "standings": curve.standings(result),
         "steps": curve.steps(result),
@@ -131,18 +84,25 @@ def _curve_content(result: Tradeoff, anonymous: bool, given_nouns: Any) -> dict[
         "columns": curve.columns(result),
         "picture": curve.picture(result),
         "rows": [(pictures.label(row.name), pictures.rank_bands(row)) for row in result.rows],
-        "origins": _shown_origins(result, anonymous),
-        **{"people": people, "placed": first.placed, "voters": first.voters, "seed": result.seed},
-        **{"width": curve.WIDTH, "height": curve.HEIGHT, "across": curve.across(result), "down": curve.DOWN},
-        **{"bands": pictures.RANK_BANDS, "caution": words.CAUTION, "version": __version__},
+        "origins": shown_origins(origins_of(result.rows), anonymous),
+        "people": people,
+        "placed": first.placed,
+        "voters": first.voters,
+        "seed": result.seed,
+        "width": curve.WIDTH,
+        "height": curve.HEIGHT,
+        "across": curve.across(result),
+        "down": curve.DOWN,
+        "bands": pictures.RANK_BANDS,
+        "caution": words.CAUTION,
     }
 
 
-def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any, is_about_best: bool) -> dict[str, Any]:
+def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any) -> dict[str, Any]:
     comparison = result if isinstance(result, Comparison) else None
     best = result.best if isinstance(result, Comparison) else result if isinstance(result, Solution) else None
     if isinstance(result, Comparison):
-        place = 0 if result.yours and not is_about_best else len(result.rows) - 1
+        place = 0 if result.yours else len(result.rows) - 1
         rows: list[tuple[str, Audit]] = [(pictures.label(row.name), row) for row in result.rows]
     else:
         place, rows = 0, [("Best found" if best else "This matching", result)]
@@ -154,8 +114,8 @@ def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any, is_a
     improved, bottlenecks = freely_improved(matching, best.wishes if best else ()), subject.bottlenecks(10)
     return {
         "opening": "In the best matching found, " if is_best else f"In {name}, " if comparison else "",
-        "warning": subject.warning,
-        "assumed": _assumed(result.assumptions, anonymous),
+        "warnings": [subject.warning],
+        "assumed": assumptions_in_words(result.assumptions, anonymous),
         "finding": words.finding(subject, nouns.agents),
         "summary": [words.stability(subject), words.placement(subject), *_against_best(subject, best, is_best)],
         "caution": words.CAUTION,
@@ -171,7 +131,7 @@ def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any, is_a
             if row.broken_rules
         ],
         "rules": lists.rules_used(matching.data, best.wishes if best else (), anonymous),
-        "loads": _loads(matching, nouns.objects),
+        "loads": load_tables(matching, nouns.objects),
         "columns": words.comparison_columns(comparison) if comparison else {},
         "trade": trade.trade(comparison.rows, comparison.yours) if comparison else None,
         "frame": trade,
@@ -200,18 +160,10 @@ def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any, is_a
         "moves": drawn,
         "depth": 1 + max((lot.rank or 0 for move in drawn for lot in (move.now, move.then)), default=0),
         "agents": None if anonymous else pictures.agent_table(subject),
-        "origins": _shown_origins(result, anonymous),
+        "origins": shown_origins(origins_of([row for _, row in rows]), anonymous),
         "has_several_places": matching.data.has_several_places,
         "changed": words.changed(best, names_agents=not anonymous) if best else [],
-        "version": __version__,
     }
-
-
-def _loads(matching: Matching, objects: str) -> list[tuple[str, list[lists.Load]]]:
-    if matching.data.both_ends_vote or len(matching.load) > _MOST_LOADS:
-        return []
-    tables = ("Groups", lists.group_loads(matching)), (objects.capitalize(), lists.object_loads(matching))
-    return [(title, loads) for title, loads in tables if loads]
 
 
 def _against_best(subject: Audit, best: Solution | None, is_best: bool) -> list[str]:
@@ -231,41 +183,3 @@ def _against_best(subject: Audit, best: Solution | None, is_best: bool) -> list[
         f"The best matching found has {best.improvers:,}, and it is proven that none has fewer than "
         f"{best.lower_bound:,}."
     ]
-
-
-def _allocation_content(result: Solution | Comparison, anonymous: bool, given_nouns: Any) -> dict[str, Any]:
-    best = result.best if isinstance(result, Comparison) else result
-    matching, nouns = best.matching, allocation.nouns(best.matching.data, given_nouns)
-    others = result.rows[:-1] if isinstance(result, Comparison) else ()
-
-    rules = [*matching.data.rules, *(wish for wish in best.wishes if not isinstance(wish, Limited))]
-
-    def row(name: str, own: Audit) -> dict[str, Any]:
-        size, mean = own.matching.size, mean_rank(rank_profile(own.matching))
-        fewer_friends = (best.friends_met or 0) - (own.friends_met or 0)
-        caveats = [
-            *[f"places {matching.size - size:,} fewer"] * (size < matching.size),
-            *[f"puts {fewer_friends:,} fewer with a friend"] * (fewer_friends > 0),
-            *["breaks a rule"] * bool(breaches(own.matching, rules)),
-        ]
-        figures = {"size": size, "mean_rank": "" if mean is None else f"{mean:.2f}", "improvers": own.improvers}
-        return figures | {"name": name, "bands": pictures.rank_bands(own), "caveat": " and ".join(caveats)}
-
-    rows = [
-        row("This allocation", best),
-        *(row(words.PLAIN_METHODS.get(own.name, pictures.label(own.name)), own) for own in others),
-    ]
-    return {
-        "warning": best.warning,
-        "assumed": _assumed(result.assumptions, anonymous),
-        "outcome": allocation.who_got_what(best, nouns.agents, not anonymous),
-        "standing": allocation.standing(best, nouns.agents),
-        "changed": words.changed(best, names_agents=not anonymous),
-        "rows": [] if allocation.is_indifferent(matching) else rows,
-        "rules": lists.rules_used(matching.data, best.wishes, anonymous),
-        "loads": _loads(matching, nouns.objects),
-        "agents": None if anonymous else pictures.agent_table(best),
-        "origins": _shown_origins(result, anonymous),
-        **{"improvers": best.improvers, "voters": best.voters, "seed": best.seed, "version": __version__},
-        **{"bands": pictures.RANK_BANDS, "caution": words.CAUTION.replace("matching", "allocation")},
-    }

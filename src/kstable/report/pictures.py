@@ -49,7 +49,7 @@ class Arrow(NamedTuple):
 def _voter(data: MarketData, number: int) -> Hashable:
     if number >= data.first_side:
         return data.objects[number - data.first_side]
-    return data.agents[int(data.agent_of(np.array(number)))]
+    return data.called[int(data.agent_of(np.array(number)))]
 
 
 def voter_label(data: MarketData, number: int) -> str:
@@ -91,12 +91,11 @@ def band_moves(matching: Matching, other: Matching) -> list[list[int]]:
 
 def agent_table(result: Audit) -> list[Arrow]:
     """As many voters as the page's size allows."""
-    data, rows, room = result.matching.data, [], _TABLE_BYTES[result.voters <= 5000]
-    captions = data.captions("agents")
+    rows, room = [], _TABLE_BYTES[result.voters <= 5000]
+
     for voter in range(min(result.voters, 20_000)):
         move = _move(result.matching, result.deviation, voter)
-        if voter < data.first_side and (caption := captions[int(data.agent_of(np.array(voter)))]):
-            move = move._replace(agent=f"{label(caption)} ({move.agent})")
+
         rows.append(move)
         names = move.agent + move.now.partner + move.then.partner
         room -= 130 + len(names.encode()) + 4 * sum(map(names.count, "<>&\"'"))

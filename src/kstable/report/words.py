@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from kstable.criteria.audit import Audit
-from kstable.formats.documents.handouts import called
 from kstable.market.constraints import Barring
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError, counted, ordinal, quoted, some
@@ -201,8 +200,11 @@ def changed(best: "Solution", names_agents: bool = True, most: int | None = None
     """A sentence, and then a line for each who moves."""
     if not (best.moves or best.new_times):
         return [] if best.moves is None else ["Nobody has to move."]
-    moved = [f"{agent}: from {was} to {'no place' if to is None else to}" for agent, was, to in best.moves or ()]
-    timed = [f"{who}: {what} at {'; '.join(to)}, not {'; '.join(was)}" for who, what, was, to in best.new_times or ()]
+    called = dict(zip(best.matching.data.agents.values, best.matching.data.called, strict=True))
+    moved = [f"{called[who]}: from {was} to {'no place' if to is None else to}" for who, was, to in best.moves or ()]
+    timed = [
+        f"{called[who]}: {what} at {'; '.join(to)}, not {'; '.join(was)}" for who, what, was, to in best.new_times or ()
+    ]
     counts = [f"{len(moved):,} must move"] * bool(moved) + [f"{len(timed):,} must go at another time"] * bool(timed)
     every = [*moved, *timed]
     lines = every[:most] if names_agents else []
@@ -229,21 +231,21 @@ def price(best: "Solution", names_agents: bool = True) -> list[str]:
     return said
 
 
-def off_list(best: "Solution", names_agents: bool = True) -> list[str]:
-    data, matching = best.matching.data, best.matching
-    if not best.off_list:
+def off_list(result: Audit, names_agents: bool = True) -> list[str]:
+    data, matching = result.matching.data, result.matching
+    if not len(matching.unacceptable):
         return []
     agents = data.agent_of(matching.unacceptable[matching.unacceptable < data.first_side]).tolist()
     where = "Placed off their lists" if data.model == "house" else "In a pair that one end did not list"
-    everyone = called(data) if names_agents else []
-    who = some([everyone[agent] for agent in dict.fromkeys(agents)], _NAMED) if names_agents else f"{len(agents):,}"
+
+    who = some([data.called[agent] for agent in dict.fromkeys(agents)], _NAMED) if names_agents else f"{len(agents):,}"
     return [f"{where}: {who}.", *(causes_off_list(matching) if names_agents else ())]
 
 
 def friends(result: Audit, names_agents: bool = True) -> list[str]:
     if result.friends_asked is None:
         return []
-    everyone = called(result.matching.data) if names_agents else []
+    everyone = result.matching.data.called if names_agents else []
     unmet = [everyone[agent] for agent in without_a_friend(result.matching).tolist() if everyone]
     said = f"{result.friends_met:,} of the {result.friends_asked:,} who named a friend are with one."
     return [said, *[f"Not with one: {some(unmet, _NAMED)}."] * bool(unmet)]

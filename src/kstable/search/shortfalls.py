@@ -14,6 +14,7 @@ from kstable.market.rules.group_minimum import GroupMinimum
 from kstable.market.rules.minimum import Minimum, sitting_minimums
 from kstable.market.rules.must_run import MustRun
 from kstable.market.rules.place_all import PlaceAll
+from kstable.market.rules.unplaced import places_to_fill
 from kstable.market.rules.worst_rank import WorstRank
 
 _NAMED, _MOST_FLOWS = 10, 200
@@ -36,16 +37,16 @@ def _most_on_lists(data: MarketData, objects: np.ndarray) -> int:
 
 
 def _of_places(data: MarketData, is_ranked: bool) -> Iterator[str]:
-    if (lacking := data.voters - data.seats.total) > 0:
+    if (lacking := int(places_to_fill(data).sum()) - data.seats.total) > 0:
         yield f"It takes at least {counted(lacking, 'more seat')}."
     pins = np.bincount(data.agent_of(np.flatnonzero(data.pinned >= 0)), minlength=len(data.agents))
-    short = np.flatnonzero(data.flat.lists.lengths + pins < np.diff(data.first_place))
+    short = np.flatnonzero(data.flat.lists.lengths + pins < places_to_fill(data))
     for how, who in (
         ("nothing", short[data.stated.lengths[short] == 0]),
         ("too little", short[data.stated.lengths[short] > 0]),
     ):
         if is_ranked and len(who):
-            names = some(data.agents.at(who.tolist()), _NAMED)
+            names = some([data.called[agent] for agent in who.tolist()], _NAMED)
             yield f"{names} listed {how} that is open to them. Ask them for more choices, or pin them."
 
 

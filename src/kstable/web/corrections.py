@@ -6,17 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kstable.formats.cells.spelling import Known
+from kstable.formats.cells.spelling import AMBIGUOUS, Known
 from kstable.graph.arrays import indices, offsets
 from kstable.market.build import seat_count
 from kstable.market.data import MarketData
-from kstable.market.errors import InputError, quoted
+from kstable.market.errors import InputError, quoted, some
 from kstable.market.lists import Lists
 from kstable.market.names import Names
 from kstable.market.places import with_sittings
-from kstable.market.rules.minimum import named_minimums
+from kstable.market.rules.minimum import Minimum, minimum_sizes, named_minimums
 from kstable.market.rules.table import with_rules
-from kstable.web.basis import list_checksums
+from kstable.web.fingerprint import list_checksums
+
+LIST = "list"
 
 
 class Correction(NamedTuple):
@@ -36,7 +38,7 @@ class Correction(NamedTuple):
     def of(cls, kind: Any, name: Any, value: Any, replaces: Any = None, sittings: Any = ()) -> "Correction":
         if not (isinstance(kind, str) and kind in _KINDS and isinstance(name, str) and isinstance(value, list)):
             raise InputError("A correction is its kind, a name and the new value.")
-        if kind != "list":
+        if kind != LIST:
             counts = tuple(seat_count(count, f"The {kind} of {quoted(name)}") for count in value or [None])
             if sittings and len(sittings) != len(counts):
                 raise InputError("A correction has a number of seats for each sitting that it names.")
@@ -45,17 +47,16 @@ class Correction(NamedTuple):
             raise InputError("A list holds names.")
         return cls(kind, name, tuple(map(tuple, value)), replaces if type(replaces) is int else None)
 
-    @property
-    def words(self) -> str:
-        if self.kind == "list":
-            return f"{self.name} lists {' > '.join(map(' = '.join, self.value)) or 'nothing'}"
+    def words(self, data: MarketData | None) -> str:
+        if self.kind == LIST:
+            return f"{called(data, self.name)} lists {' > '.join(map(' = '.join, self.value)) or 'nothing'}"
         amount = " + ".join(map(str, self.value))
         return (
             f"{self.name} has {amount} seats" if self.kind == "seats" else f"{self.name} has a {self.kind} of {amount}"
         )
 
     def made_for(self, as_read: MarketData) -> "Correction":
-        if self.kind != "list":
+        if self.kind != LIST:
             return self.with_named_sittings(as_read)
         name = own_name(as_read, self.name, "agents")
         return self._replace(name=name, replaces=_checksum(as_read, name))
@@ -75,7 +76,7 @@ class Correction(NamedTuple):
     def applied(self, data: MarketData, as_read: MarketData) -> MarketData:
         if self.replaces is not None and self.replaces != _checksum(as_read, self.name):
             raise InputError("Their answer in the file has changed since, and that counts.")
-        if data.both_ends_vote and self.kind != "list":
+        if data.both_ends_vote and self.kind != LIST:
             raise InputError(f"A {data.model} market has no seats; everyone has one partner.")
         if self.sittings:
             return _with_sitting_seats(data, self.name, dict(zip(self.sittings, self.value, strict=True)))
@@ -94,14 +95,45 @@ def number_of(names: Names, name: str, what: str) -> int:
     return int(Known(names.texts).require([name], lambda _: "The name", f"among the {what}").numbers[0])
 
 
+def called(data: MarketData | None, name: str) -> str:
+    """An agent as a reader knows it. Any other name stays as it is."""
+    return name if data is None or (agent := data.agents.find(name)) < 0 else data.called[agent]
+
+
 def own_name(data: MarketData, name: str, *sides: str) -> str:
-    """The market's name for one that is called so in another column, as people are beside their e-mail addresses."""
-    if data.details is None or any(Known(getattr(data, side).texts).share([name]) for side in sides):
-        return name
+    """The market's own name for one that is typed in any spelling, by another column, or as the page shows it."""
     for side in sides:
-        if (found := int(Known(data.details.captions(side)).find([name])[0])) >= 0 and name.strip():
-            return str(getattr(data, side).texts[found])
+        texts, captions = getattr(data, side).texts, data.captions(side)
+        for names in (texts, captions, data.called if side == "agents" else ()):
+            if (found := int(Known(names).find([name])[0])) >= 0 and name.strip():
+                return str(texts[found])
+            if found == AMBIGUOUS and name.strip():
+                sharing = [own for own, caption in zip(texts, names, strict=True) if Known([caption]).share([name])]
+                raise InputError(f"{quoted(name)} is the name of {some(sharing)}. Give one of those.")
     return name
+
+
+def amounts(data: MarketData, name: str) -> dict[str, Any]:
+    """What can be corrected of an object or a group: for each kind, each number with its title."""
+    if data.objects.find(name) < 0 <= (group := data.groups.find(name)):
+        return {"name": name, "amounts": {"limit": [["Limit", int(data.seats.limit[group])]]}}
+    place = number_of(data.objects, name, "places")
+    seats = [["Seats", int(data.seats.capacity[place])]]
+    if data.times is not None:
+        own = range(data.times.first[place], data.times.first[place + 1])
+        seats = [[f"Seats at {data.times.names[one] or 'no fixed time'}", int(data.times.seats[one])] for one in own]
+    least = int(minimum_sizes(data, data.rules_of(Minimum))[place])
+    return {"name": data.objects.texts[place], "amounts": {"seats": seats, "minimum": [["Fewest, if it runs", least]]}}
+
+
+def choices_of(data: MarketData, name: str) -> dict[str, Any]:
+    """What can be corrected of an agent: each object on its list, with its rank."""
+    agent = number_of(data.agents, own_name(data, name, "agents"), "people")
+    own = data.preferences.rows(np.array([agent]))
+    return {
+        "name": data.called[agent],
+        "list": list(zip(map(data.objects.texts.__getitem__, own.item.tolist()), own.rank.tolist(), strict=True)),
+    }
 
 
 def _with_seats(data: MarketData, name: str, counts: Sequence[int]) -> MarketData:
@@ -151,5 +183,5 @@ _KINDS: dict[str, Callable[[MarketData, str, Any], MarketData]] = {
     "seats": _with_seats,
     "minimum": _with_minimum,
     "limit": _with_limit,
-    "list": _with_list,
+    LIST: _with_list,
 }

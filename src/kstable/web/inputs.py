@@ -1,132 +1,104 @@
-"""All that a run is given. The page and its child process both read the market from this."""
+"""What the user gave: files, answers, rules, corrections and wishes."""
 
 import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, Self
 
-from kstable.formats.description.answers import shell_line
-from kstable.formats.join.inspection import Inspection
-from kstable.formats.join.rules import with_more_rules, without_leavers
-from kstable.formats.read import inspect_later
-from kstable.market.data import MarketData
-from kstable.market.earlier import as_earlier
+from kstable.formats.description.options import options_of
+from kstable.formats.description.search import SearchOptions
+from kstable.formats.description.wishes import Wishes
 from kstable.market.errors import InputError, quoted
-from kstable.market.market import Market
-from kstable.market.matching import Matching, as_matching
-from kstable.market.rules.changes import Changes
 from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.rule import PairRule
 from kstable.market.rules.stable import Stable
-from kstable.market.rules.table import WISHES
-from kstable.market.settings import seconds, whole_number
-from kstable.web.corrections import Correction
+from kstable.market.rules.table import ROW_RULES
+from kstable.report.escaping import printable
+from kstable.web.corrections import LIST, Correction
 
-FILES = ("preferences", "capacities", "other_side", "groups", "rules", "roster", "matching")
-KEYWORDS = (*(kind.name for kind in WISHES), "time_limit", "seed")
-_NOUNS = ("agents", "objects")
+Row = tuple[str, ...]
+"""A rule: its kind, and then names."""
 SHOW = "show"
+_SETTINGS, _NOUNS = ("time_limit", "seed"), ("agents", "objects")
+_LONGEST_NAME = 200
 
 
-@dataclass(frozen=True)
-class Upload:
-    """`name` is the user's, and only ever text. `path` is ours."""
+class Upload(NamedTuple):
+    """`name` is the user's, and only ever text."""
 
     name: str
-    path: Path
+    content: bytes
+
+    @classmethod
+    def of(cls, name: str, content: bytes) -> Self:
+        return cls(printable(name.replace("\\", "/").rpartition("/")[2])[-_LONGEST_NAME:] or "file", content)
 
     def opened(self) -> io.BytesIO:
-        file = io.BytesIO(self.path.read_bytes())
+        file = io.BytesIO(self.content)
         file.name = self.name
         return file
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """`stated` is in the shape of a reading file, `rules` are those typed on the page, and `choices` are `solve`'s.
+    """`stated` is in the shape of a reading file, and `rules` are those typed on the page.
 
     `former_names` were in an earlier export. A rule that names one who has gone since is no error.
     """
 
     uploads: dict[str, Upload] = field(default_factory=dict)
     stated: dict[str, Any] = field(default_factory=dict)
-    rules: tuple[tuple[str, ...], ...] = ()
-    choices: dict[str, Any] = field(default_factory=lambda: {MaxSize.name: True})
+    saved_reading: str = ""  # The name of the file that `stated` came from.
+    rules: tuple[Row, ...] = ()
     corrections: tuple[Correction, ...] = ()
+    choices: dict[str, Any] = field(default_factory=lambda: {MaxSize.name: True})
     former_names: frozenset[str] = frozenset()
 
     def has_files_of(self, other: "Inputs") -> bool:
-        return self._files == other._files
-
-    @property
-    def _files(self) -> tuple[Any, ...]:
-        return self.uploads, self.stated, self.former_names, Changes.name in self.choices and "matching" in self.uploads
+        return (self.uploads, self.stated, self.former_names) == (other.uploads, other.stated, other.former_names)
 
     def has_market_of(self, other: "Inputs") -> bool:
         return self.has_files_of(other) and (self.rules, self.corrections) == (other.rules, other.corrections)
 
-    def inspected(self) -> Inspection:
-        def read(outdated: bool) -> Inspection:
-            sources = {file: upload.opened() for file, upload in self.uploads.items()}
-            return inspect_later(
-                self.former_names, sources.pop("preferences"), reading=self.stated, outdated=outdated, **sources
-            )
+    @property
+    def wishes(self) -> dict[str, Any]:
+        return {name: self.choices[name] for name in options_of(Wishes) if name in self.choices}
 
-        found, may_be_outdated = (
-            read(False),
-            "matching" in self.uploads and (self.former_names or Changes.name in self.choices),
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {name: self.choices[name] for name in _SETTINGS if name in self.choices}
+
+    @property
+    def nouns(self) -> tuple[str | None, ...]:
+        return tuple(map(self.choices.get, _NOUNS))
+
+    def with_upload(self, file: str, upload: Upload) -> Self:
+        """What was stated stays, so that a corrected file or next year's is read alike."""
+        others = {role: own for role, own in self.uploads.items() if role != file}
+        while any(own.name == upload.name and own.content != upload.content for own in others.values()):
+            upload = upload._replace(name=f"other {upload.name}")  # Messages tell files apart by their names.
+        return replace(self, uploads=self.uploads | {file: upload})
+
+    def without(self, file: str) -> Self:
+        uploads = {role: upload for role, upload in self.uploads.items() if role != file}
+        return replace(self, uploads=uploads, stated={key: part for key, part in self.stated.items() if key != file})
+
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        """With these new ids of agents."""
+        rules = tuple((kind, *_with_agents_renamed(kind, cells, names)) for kind, *cells in self.rules)
+        corrections = tuple(
+            one._replace(name=names.get(one.name, one.name)) if one.kind == LIST else one for one in self.corrections
         )
-        return read(True) if may_be_outdated and found.market is None else found
-
-    def amended(self, market: Market) -> tuple[Market, list[str]]:
-        """With the corrections and the typed rules; and a note for each that no longer applies."""
-        data, lapsed = market.data, []
-        for correction in self.corrections:
-            try:
-                data = correction.applied(data, market.data)
-            except InputError as error:
-                lapsed.append(f"This correction no longer applies: {correction.words}. {error}")
-        if data is not market.data:
-            assigned, market = market.assigned, Market(data, market.notes)
-            market.assigned = assigned if assigned is None else _carried(assigned, market.data)
-        rules, notes = without_leavers(self.rules, self.former_names, market.data)
-        return with_more_rules(market, rules) if rules else market, [*lapsed, *notes]
-
-    def keywords(self) -> dict[str, Any]:
-        return {name: value for name, value in self.choices.items() if name in KEYWORDS}
-
-    def has_search_of(self, other: "Inputs") -> bool:
-        return self.has_market_of(other) and self.keywords() == other.keywords()
-
-    def without(self, file: str) -> "Inputs":
-        uploads = {name: upload for name, upload in self.uploads.items() if name != file}
-        return replace(self, uploads=uploads, stated={name: part for name, part in self.stated.items() if name != file})
-
-    def command(self, has_seats: bool, is_repair: bool = False) -> str:
-        """For the folder that holds the user's files, and those of the page that it names."""
-        names = {
-            file: f"./{upload.name}" if upload.name.startswith("-") else upload.name
-            for file, upload in self.uploads.items()
-        }
-        if self.corrections or self.former_names:
-            names = {"preferences": "market.json"} | {file: names[file] for file in names.keys() & {"matching"}}
-        else:
-            names |= {"rules": "all-rules.csv"} if self.rules else {}
-            names |= {"reading": "reading.json"} if self.stated else {}
-        flags = names | self.keywords() | ({"matching": "published.csv", Changes.name: "best"} if is_repair else {})
-        words = ["kstable", "assign" if has_seats else "solve", flags.pop("preferences")]
-        flags = {name: value for name, value in flags.items() if not (has_seats and name == MaxSize.name)}
-        for name, value in flags.items():
-            flag = "--start" if name == "matching" else f"--{name.replace('_', '-')}"
-            words += ["--no-stable"] * has_seats if value is False else [flag] if value is True else [flag, str(value)]
-        return shell_line([*words, "-o", "allocation.xlsx", "--proof", "proof.json", "--report", "report.html"])
+        return replace(self, rules=rules, corrections=corrections)
 
 
-def _carried(matching: Matching, data: MarketData) -> Matching:
-    try:
-        return as_matching(data, matching)
-    except InputError:  # Its seats were cut.
-        return as_earlier(data, matching)
+def names_a_pair(kind: str) -> bool:
+    return any(own.name == kind and issubclass(own, PairRule) for own in ROW_RULES)
+
+
+def _with_agents_renamed(kind: str, cells: list[str], names: Mapping[str, str]) -> list[str]:
+    agents = 1 if names_a_pair(kind) else len(cells)
+    return [*(names.get(cell, cell) for cell in cells[:agents]), *cells[agents:]]
 
 
 def checked_choices(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -134,15 +106,14 @@ def checked_choices(given: Mapping[str, Any]) -> dict[str, Any]:
     choices = {
         name: value
         for name, value in given.items()
-        if name in (*KEYWORDS, *_NOUNS, SHOW)
-        and value is not None
+        if name in (*options_of(Wishes), *_SETTINGS, *_NOUNS, SHOW)
+        and value not in (None, [])
         and (value is not False or name == Stable.name)
-        and value != []
     }
     for name, value in choices.items():
         is_texts = isinstance(value, list) and all(isinstance(one, str) for one in value)
-        if not (is_texts if name == SHOW else isinstance(value, str if name in _NOUNS else str | int | float)):
+        is_single = name != SHOW and isinstance(value, str if name in _NOUNS else str | int | float)
+        if not (is_single or (is_texts and name in (SHOW, "even"))):
             raise InputError(f"{quoted(value)} is no value for {name}.")
-    seconds(choices.get("time_limit", 0))
-    whole_number(choices.get("seed", 0), "seed")
+    SearchOptions(**{name: choices[name] for name in _SETTINGS if name in choices})
     return choices

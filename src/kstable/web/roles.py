@@ -10,7 +10,7 @@ from kstable.formats.description.terms import Terms
 from kstable.formats.join.inspection import Inspection
 from kstable.market.errors import InputError
 
-_LISTS = {"id": "name", "id+": "part of the name", "columns": "choice or rating", "object": "object, in long rows"}
+_LISTS = {"id": "name", "id+": "part of the name", "columns": "choice or rating", "object": "place, in long rows"}
 _LISTS |= {"value": "rank or score, in long rows", "avoid": "what is not wanted"}
 ROLES: dict[str, dict[str, str]] = {
     "preferences": _LISTS | {"name": "name to show", "assigned": "the place given"},

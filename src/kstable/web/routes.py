@@ -1,23 +1,28 @@
 """The page's routes. Each one that changes something answers with the whole view."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import msgspec
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import PlainTextResponse, Response
+from starlette.responses import Response
 from starlette.routing import Route
 
+from kstable.formats.description.reading import FILES
 from kstable.market.errors import InputError
-from kstable.web.actions import ACTIONS
-from kstable.web.board import amounts, person
-from kstable.web.inputs import FILES
-from kstable.web.workspace import Workspace
+from kstable.web.actions import SAVED_READING
+from kstable.web.corrections import amounts, choices_of, number_of
+from kstable.web.downloads import DOWNLOADS
+from kstable.web.inputs import Upload
+from kstable.web.moves import Moves, why_not
+from kstable.web.view import progress, view, wording_of
+from kstable.web.workspace import PROJECT, PROJECT_FILE, Workspace
 
 MOST_UPLOAD_BYTES = 200_000_000
 _MOST_REQUEST_BYTES = 1_000_000
@@ -27,7 +32,7 @@ _TYPES = {
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
     ".json": "application/json",
-    ".zip": "application/zip",
+    ".kstable": "application/octet-stream",
     ".csv": "text/csv",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
@@ -42,8 +47,26 @@ def application(workspace: Workspace) -> Starlette:
             raise HTTPException(404)
         return Response(static[name], media_type=_TYPES[Path(name).suffix])
 
+    async def answer(work: Callable[[], Any]) -> Any:
+        def in_turn() -> Any:
+            with workspace.lock:
+                try:
+                    return work()
+                except InputError as error:
+                    raise HTTPException(400, wording_of(workspace.shown)(str(error))) from None
+
+        return await run_in_threadpool(in_turn)
+
     async def changed(request: Request, change: Callable[[], None]) -> Response:
-        return _json(await run_in_threadpool(workspace.changed, change))
+        """A request that saw another project does nothing, and is answered with the one that is shown."""
+
+        def work() -> dict[str, Any]:
+            is_stale = request.query_params.get("seen", workspace.revision) != workspace.revision
+            if not is_stale:
+                change()
+            return view(workspace) | {"was_stale": is_stale}
+
+        return _json(await answer(work))
 
     def require_own_tab(request: Request) -> None:
         if request.query_params.get("tab") != workspace.tab:
@@ -53,65 +76,71 @@ def application(workspace: Workspace) -> Starlette:
         workspace.tab = request.query_params.get("tab")
         return await changed(request, lambda: None)
 
-    async def progress(request: Request) -> Response:
-        require_own_tab(request)
-        return _json(await run_in_threadpool(workspace.locked, workspace.progress))
-
     async def upload(request: Request) -> Response:
         require_own_tab(request)
         file, name = request.path_params["file"], request.query_params.get("name", "")
-        if file not in (*FILES, "reading", "project"):
+        if file not in (*FILES, SAVED_READING, PROJECT):
             raise HTTPException(404)
         content = await _body(request, MOST_UPLOAD_BYTES)
-        return await changed(request, lambda: workspace.add(file, name, content))
+        return await changed(request, lambda: workspace.drop(file, Upload.of(name, content)))
 
     async def act(request: Request) -> Response:
         require_own_tab(request)
-        if request.path_params["action"] not in ACTIONS:
-            raise HTTPException(404)
         try:
-            given = json.loads(await _body(request, _MOST_REQUEST_BYTES))
+            given = msgspec.json.decode(await _body(request, _MOST_REQUEST_BYTES), type=dict[str, Any])
         except (ValueError, RecursionError):
-            given = None
-        if not isinstance(given, dict):
-            raise HTTPException(400, "The request is not a JSON object.")
-        return await changed(request, lambda: ACTIONS[request.path_params["action"]](workspace, given))
+            raise HTTPException(400, "The request is not a JSON object.") from None
+        return await changed(request, lambda: workspace.do(request.path_params["action"], given))
 
-    async def about(request: Request) -> Response:
-        def answer() -> dict[str, Any]:
-            data, bench, name = workspace.market.data, workspace.bench, request.query_params.get("name", "")
-            return (
-                amounts(data, name)
-                if request.url.path.endswith("place")
-                else person(data, None if bench is None else bench.matching, name)
-            )
-
+    async def ask(request: Request) -> Response:
         require_own_tab(request)
-        return _json(await run_in_threadpool(workspace.locked, answer))
+        if (question := _QUESTIONS.get(request.path_params["question"])) is None:
+            raise HTTPException(404)
+        return _json(await answer(lambda: question(workspace, request.query_params)))
 
     async def download(request: Request) -> Response:
-        name = request.path_params["name"]
-        if (content := await run_in_threadpool(workspace.locked, lambda: workspace.download(name))) is None:
-            raise HTTPException(404, "There is no such file yet.")
-        # The name is one of ours, and never the user's.
+        if (name := request.path_params["name"]) not in (*DOWNLOADS, PROJECT_FILE):
+            raise HTTPException(404)
         return Response(
-            content,
+            await answer(lambda: workspace.download(name)),
             media_type=_TYPES[Path(name).suffix],
-            headers={"Content-Disposition": f'attachment; filename="{name}"'},
+            headers={"Content-Disposition": f'attachment; filename="{name}"'},  # It is ours, and never the user's.
         )
 
     routes = [
         Route("/", page),
         Route("/static/{name}", page),
         Route("/api/claim", claim, methods=["POST"]),
-        Route("/api/progress", progress),
         Route("/api/files/{file}", upload, methods=["PUT"]),
         Route("/api/do/{action}", act, methods=["POST"]),
-        Route("/api/person", about),
-        Route("/api/place", about),
+        Route("/api/{question}", ask),
         Route("/download/{name}", download),
     ]
-    return Starlette(routes=routes, exception_handlers={InputError: _refused, ClientDisconnect: _refused})
+    return Starlette(routes=routes, exception_handlers={ClientDisconnect: _abandoned})
+
+
+def _agent(space: Workspace, given: Mapping[str, str]) -> int:
+    return number_of(space.shown.market.data.agents, given.get("name", ""), "people")
+
+
+def _moves(space: Workspace, given: Mapping[str, str]) -> dict[str, Any]:
+    menus = Moves(space.shown.allocation, _agent(space, given)).menus(*map(given.get, ("leaving", "taking", "partner")))
+    return menus | {"breaks": list(map(wording_of(space.shown), menus["breaks"]))}
+
+
+def _why_not(space: Workspace, given: Mapping[str, str]) -> dict[str, Any]:
+    about, plainly = why_not(space.shown.allocation, _agent(space, given)), wording_of(space.shown)
+    return about | {"ways": [way | {"breaks": list(map(plainly, way["breaks"]))} for way in about["ways"]]}
+
+
+_QUESTIONS: dict[str, Callable[[Workspace, Mapping[str, str]], Any]] = {
+    "view": lambda space, _: view(space),
+    "progress": lambda space, _: progress(space),
+    "person": lambda space, given: choices_of(space.shown.market.data, given.get("name", "")),
+    "place": lambda space, given: amounts(space.shown.market.data, given.get("name", "")),
+    "moves": _moves,
+    "why-not": _why_not,
+}
 
 
 async def _body(request: Request, most: int) -> bytes:
@@ -133,5 +162,5 @@ def _json(value: Any) -> Response:
     return Response(json.dumps(value), media_type="application/json")
 
 
-async def _refused(request: Request, error: Exception) -> Response:
-    return PlainTextResponse(str(error).encode(errors="backslashreplace"), 400)
+async def _abandoned(request: Request, error: Exception) -> Response:
+    return Response(status_code=400)

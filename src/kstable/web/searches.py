@@ -1,53 +1,50 @@
-"""The searches of one page: one for the best allocation, and after it one for the trade-off."""
+"""What each kind of search is asked, for the project that is shown."""
 
-import itertools
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from kstable.web.allocation import Pair
-from kstable.web.inputs import Inputs
-from kstable.web.runs import CURVE, SOLVE, Errand, Run
+from kstable.market.errors import InputError
+from kstable.market.market import Market
+from kstable.market.rules.changes import Changes
+from kstable.market.rules.max_size import MaxSize
+from kstable.market.rules.mean_rank import MeanRank
+from kstable.market.rules.place_all import PlaceAll
+from kstable.market.rules.stable import Stable
+from kstable.market.rules.total_score import TotalScore
+from kstable.web.inputs import Row
+from kstable.web.pairs import Pairs
+from kstable.web.shown import Shown
+
+RUN, REPAIR, TRACE = "run", "repair", "trace"
+RUNNING, DONE, FAILED = "running", "done", "failed"
 
 
-class Searches:
-    def __init__(self, folder: Path) -> None:
-        self._folder, self._numbers = folder, itertools.count()
-        self.main: Run | None = None
-        self.curve: Run | None = None
+class JobRequest(NamedTuple):
+    """`start` is the allocation that the wishes speak of. A trade-off begins from the one that is `known`."""
 
-    def _runs(self) -> list[Run]:
-        return [run for run in (self.main, self.curve) if run is not None]
+    kind: str
+    digest: str
+    market: Market
+    keywords: dict[str, Any]
+    start: Pairs | None = None
+    pins: tuple[Row, ...] = ()
+    known: Pairs | None = None
 
-    def close(self) -> None:
-        for run in self._runs():
-            run.close()
-        self.main = self.curve = None
 
-    def stop(self) -> None:
-        for run in self._runs():
-            run.stop()
-
-    def solve(self, inputs: Inputs, published: frozenset[Pair] | None = None) -> None:
-        self.close()
-        self.main = self._begun(Errand(SOLVE, inputs, published))
-
-    def trace(self, inputs: Inputs, known: frozenset[Pair] | None) -> None:
-        if self.curve is not None:
-            self.curve.close()
-        self.curve = self._begun(Errand(CURVE, inputs, known))
-
-    def _begun(self, task: Errand) -> Run:
-        return Run(task, self._folder / f"run-{next(self._numbers)}")
-
-    def progress(self) -> dict[str, Any]:
-        main, curve = ({"state": "none"} if run is None else run.progress() for run in (self.main, self.curve))
-        return main | {"curve": curve}
-
-    def options(self, inputs: Inputs) -> list[dict[str, Any]]:
-        """Of the searches that were made for this market."""
-        return [
-            option
-            for run in self._runs()
-            if run.task.inputs.has_market_of(inputs)
-            for option in run.found().get("options", ())
-        ]
+def job_request(kind: str, shown: Shown) -> JobRequest:
+    market, inputs = shown.market, shown.project.inputs
+    keywords: dict[str, Any] = inputs.wishes | inputs.settings
+    if not market.data.both_ends_vote:  # `assign` does that anyway, and in a repair it would move people to make room.
+        keywords.pop(MaxSize.name, None)
+    elif kind != RUN:
+        raise InputError("That is for places with seats. Click Run instead.")
+    if kind == REPAIR:
+        editor = shown.allocation
+        pins = () if keywords.get(PlaceAll.name) else editor.pins_for_repair()
+        staying = frozenset(pair for pair in editor.allocation.pairs if market.data.agents.find(pair[0]) >= 0)
+        return JobRequest(kind, shown.digest, market, keywords | {Changes.name: "best"}, staying, pins)
+    if kind == TRACE:
+        keywords = {name: own for name, own in keywords.items() if name not in (MeanRank.name, TotalScore.name)}
+        keywords = {Stable.name: market.model == "admissions"} | keywords  # As in a run.
+        known = None if shown.editor is None or shown.editor.news else shown.editor.pairs
+        return JobRequest(kind, shown.digest, market, keywords, shown.start, known=known)
+    return JobRequest(kind, shown.digest, market, keywords, shown.start)

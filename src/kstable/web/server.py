@@ -1,21 +1,20 @@
-"""Start the page on loopback, and leave nothing behind."""
+"""Start the page on loopback."""
 
 import logging
 import os
 import secrets
 import signal
 import socket
-import tempfile
 import threading
 import webbrowser
 from collections.abc import Callable
 from contextlib import closing
-from pathlib import Path
 
 import uvicorn
 
 from kstable.market.errors import InputError
 from kstable.web.guard import Guard
+from kstable.web.recent import RecentWork, data_folder
 from kstable.web.routes import application
 from kstable.web.workspace import Workspace
 
@@ -33,8 +32,7 @@ def serve(port: int, opens_browser: bool, say: Callable[[str], None]) -> None:
     port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
     with (
         listener,
-        tempfile.TemporaryDirectory(prefix="kstable-") as folder,
-        closing(Workspace(Path(folder))) as workspace,
+        closing(Workspace(RecentWork(data_folder()))) as workspace,
     ):
         config = uvicorn.Config(
             Guard(application(workspace), port, token),
@@ -58,7 +56,7 @@ def serve(port: int, opens_browser: bool, say: Callable[[str], None]) -> None:
         if opens_browser:
             threading.Thread(target=_open, args=(address, say), daemon=True).start()
         server.run([listener])
-    say("The page is closed, and its files are removed.")
+    say(workspace.save_error or "The page is closed. Your work is kept, and stands under Recent work next time.")
 
 
 def _open(address: str, say: Callable[[str], None]) -> None:

@@ -1,192 +1,163 @@
-"""The project that is open, and its searches. It outlives any reload."""
+"""The work that is open: its history, what that shows, and the searches that are under way. It outlives any reload."""
 
-import itertools
+import secrets
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from kstable.formats.documents.json_files import parse_json
-from kstable.formats.documents.market_sheets import rule_rows
-from kstable.formats.documents.readings import read_instructions, reading_bytes
-from kstable.formats.write import csv_bytes, market_bytes
 from kstable.market.errors import InputError
-from kstable.market.market import Market
-from kstable.report.escaping import printable
-from kstable.web.allocation import Allocation
-from kstable.web.bench import Bench
+from kstable.research.demo import demo_files
+from kstable.web import actions
+from kstable.web.downloads import DOWNLOADS, HANDOUTS
+from kstable.web.history import History
 from kstable.web.inputs import Inputs, Upload
-from kstable.web.project import Project, opened_project, project_bytes, with_named_sittings
-from kstable.web.searches import Searches
-from kstable.web.view import Understanding, allocation_view, read_inputs, view
+from kstable.web.project import Findings, Project
+from kstable.web.project_file import SUFFIX, history_in, project_bytes
+from kstable.web.recent import RecentWork, new_key
+from kstable.web.runs import Run
+from kstable.web.searches import REPAIR, RUN, TRACE, job_request
+from kstable.web.shown import Shown
 
-_LONGEST_NAME = 200
+PROJECT, PROJECT_FILE = "project", f"project{SUFFIX}"
+_DEMO_FILES = ("preferences", "capacities", "groups", "matching")
 
 
 class Workspace:
-    def __init__(self, folder: Path) -> None:
+    """Whoever calls it holds its `lock`. A change that is refused changes nothing."""
+
+    def __init__(self, recent: RecentWork) -> None:
+        self.lock, self.recent = threading.Lock(), recent
         self.tab: str | None = None  # The one that opened the page last. Any other is told so.
-        self._folder, self._numbers, self._lock = folder, itertools.count(), threading.Lock()
-        self.project, self.reading, self.searches = Project(), Understanding(), Searches(folder)
-        self.put_aside: Project | None = None  # Unsaved work that another project replaced.
-        self._saved, self._adopted = self.project, self.searches.main
-        self._bench: Bench | None = None
+        self.key, self.history, self.shown = new_key(), History(), Shown.of(Project())
+        self.revision = secrets.token_hex(4)  # It names the project shown, so that a stale request does nothing.
+        self.save_error: str | None = None
+        self.deleted: tuple[str, History] | None = None  # The last, until the page is closed.
+        self.search: Run | None = None
+        self.trace: Run | None = None
 
     def close(self) -> None:
-        self.searches.close()
+        for run in filter(None, (self.search, self.trace)):
+            run.close()
+        self.search = self.trace = None
 
-    @property
-    def inputs(self) -> Inputs:
-        return self.project.inputs
-
-    @property
-    def market(self) -> Market:
-        if self.reading.market is None:
-            raise InputError("Give the preferences, and answer any questions, before you go on.")
-        return self.reading.market
-
-    @property
-    def as_read(self) -> Market:
-        """Before the corrections and the typed rules."""
-        if self.reading.found is None or self.reading.found.market is None:
-            raise InputError("Rules and corrections come after the files are read.")
-        return self.reading.found.market
-
-    @property
-    def bench(self) -> Bench | None:
-        allocation, (_, market, _, _, basis), kept = self.project.allocation, self.reading, self._bench
-        if allocation is None or market is None or basis is None:
-            return None
-        if kept is None or kept.allocation is not allocation or kept.market is not market:
-            self._bench = Bench(allocation, market, basis)
-        return self._bench
-
-    def locked(self, work: Callable[[], Any]) -> Any:
-        with self._lock:
-            self._adopt_result()
-            return work()
-
-    def changed(self, change: Callable[[], None]) -> dict[str, Any]:
-        """The view after this change. One that is refused changes nothing."""
-        with self._lock:
-            self._adopt_result()
-            change()
-            run, bench = self.searches.main, self.bench
-            return view(self.inputs, self.reading) | {
-                "run": self.progress(),
-                "result": None if run is None else run.result(),
-                "is_stale": run is not None and not run.task.inputs.has_search_of(self.inputs),
-                "allocation": None if bench is None else allocation_view(bench, self.inputs, self.searches),
-                "has_put_aside": self.put_aside is not None,
-            }
-
-    def progress(self) -> dict[str, Any]:
-        progress = self.searches.progress()
-        if progress["state"] == "done" and self._adopted is not self.searches.main:
-            progress["state"] = "running"  # It ended this instant.
-        return progress | {"is_unsaved": self._is_unsaved}
-
-    @property
-    def _is_unsaved(self) -> bool:
-        return self.project.holds_work and self.project != self._saved
-
-    def _adopt_result(self) -> None:
-        """A search that has ended gives the allocation. The one before it can be had back, if it still fits."""
-        run = self.searches.main
-        if run is None or run is self._adopted or not (found := run.found()):
-            return
-        best, old, self._adopted = found["options"][0], self.project.allocation, run
-        new = Allocation(best["label"], best["pairs"], found["basis"], proof=run.download("proof.json") or b"")
-        if old is not None and old.basis == new.basis:
-            new = replace(old.changed(new.pairs, "Took the search's allocation.", new.origin), proof=new.proof)
-        self.allocate(new)
-        if found["suits_curve"]:
-            self.searches.trace(run.task.inputs, new.pairs)
-
-    def allocate(self, allocation: Allocation) -> None:
-        self.project = replace(self.project, allocation=allocation)
-
-    def take(self, inputs: Inputs) -> None:
-        read_instructions(inputs.stated)  # Refuses what is no reading.
-        if (allocation := self.project.allocation) is not None and inputs.uploads != self.inputs.uploads:
-            inputs = replace(inputs, former_names=inputs.former_names.union(*allocation.basis))
-        if not inputs.has_market_of(self.inputs):
-            self.reading = read_inputs(inputs, self.reading.found if inputs.has_files_of(self.inputs) else None)
-        self.project = replace(self.project, inputs=inputs)
-
-    def begin(self, project: Project, reading: Understanding | None = None) -> None:
-        """In place of the one that is open."""
-        self.reading = reading or read_inputs(project.inputs)
-        self.put_aside, self.project = self.project if self._is_unsaved else None, project
-        self.searches.close()
-
-    def stored(self, name: str, content: bytes, others: Mapping[str, Upload] = {}) -> Upload:
-        name = _shown_name(name)
-        while any(other.name == name and other.path.read_bytes() != content for other in others.values()):
-            name = f"other {name}"  # Messages tell files apart by their names.
-        path = self._folder / f"upload-{next(self._numbers)}"
-        path.write_bytes(content)
-        return Upload(name, path)
-
-    def add(self, file: str, name: str, content: bytes) -> None:
-        """What was stated stays, so that a corrected file or next year's is read alike."""
-        if file == "project":
-            self._open(_shown_name(name), content)
-        elif file == "reading":
-            stated = parse_json(name, content.removeprefix(b"\xef\xbb\xbf"))
-            read_instructions(stated if isinstance(stated, dict) else False)
-            self.take(replace(self.inputs, stated=stated))
+    def do(self, action: str, given: dict[str, Any]) -> None:
+        own: dict[str, Callable[[], None]] = {
+            "undo": lambda: self._show(self.history.undone()),
+            "redo": lambda: self._show(self.history.redone()),
+            "run": lambda: self._begin_search(RUN),
+            "repair": lambda: self._begin_search(REPAIR),
+            "trace": self._begin_trace,
+            "stop": self._stop,
+            "demo": self._open_demo,
+            "new": lambda: self._open(new_key(), History()),
+            "open": lambda: self._open(str(given.get("work")), self.recent.open(given.get("work"))),
+            "delete": lambda: self._delete(str(given.get("work"))),
+            "restore": self._restore,
+        }
+        if action in own:
+            own[action]()
+        elif action in actions.ACTIONS:
+            self._add(actions.ACTIONS[action](self.shown, given))
         else:
-            others = self.inputs.without(file).uploads
-            self.take(replace(self.inputs, uploads=others | {file: self.stored(name, content, others)}))
+            raise InputError("The page has no such control. Reload it.")
 
-    def _open(self, name: str, content: bytes) -> None:
-        project, understood, version = opened_project(name, content, self.stored)
-        reading = read_inputs(project.inputs)
-        if understood is not None and (
-            reading.market is None or not _is_same(self._whole_reading(reading), understood)
-        ):
-            # This release would read the files otherwise, so all that was understood then is stated.
-            project = replace(project, inputs=replace(project.inputs, stated=understood))
-            reading = read_inputs(project.inputs)
-        if version == 1 and reading.found is not None and reading.found.market is not None:
-            project = with_named_sittings(project, reading.found.market.data)
-            reading = read_inputs(project.inputs, reading.found)
-        self.begin(project, reading)
-        self._saved = project
+    def drop(self, file: str, upload: Upload) -> None:
+        if file == PROJECT or upload.name.lower().endswith(SUFFIX):
+            self._open(new_key(), history_in(upload))
+        else:
+            self._add(actions.dropped(self.shown, file, upload))
 
-    @staticmethod
-    def _whole_reading(reading: Understanding) -> Mapping[str, Any] | None:
-        return reading.found.reading if reading.found is not None and reading.market is not None else None
+    def download(self, name: str) -> bytes:
+        if name == PROJECT_FILE:
+            return project_bytes(self.history)
+        content = DOWNLOADS[name](self.shown)
+        if name in HANDOUTS and not self.shown.project.is_published:
+            pairs = self.shown.allocation.pairs
+            self._inform(lambda own: own if own.is_published else replace(own, reference=pairs, is_published=True))
+        return content
 
-    def download(self, name: str) -> bytes | None:
-        market, run, bench = self.reading.market, self.searches.main, self.bench
-        if name == "project.zip":
-            content, self._saved = project_bytes(self.project, self._whole_reading(self.reading)), self.project
-            return content
-        if market is not None and name in ("reading.json", "all-rules.csv", "market.json"):
-            if name == "market.json":
-                return market_bytes(market.data, name, [])
-            return (
-                csv_bytes(rule_rows(market.data))
-                if name == "all-rules.csv"
-                else reading_bytes(self._whole_reading(self.reading) or {})
-            )
-        # The search's own files say more: its report has the other methods, and its proof the bound.
-        is_own = run is not None and (bench is None or run.is_behind(bench.allocation.pairs, self.inputs))
-        if (
-            run is not None
-            and (is_own or name in ("comparison.xlsx", "published.csv"))
-            and (file := run.download(name))
-        ):
-            return file
-        return None if bench is None else bench.file(name, self.inputs.choices)
+    def _add(self, project: Project) -> None:
+        before, shown = self.shown.project, self.shown.followed_by(project)
+        if shown.project.after("") != before.after(""):
+            self._show(self.history.added(shown.project), shown)
 
+    def _inform(self, fact: Callable[[Project], Project]) -> None:
+        """It is no action, so a request that was made before it is not stale."""
+        revision = self.revision
+        self._show(self.history.informed(fact))
+        self.revision = revision
 
-def _is_same(reading: Mapping[str, Any] | None, other: Mapping[str, Any]) -> bool:
-    return {**(reading or {}), "version": None} == {**other, "version": None}
+    def _show(self, history: History, shown: Shown | None = None) -> None:
+        self.shown = shown or Shown.of(history.shown, self.shown.reading)
+        self.history, self.revision = history, secrets.token_hex(4)
+        if len(history.projects) > 1 or history.shown.inputs.uploads:
+            self.save_error = self.recent.save(self.key, history)
+        self.search, self.trace = (self._if_still_wanted(run) for run in (self.search, self.trace))
 
+    def _if_still_wanted(self, run: Run | None) -> Run | None:
+        """A search for other rules could give nothing to show."""
+        if run is None or run.request.digest == self.shown.digest:
+            return run
+        run.close()
+        return None
 
-def _shown_name(name: str) -> str:
-    return printable(name.replace("\\", "/").rpartition("/")[2])[-_LONGEST_NAME:] or "file"
+    def _open(self, key: str, history: History, may_lose_work: bool = False) -> None:
+        if self.save_error and not may_lose_work and self.recent.save(self.key, self.history):
+            self.save_error = None  # Whoever asks again has been warned.
+            raise InputError("The work that is open could not be saved. Click Save project first, and then try again.")
+        self.close()
+        self.key, self.save_error = key, None
+        self._show(history)
+
+    def _open_demo(self) -> None:
+        files = zip(_DEMO_FILES, demo_files().items(), strict=True)
+        project = Project(Inputs({file: Upload(name, content) for file, (name, content) in files}))
+        self._open(new_key(), History((Shown.of(Project()).followed_by(project).project,)))
+
+    def _delete(self, key: str) -> None:
+        self.deleted = None
+        with suppress(InputError):  # What is damaged can be deleted too.
+            self.deleted = key, self.history if key == self.key else self.recent.open(key)
+        self.recent.delete(key)
+        if key == self.key:
+            self._open(new_key(), History(), may_lose_work=True)
+
+    def _restore(self) -> None:
+        if self.deleted is not None:
+            self._open(*self.deleted)
+            self.deleted = None
+
+    def _begin_search(self, kind: str) -> None:
+        if self.search is not None and self.search.is_running:
+            raise InputError("A search is running. Stop it first.")
+        request, repaired = job_request(kind, self.shown), self.shown.project.allocation if kind == REPAIR else None
+
+        def ended(run: Run, findings: Findings) -> None:
+            with self.lock:
+                if run is self.search:
+                    self._add(actions.found(self.shown, findings, repaired))
+                    if kind == RUN and self._suits_trace(run):
+                        self._begin_trace()
+
+        self.close()
+        self.search = Run(request, ended)
+
+    def _suits_trace(self, run: Run) -> bool:
+        is_known = self.shown.curve is not None or self.shown.project.is_proposed
+        return not (is_known or run.was_stopped or run.request.start or self.shown.market.data.both_ends_vote)
+
+    def _begin_trace(self) -> None:
+        def ended(run: Run, curve: Findings) -> None:
+            with self.lock:
+                if run is self.trace:
+                    findings = self.shown.project.findings
+                    self._inform(lambda own: replace(own, curve=curve) if own.findings is findings else own)
+
+        if self.trace is None or not self.trace.is_running:
+            self.trace = Run(job_request(TRACE, self.shown), ended)
+
+    def _stop(self) -> None:
+        for run in filter(None, (self.search, self.trace)):
+            run.stop()

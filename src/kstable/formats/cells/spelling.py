@@ -92,14 +92,14 @@ class Known:
 
     def __init__(self, names: Sequence[str], aliases: Sequence[Sequence[str]] = ()) -> None:
         self.names = names
-        self._aliases = [Known(column) for column in aliases]
+        self.aliases = [Known(column) for column in aliases]
 
     def __len__(self) -> int:
         return len(self.names)
 
     @property
     def every_name(self) -> list[str]:
-        return [*self.names, *(name for column in self._aliases for name in column.names if name)]
+        return [*self.names, *(name for column in self.aliases for name in column.names if name)]
 
     @cached_property
     def exact(self) -> _Exact:
@@ -128,7 +128,7 @@ class Known:
         found[missed] = self._find_loosely(words_at(words, missed))
         loose = missed[found[missed] >= 0]
         notes = [_respelled(len(loose), words[loose[0]], self.names[found[loose[0]]])] if len(loose) else []
-        for aliases in self._aliases:
+        for aliases in self.aliases:
             unknown = np.flatnonzero(found == UNKNOWN)
             found[unknown] = aliases.find(words_at(words, unknown))
             for first in unknown[found[unknown] >= 0][:1]:

@@ -179,7 +179,7 @@ class Reading(Generic[C]):
         "In long rows, the column of objects. Repeat it to join two.",
         "COLUMN",
         repeats=True,
-        label="Column of objects, in long rows",
+        label="Column of places, in long rows",
         step=3,
         files=_NAMES_IN_CELLS,
         holds=COLUMNS,

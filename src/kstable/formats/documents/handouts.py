@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kstable.formats.containers.workbook_writer import SHEET_ROWS
+from kstable.formats.containers.workbook_writer import CELL_LETTERS, fits_a_sheet
 from kstable.formats.description.details import Columns, Responses
 from kstable.formats.documents.notices import changed_rows, waiting_rows
 from kstable.formats.documents.timetable_sheets import person_rows
@@ -22,8 +22,9 @@ from kstable.market.rows import Rows
 from kstable.market.rules.group_minimum import GroupMinimum, group_minimums
 from kstable.market.timetable import BETWEEN_TIMES
 
-BY_OBJECT = "By object"
+BY_OBJECT, MEMBER = "By object", "member"
 _MOST_AGENTS = 200_000  # Above that, only the matching itself is written.
+_CUT = " [cut short: a cell holds no more]"
 _DIGITS = 20  # Numbers in names are padded to so many.
 _STROKED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe"})
 _WHOLE = re.compile(r"0|[1-9][0-9]{0,8}|")
@@ -76,7 +77,7 @@ def handouts(matching: Matching, shown: Columns, start: Matching | None) -> dict
         "Waiting lists": waiting_rows(matching, list(columns), people) if data.model == "admissions" else None,
         "Changes": None if start is None else changed_rows(start, matching, list(columns), people),
     }
-    return {name: rows for name, rows in sheets.items() if rows is not None and len(rows) <= SHEET_ROWS}
+    return {name: rows for name, rows in sheets.items() if rows is not None and fits_a_sheet(rows)}
 
 
 def _columns(data: MarketData, side: str) -> dict[str, Sequence[Any]]:
@@ -86,7 +87,11 @@ def _columns(data: MarketData, side: str) -> dict[str, Sequence[Any]]:
 
 def _as_numbers(cells: Sequence[str]) -> Sequence[Any]:
     """A column of plain whole numbers sorts as numbers. Anything else stays text."""
-    return [cell and int(cell) for cell in cells] if all(map(_WHOLE.fullmatch, cells)) else cells
+    return (
+        [cell and int(cell) for cell in cells]
+        if all(map(_WHOLE.fullmatch, cells))
+        else list(map(_within_a_cell, cells))
+    )
 
 
 def _described(matching: Matching, every: list[Meeting]) -> Rows:
@@ -120,7 +125,7 @@ def _described(matching: Matching, every: list[Meeting]) -> Rows:
 
 def _by_sitting(matching: Matching) -> Rows:
     """A row for each sitting, with its members across."""
-    every, names = meetings(matching), called(matching.data)
+    every, names = meetings(matching), matching.data.called
     heading, *leads = _described(matching, every)
     rows = ([*lead, *map(names.__getitem__, one.agents)] for lead, one in zip(leads, every, strict=True))
     return [[*heading, "members"], *rows]
@@ -130,7 +135,7 @@ def _by_object(matching: Matching, about_people: list[str], people: Sequence[Seq
     """A row for each member, so that it can be filtered; and one for a meeting that has none."""
     every = meetings(matching)
     heading, *leads = _described(matching, every)
-    rows: Rows = [[*heading, "member", *about_people]]
+    rows: Rows = [[*heading, MEMBER, *about_people]]
     for lead, one in zip(leads, every, strict=True):
         rows += [[*lead, *people[agent]] for agent in one.agents] or [list(lead)]
     return rows
@@ -195,7 +200,6 @@ def in_name_order(data: MarketData) -> list[int]:
     return sorted(range(len(names)), key=key)
 
 
-def called(data: MarketData) -> list[str]:
-    """Each agent as a reader knows it: by its name too, where the rows go by number or e-mail."""
-    captions = data.captions("agents")
-    return [f"{own} ({name})" if own else name for name, own in zip(data.agents.texts, captions, strict=True)]
+def _within_a_cell(text: str) -> str:
+    """For an answer that is only shown. The user's own file keeps the rest."""
+    return text if len(text) <= CELL_LETTERS else text[: CELL_LETTERS - len(_CUT)] + _CUT

@@ -27,6 +27,7 @@ from kstable.market.rules.friends import Friends
 from kstable.market.rules.pin import Pin
 from kstable.market.rules.rule import PairRule
 from kstable.market.rules.table import ROW_RULES, with_rules
+from kstable.market.rules.unplaced import Unplaced
 
 _KINDS = {kind.name: kind for kind in ROW_RULES if not kind.takes_values}
 _MISSPELT = 0.75  # How alike a word must be to a rule's name.
@@ -91,7 +92,7 @@ def without_leavers(
     for kind, *names in rows:
         rule = _KINDS.get(folded([kind])[0], Pin)
         stays = [at < rule.leading_cells or not gone.share([name]) for at, name in enumerate(names)]
-        fewest = 2 + bool(rule.leading_cells)
+        fewest = 1 if rule is Unplaced else 2 + bool(rule.leading_cells)
         goes_on = all(stays) or (sum(stays) >= fewest and (stays[0] or rule is not Friends))
         kept += [[kind, *compress(names, stays)]] * goes_on
         if not all(stays):
@@ -105,7 +106,7 @@ def with_more_rules(market: Market, rows: Sequence[Sequence[str]]) -> Market:
     data, typed = market.data, Json("Your rules", list(map(list, rows)))
     ruled = Market(with_rule_rows(data, typed, Known(data.agents.texts), Known(data.objects.texts))[0], market.notes)
     if isinstance(market.assigned, Earlier):
-        ruled.assigned = Earlier(ruled.data, market.assigned.was, market.assigned.notes)
+        ruled.assigned = market.assigned.within(ruled.data)
     elif market.assigned is not None:
         ruled.assigned = Matching(ruled.data, market.assigned.partner, market.assigned.notes, market.assigned.sitting)
     return ruled

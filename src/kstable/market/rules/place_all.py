@@ -9,6 +9,7 @@ from kstable.market.data import MarketData
 from kstable.market.errors import counted
 from kstable.market.matching import Matching
 from kstable.market.rules.rule import Wish
+from kstable.market.rules.unplaced import places_to_fill
 
 
 class PlaceAll(Wish):
@@ -18,9 +19,10 @@ class PlaceAll(Wish):
 
     def words(self, data: MarketData) -> str:
         demand = "places must be filled" if data.has_several_places else "must be placed"
-        return f"all {data.voters:,} {demand}, in {counted(int(data.seats.capacity.sum()), 'seat')}"
+        return f"all {places_to_fill(data).sum():,} {demand}, in {counted(int(data.seats.capacity.sum()), 'seat')}"
 
     def breach(self, matching: Matching) -> str | None:
-        unplaced = int(np.count_nonzero(matching.partner < 0))
+        is_owed = places_to_fill(matching.data) > 0
+        unplaced = int(np.count_nonzero(is_owed[matching.data.agent_of(np.flatnonzero(matching.partner < 0))]))
         state = "empty" if matching.data.has_several_places else "unplaced"
         return f"{counted(unplaced, 'is', 'are')} {state}" if unplaced else None

@@ -34,6 +34,7 @@ from kstable.market.rules.rule import PairRule, RowRule, SetRule, Wish
 from kstable.market.rules.stable import Stable
 from kstable.market.rules.together import Together
 from kstable.market.rules.total_score import TotalScore, Weights
+from kstable.market.rules.unplaced import Unplaced
 from kstable.market.rules.worst_rank import WorstRank
 
 ROW_RULES: tuple[type[RowRule], ...] = (
@@ -41,6 +42,7 @@ ROW_RULES: tuple[type[RowRule], ...] = (
     Forbid,
     Together,
     Apart,
+    Unplaced,
     Quota,
     Balance,
     Friends,
@@ -111,6 +113,9 @@ def _refuse_impossible_pins(data: MarketData) -> None:
     agent, place = indices([pin.agent for pin in pins]), indices([pin.place for pin in pins])
     for refused in (at for rule in data.rules_of(Refusals) for at in np.flatnonzero(~rule.allows(agent, place))):
         raise InputError(f"No matching keeps the rules: {pins[refused].words(data)}, but that pair was refused.")
+    for rule in data.rules_of(Unplaced):
+        for pinned in np.flatnonzero(~rule.allows(agent, place)):
+            raise InputError(f"No matching keeps the rules: {pins[pinned].words(data)}, but {rule.words(data)}.")
     try:
         matching_of_pairs(data, agent, place)
     except InputError as error:
@@ -167,7 +172,7 @@ def breaches_of(matching: Matching, rules: Iterable[Rule]) -> list[Breach]:
         Breach(
             rule.name,
             sentence(f"{rule.words(matching.data)}, but {how}"),
-            rule.named_agents if isinstance(rule, PairRule | SetRule) else (),
+            rule.named_agents if isinstance(rule, PairRule | SetRule | Unplaced) else (),
         )
         for rule in rules
         if (how := rule.breach(matching)) is not None

@@ -16,6 +16,7 @@ from kstable.market.lists import UNPLACED, Lists
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.stable import Stable
+from kstable.market.rules.unplaced import places_to_fill
 from kstable.search.basis.domain import Domain
 from kstable.search.rules.rule import SearchRule
 
@@ -50,7 +51,7 @@ class KeepAllPlaced(SearchRule[PlaceAll]):
             priority = data.priority(agent, item)
             acceptable &= priority < UNPLACED
         wider = Domain.of(SeatMarket(lists, domain.market.seats, priority, data.groups_rank), domain.voter)
-        everyone = np.ones(stated.size, np.bool_)
+        is_owed = places_to_fill(data)[domain.voter] > 0
         return replace(
-            wider, acceptable=acceptable, enviable=acceptable, must_place=everyone, may_stray=~is_named[domain.voter]
+            wider, acceptable=acceptable, enviable=acceptable, must_place=is_owed, may_stray=~is_named[domain.voter]
         )

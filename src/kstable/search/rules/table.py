@@ -35,6 +35,7 @@ SEARCH_RULES: dict[str, type[SearchRule[Any]]] = {
     "pin": KeepPins,
     "forbid": KeepBans,
     "refusals": KeepBans,
+    "unplaced": KeepBans,
     "eligible": KeepBans,
     "requires": KeepBans,
     "worst_rank": KeepWorstRank,

@@ -12,6 +12,7 @@ from kstable.market.rules.group_minimum import GroupMinimum, group_minimums
 from kstable.market.rules.minimum import Minimum, sitting_minimums
 from kstable.market.rules.must_run import MustRun
 from kstable.market.rules.place_all import PlaceAll
+from kstable.market.rules.unplaced import places_to_fill
 from kstable.search.timetables.plan import NOTHING, SIZE, Plan
 
 Level = tuple[str, int, int]
@@ -36,7 +37,7 @@ class Loads(NamedTuple):
         if plan.held is not None:
             least = np.bincount(choices.agent[plan.held], minlength=len(least))
         columns = (
-            *(choices.places if PlaceAll() in plan.wishes else least, choices.places),
+            *(places_to_fill(data) if PlaceAll() in plan.wishes else least, choices.places),
             *(minimum * must_run, choices.seats, minimum),
             *(group_minimums(data, data.rules_of(GroupMinimum)), choices.limit),
         )
@@ -60,7 +61,13 @@ def spreads(plan: Plan) -> list[tuple[Units, int]]:
 def possible_levels(plan: Plan, most: int) -> list[tuple[Level, ...]]:
     """Up to so many, of those whose loads can add up to as many as are placed."""
     data, each = plan.data, []
-    fewest = data.voters if PlaceAll() in plan.wishes else 0 if plan.limit[SIZE] == NOTHING else -plan.limit[SIZE]
+    fewest = (
+        places_to_fill(data).sum()
+        if PlaceAll() in plan.wishes
+        else 0
+        if plan.limit[SIZE] == NOTHING
+        else -plan.limit[SIZE]
+    )
     fullest = min(data.voters, data.seats.total)
     for units, spread in spreads(plan):
         room = np.minimum(units.room, fullest)

@@ -29,6 +29,7 @@ from kstable.market.rules.stable import Stable
 from kstable.market.rules.table import breaches
 from kstable.market.rules.tally import Tally, TallyRule
 from kstable.market.rules.total_score import TotalScore
+from kstable.market.rules.unplaced import places_to_fill
 from kstable.market.rules.worst_rank import WorstRank
 from kstable.search.bounds.places import PlaceBound
 from kstable.search.timetables.links import Links
@@ -174,7 +175,9 @@ class Plan:
     def may_stray(self) -> Array:
         """For each agent."""
         may_stray = (self._worst_rank == UNPLACED) & np.asarray(self.pairs.may_stray.any(axis=1))[self.pairs.kind]
-        return np.asarray(may_stray & (PlaceAll() in self.wishes and self.held is None))
+        return np.asarray(
+            may_stray & (places_to_fill(self.data) > 0) & (PlaceAll() in self.wishes and self.held is None)
+        )
 
     @cached_property
     def options(self) -> int:

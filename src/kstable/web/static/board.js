@@ -6,7 +6,7 @@ const BARE = { ø: "o", đ: "d", ł: "l", ß: "ss", æ: "ae", œ: "oe", ı: "i" 
 export const ordinal = (n) => `${n}${[11, 12, 13].includes(n % 100) ? "th" : ({ 1: "st", 2: "nd", 3: "rd" }[n % 10] ?? "th")}`;
 
 export function indexed(allocation) {
-  const people = allocation.agents.map((name, number) => ({ name, number, caption: allocation.captions[number], wants: allocation.wanted?.[number] ?? 1, holds: [] }));
+  const people = allocation.agents.map((name, number) => ({ name, number, caption: allocation.captions[number], wants: allocation.wanted?.[number] ?? 1, holds: [], gains: [] }));
   const places = allocation.places.map((place) => ({ ...place, members: [] }));
   for (const [agent, number, sitting, rank, isPinned] of allocation.pairs) {
     const place = places[number];
@@ -15,6 +15,7 @@ export function indexed(allocation) {
     place.members.push(pair);
   }
   for (const person of people) person.holds.sort((one, other) => (one.rank || Infinity) - (other.rank || Infinity));
+  for (const [agent, number] of allocation.gains) people[agent].gains.push(places[number]);
   for (const { agents } of allocation.broken) for (const agent of agents) people[agent].breaksRule = true;
   return { ...allocation, people, places };
 }

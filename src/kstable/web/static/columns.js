@@ -1,7 +1,7 @@
 import { act } from "./api.js";
 import { byId, element, setValue } from "./dom.js";
 
-const state = (name, value) => act(byId("reading-error"), "state", { [name]: value });
+const state = (name, value) => act(byId("column-error"), "state", { [name]: value });
 
 function control(name, { label, example, repeats }) {
   const change = () => {

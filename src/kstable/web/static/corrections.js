@@ -1,5 +1,5 @@
 // Seats, minimums and lists, corrected without a return to the spreadsheet.
-import { act, request } from "./api.js";
+import { act, inTurn, request } from "./api.js";
 import { byId, element, numberIn } from "./dom.js";
 
 const error = () => byId("correction-error");
@@ -13,7 +13,7 @@ function amountFields({ name, amounts }) {
 }
 
 function listField({ name, list }) {
-  const lines = list.map(([, place, rank], at) => (at === 0 ? "" : list[at - 1][2] === rank ? " = " : "\n") + place);
+  const lines = list.map(([place, rank], at) => (at === 0 ? "" : list[at - 1][1] === rank ? " = " : "\n") + place);
   const field = element("textarea", { rows: Math.min(list.length + 1, 8) }, lines.join(""));
   const ties = () => field.value.split("\n").filter((line) => line.trim()).map((line) => line.split(" = ").map((one) => one.trim()));
   correction = () => ({ name, values: { list: ties() } });
@@ -22,16 +22,11 @@ function listField({ name, list }) {
 
 async function lookUp(event) {
   event.preventDefault();
-  const kind = byId("correction-kind").value;
-  try {
-    const about = await request(`/api/${kind}`, {}, { name: byId("correction-name").value.trim() });
-    if (about === null) return;
-    byId("correction").replaceChildren(...(kind === "place" ? amountFields : listField)(about), element("button", { class: "primary" }, `Correct ${about.name}`));
-    byId("correction").elements[0].focus();
-    error().textContent = "";
-  } catch (refusal) {
-    error().textContent = refusal.message;
-  }
+  const [kind, name] = [byId("correction-kind").value, byId("correction-name").value.trim()];
+  const about = await inTurn(error(), () => request(`/api/${kind}`, {}, { name }));
+  if (about === null) return;
+  byId("correction").replaceChildren(...(kind === "place" ? amountFields : listField)(about), element("button", { class: "primary" }, `Correct ${about.name}`));
+  byId("correction").elements[0].focus();
 }
 
 async function correct(event) {
@@ -49,7 +44,7 @@ export function setUpCorrections() {
 }
 
 export function drawCorrections({ corrections, lapsed }) {
-  const remove = (number) => act(error(), "remove-correction", { number }).then(() => byId("correction-name").focus());
-  const line = (words, number) => element("li", {}, `${words} `, element("button", { class: "quiet", onclick: () => remove(number) }, "Remove"));
+  const remove = (kind, name) => act(error(), "remove-correction", { kind, name }).then(() => byId("correction-name").focus());
+  const line = ({ kind, name, words }) => element("li", {}, `${words} `, element("button", { class: "quiet", onclick: () => remove(kind, name) }, "Remove"));
   byId("corrections").replaceChildren(...corrections.map(line), ...lapsed.map((note) => element("li", { class: "hint" }, note)));
 }

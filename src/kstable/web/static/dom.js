@@ -32,3 +32,21 @@ export function setValue(field, value) {
 }
 
 export const numberIn = (field) => (field.value === "" ? null : Number(field.value));
+
+/** A screen reader repeats whatever is written anew, so the same words are left alone. */
+export function say(place, words) {
+  if (place.textContent !== (words ?? "")) place.textContent = words ?? "";
+}
+
+export const items = (texts) => texts.map((text) => element("li", {}, text));
+
+export const counted = (count, one, many) => `${shown(count)} ${count === 1 ? one : many}`;
+
+/** However long it is, it takes little room. */
+export const longList = (name, texts) => element("ul", { class: "long", tabindex: 0, "aria-label": name }, items(texts));
+
+/** The focus alone scrolls only to a control that is wholly out of sight. */
+export function reveal(control) {
+  control.focus({ preventScroll: true });
+  control.scrollIntoView({ block: "nearest" });
+}

@@ -1,11 +1,14 @@
 // Other allocations to choose from: the points of the trade-off, and the usual methods.
 import { act } from "./api.js";
 import { curvePicture } from "./curve.js";
-import { byId, element, table } from "./dom.js";
+import { byId, element, items, table } from "./dom.js";
+import { watch } from "./run.js";
+import { whenStepChanges } from "./steps.js";
 
 const NARROWEST = 280;
+let redrawCurve = () => {};
 const isPoint = ({ key }) => key.startsWith("point");
-const choose = (key) => act(byId("board-error"), "use", { key });
+const choose = (key) => act(byId("run-error"), "use", { key });
 
 function figures(name, title, options, board) {
   const hasGains = options.some((option) => option.free_gains !== null);
@@ -33,16 +36,21 @@ function drawCurve(board, { state, message }) {
   byId("curve").replaceChildren(
     points.length + others.length === 1 ? "" : curvePicture(Math.max(byId("curve").clientWidth, NARROWEST), points, others, shownKey, choose),
     figures("The points of the trade-off", "Point", points, board),
-    element("ul", { class: "notes" }, board.curve_steps.map((step) => element("li", {}, step))),
+    element("ul", { class: "notes" }, items(board.curve_steps)),
   );
 }
 
 export function setUpOptions() {
-  byId("trace").addEventListener("click", () => act(byId("board-error"), "trace"));
+  byId("trace").addEventListener("click", () => {
+    byId("curve-title").focus(); // The button goes while the work is done.
+    act(byId("run-error"), "trace").then(watch);
+  });
+  whenStepChanges(() => redrawCurve()); // While it is out of sight, it has no width to be drawn to.
 }
 
 export function drawOptions(board, run) {
-  drawCurve(board, run.curve);
+  redrawCurve = () => drawCurve(board, run.curve);
+  redrawCurve();
   const methods = board.options.filter((option) => !isPoint(option));
   byId("methods-part").hidden = methods.length === 0;
   byId("comparison").replaceChildren(figures("The methods compared", "Method", methods, board));

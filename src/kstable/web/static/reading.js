@@ -1,8 +1,7 @@
-import { act, address } from "./api.js";
-import { drawColumns } from "./columns.js";
-import { byId, element, scrolling } from "./dom.js";
+import { act } from "./api.js";
+import { byId, element, say, scrolling, setValue, shown } from "./dom.js";
 import { sheet } from "./sheet.js";
-import { steps } from "./steps.js";
+import { stating } from "./stating.js";
 
 const MOST_OBJECTS = 60;
 const error = () => byId("reading-error");
@@ -24,13 +23,17 @@ function asked(question) {
   return element("div", { class: "question" }, element("p", {}, element("b", {}, "Question: "), question.text), cellsInDoubt(question), answers);
 }
 
-function summary({ people, chosen, market }) {
-  if (people === null) return [];
-  const counts = Object.entries(chosen);
+export function sizeOf({ people, chosen, market }) {
+  const nouns = market.nouns.map((noun) => ({ agents: "people", objects: "places" })[noun] ?? noun);
+  return `${shown(people)} ${nouns[0]}, ${shown(Object.keys(chosen).length)} ${nouns[1]}.`;
+}
+
+function summary(view) {
+  if (view.people === null) return [];
+  const counts = Object.entries(view.chosen);
   const more = counts.length > MOST_OBJECTS ? `, and ${counts.length - MOST_OBJECTS} more` : "";
   const listed = counts.slice(0, MOST_OBJECTS).map(([name, count]) => `${name} (${count})`).join(", ");
-  const nouns = market.nouns.map((noun) => ({ agents: "people", objects: "places" })[noun] ?? noun);
-  return [element("b", {}, `${people.toLocaleString("en")} ${nouns[0]}, ${counts.length.toLocaleString("en")} ${nouns[1]}. `), `How many chose each: ${listed}${more}.`];
+  return [element("b", {}, sizeOf(view)), ` How many chose each: ${listed}${more}.`];
 }
 
 function fileReading(view, file) {
@@ -41,11 +44,12 @@ function fileReading(view, file) {
     "div",
     {},
     element("h3", {}, view.files[file], reading && element("span", { class: "hint" }, ` read as ${reading.layout}`)),
+    file in view.errors && element("p", { class: "error" }, view.errors[file]),
     reading?.columns.length > 0 && sheet(view, file, reading, questions),
     leftOut.length > 0 && element("p", { class: "hint" }, `Rows without data: ${leftOut.slice(0, 12).join("; ")}${leftOut.length > 12 ? "; and more" : ""}.`),
     questions.map(asked),
     element("ul", { class: "examples" }, (reading?.examples ?? []).map((example) => element("li", {}, example))),
-    steps(view, file, questions.length > 0),
+    stating(view, file, questions.length > 0),
   );
 }
 
@@ -53,20 +57,18 @@ export function setUpReading() {
   byId("model").addEventListener("change", (event) => act(error(), "state", { model: event.target.value || null }));
   byId("confirm").addEventListener("click", () => act(error(), "confirm"));
   byId("forget").addEventListener("click", () => act(error(), "forget"));
-  byId("save-reading").href = address("/download/reading.json");
+  byId("encoding").addEventListener("change", (event) => act(error(), "state", { encoding: event.target.value.trim() || null }));
 }
 
 export function drawReading(view) {
   const count = view.questions.length;
-  byId("reading-step").hidden = !("preferences" in view.files);
-  byId("reading-state").textContent = view.is_ready
-    ? "Nothing is in doubt. Check the roles and the examples, and change any that is wrong."
-    : count ? `Please answer ${count === 1 ? "the question" : `the ${count} questions`} below. Confirm takes what is suggested.`
-    : "Something could not be read; see the message beside it.";
+  const doubt = count ? `Please answer ${count === 1 ? "the question" : `the ${count} questions`} below. Confirm takes what is suggested.` : "Something could not be read.";
+  say(byId("reading-state"), view.is_ready ? "Check the roles and the examples against your sheet, and change any that is wrong." : doubt);
+  byId("reading-next").hidden = count > 0;
+  setValue(byId("encoding"), view.stated.encoding);
   byId("summary").replaceChildren(...summary(view));
   byId("confirm").hidden = count === 0;
   byId("readings").replaceChildren(...Object.keys(view.roles).concat("rules").filter((file) => file in view.files).map((file) => fileReading(view, file)));
-  drawColumns(view);
   byId("notes").replaceChildren(...view.notes.map((note) => element("li", {}, note)));
   byId("model").value = view.stated.model ?? "";
   byId("save-reading").hidden = !view.is_ready;

@@ -1,6 +1,5 @@
-import { act, address } from "./api.js";
-import { indexed, titled } from "./board.js";
-import { byId, element, shown } from "./dom.js";
+import { held, indexed, titled } from "./board.js";
+import { byId, counted, element, longList, shown, table } from "./dom.js";
 import { setUpMove } from "./move.js";
 import { drawOptions, setUpOptions } from "./options.js";
 import { drawPeople, setUpPeople } from "./people.js";
@@ -8,17 +7,11 @@ import { drawPlaces, setUpPlaces } from "./places.js";
 import { setUpWhyNot } from "./why.js";
 
 const MOST_UNPLACED = 20;
-const PAGE_FILES = ["market.json", "reading.json", "all-rules.csv", "published.csv"];
-const items = (texts) => texts.map((text) => element("li", {}, text));
+const MOST_GAINS = 30;
+let wasYours = false;
 
 export function setUpResults() {
   for (const setUp of [setUpPeople, setUpPlaces, setUpMove, setUpWhyNot, setUpOptions]) setUp();
-  for (const link of document.querySelectorAll("a[data-file]")) link.href = address(`/download/${link.dataset.file}`);
-  byId("save-here").addEventListener("click", () => byId("save").click());
-  const then = { undo: "undo", pin: "undo", accept: "results-title", repair: "stop" };
-  for (const [action, next] of Object.entries(then)) {
-    byId(action).addEventListener("click", () => act(byId("board-error"), action).then(() => (byId(next).disabled ? byId("results-title") : byId(next)).focus()));
-  }
 }
 
 function drawSpread(board) {
@@ -29,60 +22,38 @@ function drawSpread(board) {
   byId("unplaced").textContent = [unplaced.length ? `Without a place: ${names}${more}.` : "Everyone has a place.", ...board.notes].join(" ");
 }
 
-/** It stays in sight, so that each move shows its effect. */
-function drawBar(board) {
-  const rules = board.broken_count === 0 ? "no rule broken" : `${shown(board.broken_count)} ${board.broken_count === 1 ? "rule" : "rules"} broken`;
-  const without = board.spread.filter(([title]) => !title.endsWith("choice")).reduce((sum, [, count]) => sum + count, 0);
-  const figures = [`${shown(board.improvers)} could all do better`, board.mean_rank && `average choice ${board.mean_rank.toFixed(2)}`, without && `${shown(without)} without a choice of theirs`, rules];
-  byId("figures").textContent = figures.filter(Boolean).join(" · ");
-  byId("last-step").textContent = board.last_step ?? "";
-  byId("undo").disabled = board.last_step === null;
-  byId("pin").hidden = !board.can_pin;
-  byId("broken").replaceChildren(...items(board.broken.map(({ sentence }) => sentence)));
+/** Everyone who must be told. */
+function drawChanges({ changes, is_published: isPublished, news }) {
+  byId("moves").hidden = changes === null || (changes.length === 0 && news.length > 0);
+  if (changes === null) return;
+  const since = isPublished ? "than was published" : "than before the repair";
+  const title = changes.length ? `${counted(changes.length, "person has", "people have")} another place or time ${since}:` : `Nobody has another place or time ${since}.`;
+  byId("moves").replaceChildren(element("p", {}, title), changes.length ? longList("Who is affected", changes) : "");
 }
 
-/** People's other answers reach a list only if they are ticked here. */
-function drawShown({ private_columns: headings }, ticked = []) {
-  const box = (heading, number) => {
-    const choose = ({ target }) => act(byId("board-error"), "choose", { show: headings.filter((one) => (one === heading ? target.checked : ticked.includes(one))) });
-    return element("label", {}, element("input", { type: "checkbox", id: `show-${number}`, checked: ticked.includes(heading), onchange: choose }), ` ${heading}`);
-  };
-  byId("show-part").hidden = headings.length === 0;
-  byId("show").replaceChildren(...headings.map(box));
-}
-
-function drawCommand(result, isOwn) {
-  byId("command-part").hidden = result === null;
-  if (result === null) return;
-  byId("command").textContent = result.command;
-  const link = (name) => element("a", { class: "button", href: address(`/download/${name}`), download: name }, `It needs ${name}`);
-  byId("command-files").replaceChildren(...PAGE_FILES.filter((name) => result.command.includes(` ${name}`)).map(link));
-  byId("command-hint").hidden = isOwn;
-}
-
-export function drawResults({ allocation, choices, result, run, lapsed, is_stale: isStale }) {
-  byId("results-step").hidden = allocation === null;
-  if (allocation === null) return;
-  const board = indexed(allocation);
-  const [isOwn, hasNews] = [board.chosen === "best", board.news.length > 0];
-  byId("origin").textContent = `Shown: ${board.origin.replace(/^./, (first) => first.toLowerCase())}.`;
-  byId("stale").hidden = !isStale || hasNews;
-  byId("news").hidden = !hasNews;
-  byId("news-list").replaceChildren(...items([...board.news, ...lapsed]));
-  byId("repair").hidden = !board.has_seats;
-  byId("repair").disabled = run.state === "running";
-  byId("moves").hidden = !(isOwn && result?.moves.length);
-  byId("moves").replaceChildren(element("p", {}, result?.moves[0]), element("ul", {}, items(result?.moves.slice(1) ?? [])));
-  byId("lists").hidden = !board.has_seats;
+/** Whoever brings an allocation of their own has come for this, so there it stands first. */
+function drawVerdict(board) {
+  if (board.is_yours !== wasYours) {
+    byId(board.is_yours ? "verdict-first" : "verdict-last").append(byId("verdict-part"));
+    byId("gains-part").open = wasYours = board.is_yours;
+  }
   byId("verdict").replaceChildren(
-    ...(board.warning ? [element("p", { class: "warning" }, board.warning)] : []),
+    board.warning ? element("p", { class: "warning" }, board.warning) : "",
     element("p", { class: "verdict" }, board.verdict),
     element("p", {}, board.standing.join(" ")),
     element("p", { class: "caution" }, board.caution),
   );
-  for (const draw of [drawSpread, drawBar, drawPeople, drawPlaces]) draw(board);
-  byId("responses").hidden = !board.has_responses;
-  drawShown(board, choices.show);
+  const gaining = board.people.filter(({ gains }) => gains.length > 0);
+  const rows = gaining.slice(0, MOST_GAINS).map((person) => [titled(person), person.holds.map(held).join("; ") || "no place", person.gains.map(titled).join("; ")]);
+  const more = gaining.length > MOST_GAINS && `And ${shown(gaining.length - MOST_GAINS)} more. Under Each person, you can show them all.`;
+  byId("gains-part").hidden = gaining.length === 0;
+  byId("gains").replaceChildren(table("Who could do better", ["Name", "Has", "Would have"], rows), element("p", { class: "hint" }, more));
+}
+
+export function drawResults({ allocation, run }) {
+  if (allocation === null) return;
+  const board = indexed(allocation);
+  byId("origin").textContent = `Shown: ${board.origin.replace(/^./, (first) => first.toLowerCase())}.`;
+  for (const draw of [drawChanges, drawSpread, drawVerdict, drawPeople, drawPlaces]) draw(board);
   drawOptions(board, run);
-  drawCommand(result, isOwn);
 }

@@ -1,22 +1,27 @@
 import { act } from "./api.js";
-import { byId, element, numberIn, setValue } from "./dom.js";
+import { drawColumns } from "./columns.js";
+import { byId, element, numberIn, say, setValue } from "./dom.js";
 import { drawWishes } from "./wishes.js";
 
-const VERBS = { pin: "must have", forbid: "must not have", together: "must be with", apart: "must not be with", friends: "would like to be with" };
-let takesPartner = {};
+const VERBS = { pin: "must have", forbid: "must not have", together: "must be with", apart: "must not be with", friends: "would like to be with", unplaced: "must have no place" };
+let secondNames = {}; // For each kind of rule: "objects", "agents" or null.
 let completed = "";
 
 function completeSecondName() {
-  byId("rule-second").setAttribute("list", takesPartner[byId("rule-kind").value] ? "objects" : "agents");
+  const side = secondNames[byId("rule-kind").value];
+  byId("rule-second").setAttribute("list", side ?? "");
+  byId("rule-second-label").hidden = byId("rule-second").disabled = !side;
 }
 
+/** The fields are free for the next rule at once. One that is refused comes back into them. */
 async function addRule(event) {
   event.preventDefault();
-  const row = ["rule-kind", "rule-first", "rule-second"].map((id) => byId(id).value.trim());
-  if (await act(byId("rule-error"), "add-rule", { row })) {
-    byId("rule-first").value = byId("rule-second").value = "";
-    byId("rule-first").focus();
-  }
+  const fields = [byId("rule-first"), byId("rule-second")].filter((field) => !field.disabled);
+  const names = fields.map((field) => field.value.trim());
+  for (const field of fields) field.value = "";
+  fields[0].focus();
+  const view = await act(byId("rule-error"), "add-rule", { row: [byId("rule-kind").value, ...names] });
+  if (view === null && fields.every((field) => field.value === "")) fields.forEach((field, place) => (field.value = names[place]));
 }
 
 export function setUpRules() {
@@ -28,7 +33,7 @@ export function setUpRules() {
 function drawNames(market) {
   const names = JSON.stringify([market.agents, market.objects, market.groups, market.rules]);
   if (names === completed) return;
-  [completed, takesPartner] = [names, market.rules];
+  [completed, secondNames] = [names, market.rules];
   for (const side of ["agents", "objects"]) byId(side).replaceChildren(...market[side].map((name) => element("option", { value: name })));
   byId("seated").replaceChildren(...[...market.objects, ...market.groups].map((name) => element("option", { value: name })));
   byId("rule-kind").replaceChildren(...Object.keys(market.rules).map((kind) => element("option", { value: kind }, VERBS[kind])));
@@ -37,14 +42,14 @@ function drawNames(market) {
 
 export function drawRules(view) {
   const { market } = view;
-  byId("rules-step").hidden = market === null && !("minimum" in view.stated);
+  drawColumns(view);
   setValue(byId("minimum"), view.stated.minimum);
   if (market === null) return;
   drawNames(market);
   drawWishes(view);
-  const remove = (number) => act(byId("rule-error"), "remove-rule", { number }).then(() => byId("rule-first").focus());
-  const line = ([kind, first, ...others], number) =>
-    element("li", {}, `${first} ${VERBS[kind] ?? kind} ${others.join(", ")} `, element("button", { class: "quiet", onclick: () => remove(number) }, "Remove"));
+  const remove = (row) => act(byId("rule-error"), "remove-rule", { row }).then(() => byId("rule-first").focus());
+  const line = ({ row, names: [first, ...others] }) =>
+    element("li", {}, `${first} ${VERBS[row[0]] ?? row[0]} ${others.join(", ")} `, element("button", { class: "quiet", onclick: () => remove(row) }, "Remove"));
   byId("rules").replaceChildren(...view.rules.map(line));
-  byId("rule-error").textContent = view.errors["typed rules"] ?? "";
+  say(byId("rule-error"), view.errors["typed rules"]);
 }

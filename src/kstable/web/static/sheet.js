@@ -1,5 +1,5 @@
 // The first rows of a table, with the controls that give its columns their roles.
-import { act } from "./api.js";
+import { act, refresh } from "./api.js";
 import { byId, element, scrolling } from "./dom.js";
 
 const FIRST_COLUMNS = 60;
@@ -56,7 +56,7 @@ export function sheet(view, file, reading, questions) {
     );
   const rows = columns[0].cells.slice(0, SHOWN_ROWS).map((_, row) => element("tr", {}, columns.map((column) => element("td", { class: kind(column) }, column.cells[row]))));
   const more = reading.columns.length - columns.length;
-  const showAll = () => shownWhole.add(file) && act(byId("reading-error"), "choose");
+  const showAll = () => shownWhole.add(file) && refresh();
   return [
     scrolling("The first rows", element("table", { class: "sheet" }, element("thead", {}, element("tr", {}, columns.map(heading))), element("tbody", {}, rows))),
     more > 0 && element("button", { class: "quiet", onclick: showAll }, `Show ${more} more columns`),

@@ -1,30 +1,30 @@
 // The dialog that says why someone has nothing better.
-import { act, request } from "./api.js";
+import { act, inTurn, request } from "./api.js";
 import { titled } from "./board.js";
-import { byId, element } from "./dom.js";
+import { byId, element, items, reveal } from "./dom.js";
 
-const MOST_WAYS = 12;
 let person = null;
 
-function way({ object, moves, words, worse_off: losers, broken }) {
+function way({ object, moves, words, breaks }) {
   const make = async () => (await act(byId("why-error"), "move", { moves })) && byId("why-dialog").close();
   return element(
     "li",
     {},
-    element("p", {}, `${words.join("; ")}. ${losers ? `${losers} would be worse off.` : "Nobody would be worse off."} ${broken.join(" ")}`),
+    element("p", {}, words),
+    breaks.length > 0 && element("ul", { class: "breaches" }, items(breaks)),
     element("button", { onclick: make }, `Give them ${object}`),
   );
 }
 
-export async function openWhyNot(board, who) {
-  const about = await request("/api/person", {}, { name: who.name });
+export async function openWhyNot(who) {
+  const about = await inTurn(byId("run-error"), () => request("/api/why-not", {}, { name: who.name }));
   if (about === null) return;
   person = who;
   byId("why-title").textContent = titled(who);
   byId("letter").textContent = about.letter;
-  byId("ways").replaceChildren(...about.ways.slice(0, MOST_WAYS).map(way));
+  byId("ways").replaceChildren(...about.ways.map(way));
   byId("ways").parentElement.hidden = about.ways.length === 0;
-  byId("why-error").textContent = byId("copied").textContent = "";
+  byId("copied").textContent = "";
   byId("why-dialog").showModal();
 }
 
@@ -32,5 +32,5 @@ export function setUpWhyNot() {
   const say = (words) => () => (byId("copied").textContent = words);
   byId("copy").addEventListener("click", () => navigator.clipboard.writeText(byId("letter").textContent).then(say("Copied."), say("Select the text, and copy it.")));
   byId("why-close").addEventListener("click", () => byId("why-dialog").close());
-  byId("why-dialog").addEventListener("close", () => (byId(`why-${person.number}`) ?? byId("search")).focus());
+  byId("why-dialog").addEventListener("close", () => reveal(byId(`why-${person.number}`) ?? byId("search")));
 }

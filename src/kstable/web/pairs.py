@@ -1,7 +1,6 @@
-"""The allocation that the user works on. It goes by names, so that it outlives a change of the market."""
+"""An allocation by names, so that it outlives a change of the market."""
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from collections import defaultdict
 
 import numpy as np
 
@@ -12,49 +11,13 @@ from kstable.market.data import MarketData
 from kstable.market.earlier import Earlier, Published
 from kstable.market.errors import InputError
 from kstable.market.matching import Matching, matching_of_pairs, named_pairs
-from kstable.web.basis import Basis
 
 Pair = tuple[str, str, str | None]
 """An agent, an object, and with times the name of its sitting."""
-MOVED = "Moved"
-_MOST_STEPS = 200
+Pairs = frozenset[Pair]
 
 
-class Step(NamedTuple):
-    """One change, which can be taken back. `origin` is that of the allocation before it."""
-
-    words: str
-    removed: frozenset[Pair]
-    added: frozenset[Pair]
-    origin: str
-
-    @property
-    def is_by_hand(self) -> bool:
-        return self.words.startswith(MOVED)
-
-
-@dataclass(frozen=True)
-class Allocation:
-    """`origin` says how it came about, and `basis` is the market that it was made for. `proof` is the last search's."""
-
-    origin: str
-    pairs: frozenset[Pair]
-    basis: Basis
-    steps: tuple[Step, ...] = ()
-    proof: bytes = b""
-
-    def changed(self, pairs: frozenset[Pair], words: str, origin: str) -> Self:
-        step = Step(words, self.pairs - pairs, pairs - self.pairs, self.origin)
-        return replace(self, origin=origin, pairs=pairs, steps=(*self.steps, step)[-_MOST_STEPS:])
-
-    def undone(self) -> Self:
-        if not self.steps:
-            raise InputError("There is nothing to take back.")
-        last = self.steps[-1]
-        return replace(self, origin=last.origin, pairs=self.pairs - last.added | last.removed, steps=self.steps[:-1])
-
-
-def matching_in(data: MarketData, pairs: frozenset[Pair]) -> Matching:
+def matching_in(data: MarketData, pairs: Pairs) -> Matching:
     """As much of an allocation as this market holds."""
     rows = ((data.agents.find(one), data.objects.find(other), name or "") for one, other, name in pairs)
     known = sorted(row for row in rows if min(row[:2]) >= 0)
@@ -81,7 +44,9 @@ def _as_far_as_seats_hold(data: MarketData, agent: Array, place: Array) -> Match
         )
 
 
-def pairs_of(matching: Matching) -> frozenset[Pair]:
+def pairs_of(matching: Matching) -> Pairs:
+    if isinstance(matching, Earlier):
+        return _as_published(matching)
     times, pairs = matching.data.times, named_pairs(matching)
     if times is None or matching.sitting is None:
         return frozenset((agent, place, None) for agent, place in pairs)
@@ -89,5 +54,41 @@ def pairs_of(matching: Matching) -> frozenset[Pair]:
     return frozenset((agent, place, times.names[own]) for (agent, place), own in zip(pairs, sittings, strict=True))
 
 
-def in_order(pairs: frozenset[Pair]) -> list[Pair]:
+def in_order(pairs: Pairs) -> list[Pair]:
     return sorted(pairs, key=lambda pair: pair[:2])
+
+
+def _as_published(start: Earlier) -> Pairs:
+    """Also the pairs that the seats no longer hold."""
+    agents, objects, was = start.data.agents.texts, start.data.objects.texts, start.was
+    held = zip(was.agent.tolist(), was.place.tolist(), strict=True)
+    return frozenset(
+        [
+            *((agents[agent], objects[place], start.times.get((agent, place))) for agent, place in held),
+            *((agents[agent], str(name), None) for agent, name in was.gone),
+        ]
+    )
+
+
+def as_rows(pairs: Pairs) -> list[tuple[str | None, ...]]:
+    """As a start takes them: with times only if every pair has them."""
+    width = 2 + all(times is not None for *_, times in pairs)
+    return [pair[:width] for pair in in_order(pairs)]
+
+
+def differences(data: MarketData, before: Pairs, now: Pairs) -> list[str]:
+    """A line for each who still takes part, and whose place or time differs."""
+    lost, gained = defaultdict[int, list[str]](list), defaultdict[int, list[str]](list)
+    if any(times is None for *_, times in before ^ now):  # Then one of them says nothing of times.
+        before, now = (frozenset((agent, place, None) for agent, place, _ in pairs) for pairs in (before, now))
+    for pairs, by_agent in ((before - now, lost), (now - before, gained)):
+        for agent, place, times in in_order(pairs):
+            by_agent[data.agents.find(agent)].append(f"{place} ({times})" if times else place)
+
+    def named(places: list[str]) -> str:
+        return " and ".join(places) or "no place"
+
+    return [
+        f"{data.called[agent]}: from {named(lost[agent])} to {named(gained[agent])}"
+        for agent in sorted({*lost, *gained} - {-1})
+    ]
