@@ -1,6 +1,5 @@
 """Where files, libraries and systems do not behave as they do here."""
 
-import json
 import os
 import subprocess
 import sys
@@ -18,23 +17,7 @@ RANKED_PROJECTS = "{} 3 2\n{}1 1 1\n2 1 1\n3 2 2\n1 2 2 1\n2 1 3\n"
 
 
 def nothing_compiled(folder):
-    return os.environ | {"NUMBA_CACHE_DIR": str(folder), "KSTABLE_PREBUILT": str(folder)}
-
-
-def test_a_prebuilt_kernel_serves_until_it_is_damaged(tmp_path):
-    script = "import numpy; from kstable.graph.arrays import bucket; print(bucket(numpy.zeros(10**6), 1)[0][1])"
-
-    def compiles(before=""):
-        command = [sys.executable, "-c", before + script]
-        done = subprocess.run(command, env=nothing_compiled(tmp_path), capture_output=True, text=True, check=True)
-        assert done.stdout == "1000000\n"
-        return "Compiling" in done.stderr
-
-    assert compiles("from kstable.graph import prebuilt; prebuilt.is_being_built = True; ")
-    assert not compiles() and not list(tmp_path.rglob("*.nbi"))
-    (path,) = tmp_path.glob("*.kernel")
-    path.write_bytes(path.read_bytes()[:1000])
-    assert compiles()
+    return os.environ | {"NUMBA_CACHE_DIR": str(folder)}
 
 
 PARTS = """
@@ -59,12 +42,8 @@ def span(outer: Outer):
 """
 
 
-@pytest.mark.parametrize("is_built", [False, True], ids=["cached", "prebuilt"])
-def test_compiled_code_follows_a_change_in_another_file(tmp_path, write, is_built):
-    script = (
-        f"from kstable.graph import prebuilt; prebuilt.is_being_built = {is_built}; import kernel, parts; "
-        "print(kernel.span.compiled(parts.Outer(parts.Inner(low=2, high=5))))"
-    )
+def test_compiled_code_follows_a_change_in_another_file(tmp_path, write):
+    script = "import kernel, parts; print(kernel.span.compiled(parts.Outer(parts.Inner(low=2, high=5))))"
     write("kernel.py", KERNEL)
 
     def result(parts):
@@ -93,15 +72,28 @@ def test_a_compiled_file_that_is_cut_short_is_rebuilt(tmp_path, suffix):
     assert [attempt(), attempt()] == [("1000000\n", True), ("1000000\n", False)]
 
 
-def test_a_short_search_with_nothing_compiled_gives_a_matching_and_a_bound(tmp_path, run):
-    market = kstable.generate("house", 3000, seats=50, length=8, culture="plackett-luce")
-    kstable.write(market, "city.json")
-    command = [sys.executable, "-m", "kstable", "solve", "city.json", "--time-limit", "2", "-o", "found.csv", "--json"]
-    done = subprocess.run(command, env=nothing_compiled(tmp_path), capture_output=True, check=True)
-    found = json.loads(done.stdout)
-    assert found["improvers"] == kstable.audit(market, kstable.read_matching(market, "found.csv")).improvers
-    assert found["lower_bound"] <= kstable.solve(market, time_limit=20).improvers
-    assert b"Traceback" not in done.stderr
+def test_a_kernel_runs_where_its_cache_cannot_be_saved(tmp_path):
+    script = (
+        "import os, numpy; from kstable.graph.arrays import bucket; replace = os.replace; "
+        "os.replace = lambda old, new: os.mkdir('/') if '.nb' in str(new) else replace(old, new); "
+        "print(bucket(numpy.zeros(10**6), 1)[0][1])"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], env=nothing_compiled(tmp_path), capture_output=True, text=True
+    )
+    assert (done.stdout, "NUMBA_CACHE_DIR" in done.stderr) == ("1000000\n", True)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="this system has no device that is always full")
+def test_notes_that_cannot_be_written_spoil_no_result(tmp_path, write):
+    def status(*arguments, stream="stderr"):
+        with Path("/dev/full").open("w") as full:
+            command = [sys.executable, "-m", "kstable", "solve", *arguments]
+            return subprocess.run(command, cwd=tmp_path, **{stream: full}).returncode
+
+    write("choices.csv", "Ada,x,y\nBen,x\n")
+    assert (status("choices.csv", "-o", "found.csv"), (tmp_path / "found.csv").exists()) == (0, True)
+    assert [status("missing.csv"), status("--no-such-flag"), status("choices.csv", stream="stdout")] == [2, 2, 70]
 
 
 def test_lecturers_who_rank_projects_are_not_taken_to_rank_students(write):

@@ -46,7 +46,10 @@ def long_run(server, tmp_path):
     server.ask("POST", "/api/do/choose", {"time_limit": 600})
     server.ask("POST", "/api/do/run", {})
     assert waited(server, lambda run: "best" in run or run["state"] != "running")["state"] == "running"
-    return max(psutil.Process(server.process.pid).children(), key=lambda child: child.memory_info().rss)
+    running = [
+        child for child in psutil.Process(server.process.pid).children() if child.status() != psutil.STATUS_ZOMBIE
+    ]
+    return next(child for child in running if "--multiprocessing-fork" in child.cmdline())
 
 
 def test_only_its_own_address_with_the_token_gets_in(server):

@@ -30,7 +30,19 @@ from kstable.cli import (
     solve,
     tradeoff,
 )
-from kstable.cli.console import BAD_INPUT, CRASH, INTERRUPTED, STATUS, Invocation, assumed, note, refuse, with_flags
+from kstable.cli.console import (
+    BAD_INPUT,
+    CRASH,
+    INTERRUPTED,
+    STATUS,
+    Invocation,
+    assumed,
+    discard,
+    note,
+    refuse,
+    tell,
+    with_flags,
+)
 from kstable.market.errors import Infeasible, InputError, Undecided
 from kstable.version import __version__
 
@@ -80,6 +92,11 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     # The process is ours. Collecting garbage during imports, and again at exit, would take up to a second.
     gc.set_threshold(500_000)
     status = _status(sys.argv[1:])
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            discard(stream)
     gc.freeze()
     sys.exit(status)
 
@@ -93,7 +110,8 @@ def _status(arguments: list[str]) -> int:
     except click.exceptions.Exit as done:
         return done.exit_code
     except click.ClickException as error:
-        error.show()
+        error.show(usage := io.StringIO())
+        tell(usage.getvalue(), end="")
         return BAD_INPUT
     except InputError as error:
         refuse(error)
@@ -106,12 +124,12 @@ def _status(arguments: list[str]) -> int:
         note("Interrupted.")
         return INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
         return 141
     except BaseException:
         import traceback
 
-        traceback.print_exc()
+        tell(traceback.format_exc(), end="")
         note("kstable failed, and gives no answer. Unless memory or disk space ran out, this is a fault in kstable.")
         return CRASH
     finally:

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
@@ -37,8 +37,21 @@ def began() -> float:
     return float(click.get_current_context().obj.began)
 
 
+def discard(stream: TextIO) -> None:
+    """For one that cannot be written. Python would try again at exit, and then change the status."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def tell(text: str, end: str = "\n") -> None:
+    """A note that cannot be written must not cost the result."""
+    try:
+        print(text, end=end, file=sys.stderr, flush=True)
+    except OSError:
+        discard(sys.stderr)
+
+
 def note(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    tell(printable(message))
 
 
 def notes(messages: Iterable[str]) -> None:
@@ -78,7 +91,7 @@ def refuse(error: InputError) -> None:
         return
     from kstable.report.readings import questions_text
 
-    print(questions_text(error.questions), file=sys.stderr, flush=True)
+    tell(questions_text(error.questions))
 
 
 def show(result: Any, as_json: bool, as_text: Callable[[Any], str]) -> None:
@@ -113,11 +126,11 @@ def progress(template: str) -> Iterator[Callable[["Progress"], None]]:
         elapsed, text = time.monotonic() - began, template.format_map(vars(figures))
         if elapsed >= 1 and elapsed - shown_at >= (0.2 if live else 1 + elapsed / 20) and (live or text != shown):
             line = f"{elapsed:4.0f} s  {text}"
-            print(f"\r{line:<70}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
+            tell(f"\r{line:<70}" if live else line, end="" if live else "\n")
             shown_at, shown = elapsed, text
 
     try:
         yield update
     finally:
         if live and shown:
-            print(file=sys.stderr)
+            tell("")

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from kstable.cli.console import note
+from kstable.cli.console import note, tell
 from kstable.formats.containers.output import save
 from kstable.formats.description.answers import answered, flags_for, shell_line
 from kstable.formats.description.options import COLUMN, COLUMNS, Option, options_of, several
@@ -48,13 +48,13 @@ class Steps:
             else:
                 self._ask(question)
         if self._found.certain:
-            _say(f"\n{summary_text(self._found)}")
+            tell(f"\n{summary_text(self._found)}")
             note(f"To repeat this, add: {shell_line(flags_for(self.stated))}")
             self._offer_to_save()
 
     def _walk(self, file: str) -> None:
         if file in self._found.readings:
-            _say(file_text(file, self._found.readings[file]))
+            tell(file_text(file, self._found.readings[file]))
         for step, title in STEPS.items():
             if not _parts(file, step):
                 continue
@@ -71,12 +71,12 @@ class Steps:
                     for part, own in _parts(file, step).items()
                     if (value := self._now(file, part))
                 ]
-                _say("\n".join(map(printable, shown)) or "  Nothing needs saying.")
+                tell("\n".join(map(printable, shown)) or "  Nothing needs saying.")
                 if not click.confirm("Is that right?", default=True, err=True):
                     self._ask_parts(file, step)
 
     def _ask(self, question: Question) -> None:
-        _say(question_text(question))
+        tell(question_text(question))
         has_parts = bool(_parts(question.file, question.step))
         if has_parts:
             note(f"  {len(question.answers) + 1}. something else")
@@ -137,8 +137,3 @@ class Steps:
 
 def _parts(file: str, step: int) -> dict[str, Option]:
     return {part: own for part, own in options_of(Reading).items() if own.step == step and step and file in own.files}
-
-
-def _say(text: str) -> None:
-    """For text that is printable already."""
-    print(text, file=sys.stderr, flush=True)

@@ -25,10 +25,6 @@ def checkpoint() -> None:
         check()
 
 
-def is_watched() -> bool:
-    return _watch.get() is not None
-
-
 @contextmanager
 def watched(check: Callable[[], None]) -> Iterator[None]:
     token = _watch.set(check)

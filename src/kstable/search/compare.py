@@ -11,7 +11,6 @@ import numpy as np
 from kstable.criteria.assess import Assessment, assessment_fields
 from kstable.criteria.result import frame_of, html_table
 from kstable.graph.clock import checkpoint, end_of, ending_by, if_time_until, undisturbed
-from kstable.graph.jit import hurrying
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching
 from kstable.market.rules.max_size import MaxSize
@@ -84,7 +83,7 @@ def comparison(data: MarketData, settings: Settings, named: _Named) -> Compariso
     owned = given if given is not None else named[0][1] if named else None
     end = end_of(settings.time_limit)
     others = _others(data, named, owned, settings.seed, Allowance(end).share(parameters.MECHANISMS_SHARE))
-    with ending_by(end - others.seconds_for_a_row), hurrying(end):
+    with ending_by(end - others.seconds_for_a_row):
         best = search(data, settings, [row.matching for row in others.rows], with_mechanisms=False)
     return _table(best, others, len(named))
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from kstable.graph.jit import hurrying
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching
 from kstable.market.rules.changes import Changes
@@ -10,7 +9,7 @@ from kstable.market.rules.kept_times import KeptTimes
 from kstable.mechanisms.table import allocated, mechanism_names
 from kstable.search.audited import audited
 from kstable.search.solution import Settings, Solution
-from kstable.search.stages.settled import Job, allowance_of
+from kstable.search.stages.settled import Job
 from kstable.search.stages.table import settle_all
 from kstable.search.stages.timetabled import at_former_times
 from kstable.search.unsearched import as_it_is, guaranteed
@@ -21,8 +20,7 @@ SEARCHES = ("auto", "guarantee", "local", "exact")
 def solution(data: MarketData, settings: Settings) -> Solution:
     if settings.method in mechanism_names(data):
         return as_it_is(allocated(data, settings.method, settings.seed, settings.start), settings)
-    with hurrying(allowance_of(data, settings).deadline):
-        return search(data, settings, [] if settings.start is None else [settings.start])
+    return search(data, settings, [] if settings.start is None else [settings.start])
 
 
 def search(

@@ -9,7 +9,6 @@ import numpy as np
 
 from kstable.criteria.audit import Audit, audit_fields
 from kstable.criteria.result import frame_of, html_table
-from kstable.graph.jit import hurrying
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching, named_pairs, named_timetable
 from kstable.market.rules.mean_rank import MeanRank, mean_rank, rank_profile, total_rank
@@ -137,15 +136,14 @@ def traced(
         if found is not None:
             found(Ranked(**_ranked("found", corner.matching, budget)))
 
-    with hurrying(job.allowance.deadline):
-        settled = settle_wishes(job)
-        curve = Curve(settled, max(most, 2), tell)
-        try:
-            curve.trace()
-        except KeyboardInterrupt:
-            curve.interrupted = True
-            if not curve.corners:
-                raise
+    settled = settle_wishes(job)
+    curve = Curve(settled, max(most, 2), tell)
+    try:
+        curve.trace()
+    except KeyboardInterrupt:
+        curve.interrupted = True
+        if not curve.corners:
+            raise
     made, claims = [], settled
 
     for number, corner in enumerate(curve.corners[-most:], 1):

@@ -1,6 +1,5 @@
 """Solve a programme with CP-SAT, on one thread so that the outcome can be repeated."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -68,7 +67,7 @@ def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worke
     settings.max_deterministic_time, settings.stop_after_first_solution = task.effort, task.any_will_do
 
     solver.set_parameters(settings)
-    solver.add_best_bound_callback(lambda bound: task.show_bound(min(math.floor(bound), task.ceiling + 1)))
+    solver.add_best_bound_callback(lambda bound: task.show_bound(min(round(bound), task.ceiling + 1)))
     with worker.stopping(solver.stop_search):
         found = solver.solve(proto)
     worker.spend(found.deterministic_time + parameters.CP_SAT_WORK + len(variable) * parameters.CP_SAT_WORK_PER_TERM)
@@ -79,4 +78,5 @@ def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worke
     if found.status == cp.CpSolverStatus.UNKNOWN and not found.best_objective_bound:
         return Minimised(task.floor, None)  # It may have been stopped before it set a bound, and costs may be negative.
     values = None if found.status == cp.CpSolverStatus.UNKNOWN else np.array(found.solution, np.int64)
-    return Minimised(max(task.floor, min(math.floor(found.best_objective_bound), task.ceiling + 1)), values)
+    # Every cost is whole, but the bound comes through floating point, as 402.99999999999994 for 403.
+    return Minimised(max(task.floor, min(round(found.best_objective_bound), task.ceiling + 1)), values)

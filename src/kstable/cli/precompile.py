@@ -1,15 +1,24 @@
-"""Compile the kernels ahead of their first use, by doing each kind of job once. The package's build runs this."""
+"""Fill Numba's cache ahead of time, by doing each kind of job once: python -m kstable.cli.precompile
+
+The set-up runs this on all cores. `serve` runs it with `--aside`, on one core and after all other work.
+"""
 
 import logging
 import multiprocessing
+import os
+import signal
+import sys
 import tempfile
-import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from importlib.metadata import version
 from pathlib import Path
 
+import psutil
+
 import kstable
-from kstable.graph import jit, prebuilt
+from kstable.graph import jit
+from kstable.graph.fingerprint import digest
 from kstable.search.basis.portfolio import cores
 
 _LARGE, _MIDDLING = 110_000, 1_500  # Agents with ten choices: enough for the paths of large files, and of a search.
@@ -47,24 +56,40 @@ def _two_ends() -> None:
 
 def _several_places() -> None:
     lists = kstable.generate("house", 100, seats=10, length=6, culture="plackett-luce").to_dict()["preferences"]
-    kstable.solve(kstable.Market.house(lists, capacities=20, places=2), effort=_EFFORT)
+    kstable.solve(kstable.Market.house(lists, capacities=20, places=2), effort=_EFFORT, certify=True)
 
 
-def _build(job: Callable[[], None]) -> None:
-    prebuilt.is_being_built, jit.PLAIN_STEPS = True, 0
+_JOBS = {
+    "Several places each": _several_places,
+    "Partners and roommates": _two_ends,
+    "Places with seats": _one_side,
+    "Large files": _large_files,
+}
+
+
+def _do(job: Callable[[], None]) -> None:
+    jit.PLAIN_STEPS = 0
     logging.getLogger("kstable").setLevel(logging.ERROR)
     job()
 
 
-def main() -> None:
-    prebuilt.FOLDER.mkdir(exist_ok=True)
-    began, jobs = time.time() - 2, (_one_side, _two_ends, _large_files, _several_places)  # File dates may be coarse.
-    with ProcessPoolExecutor(min(cores(), len(jobs)), multiprocessing.get_context("spawn")) as pool:
-        list(pool.map(_build, jobs))
-    for path in prebuilt.FOLDER.glob("*.kernel"):
-        if path.stat().st_mtime < began:
-            path.unlink()
+def main(is_aside: bool) -> None:
+    if is_aside:
+        psutil.Process().nice(psutil.IDLE_PRIORITY_CLASS if os.name == "nt" else 19)
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # So that its temporary files are removed.
+    if (folder := jit.nothing.dispatcher.stats.cache_path) is None:
+        return
+    if (done := Path(folder, f"precompiled-{digest(kstable.__version__, version('numba'), sys.version)}")).exists():
+        return
+    if is_aside:
+        for job in reversed(_JOBS.values()):
+            _do(job)
+    else:
+        with ProcessPoolExecutor(min(cores(), len(_JOBS)), multiprocessing.get_context("spawn")) as pool:
+            for number, (title, _) in enumerate(zip(_JOBS, pool.map(_do, _JOBS.values()), strict=True), 1):
+                print(f"  {number} of {len(_JOBS)}: {title}", file=sys.stderr)
+    done.touch()
 
 
 if __name__ == "__main__":
-    main()
+    main("--aside" in sys.argv)
