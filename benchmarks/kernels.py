@@ -43,7 +43,7 @@ def against_libraries() -> Table:
 
 
 def _wanted(market: Any) -> Any:
-    lists = market.data.flat.lists
+    lists = market.data.csr.lists
     return lists.keep(lists.rank < lists.spread(market.assigned.held))
 
 
@@ -82,4 +82,4 @@ def _matching_calls(market: Any) -> tuple[Callable[[], int], dict[str, Callable[
         return -int(network.optimal_cost())
 
     rivals |= {"SciPy": lambda: peer.scipy_matching(weight), "OR-Tools": or_tools}
-    return lambda: bipartite_matching(market.data.flat.side, *graph).weight, rivals
+    return lambda: bipartite_matching(market.data.csr.side, *graph).weight, rivals

@@ -19,8 +19,8 @@ def two_thirds() -> Table:
     before = None
     for name in ("roommates 100000 10 1", "roommates 1000000 10 1"):
         market = kstable.read(files(name).folder / "preferences.csv", model="roommates")
-        peer = timed(partial(partition_matching, market.data.flat), repeats=9)[0]
-        seconds, (mate, bound) = timed(partial(two_thirds_matching, market.data.flat), repeats=9)
+        peer = timed(partial(partition_matching, market.data.csr), repeats=9)[0]
+        seconds, (mate, bound) = timed(partial(two_thirds_matching, market.data.csr), repeats=9)
         improvers = kstable.audit(market, kstable.Matching(market.data, mate)).improvers
         growth = "" if before is None else f"{seconds / before:.1f}"
         yield f"`{name}`", f"{peer:.3f} s", f"{seconds:.3f} s", f"{seconds / peer:.1f}", growth, improvers, bound

@@ -131,7 +131,7 @@ def test_stable_partition_keeps_both_conditions(draws):
     agents = list(range(draws.randint(3, 60)))
     lists = shuffled(draws, agents, agents, draws.choice([None, None, len(agents) // 2]))
     plain = Plain({"model": "roommates", "preferences": lists})
-    successor = stable_partition(plain.market().data.flat).tolist()
+    successor = stable_partition(plain.market().data.csr).tolist()
     assert sorted(successor) == agents
     before = {after: agent for agent, after in enumerate(successor)}
     worst = {agent: plain.lists[agent].get(before[agent], inf) for agent in agents}

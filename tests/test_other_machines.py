@@ -72,6 +72,27 @@ def test_a_compiled_file_that_is_cut_short_is_rebuilt(tmp_path, suffix):
     assert [attempt(), attempt()] == [("1000000\n", True), ("1000000\n", False)]
 
 
+def test_the_clock_of_a_time_limit_stands_still_only_while_a_kernel_is_compiled(tmp_path):
+    script = """
+import numpy
+from numba.core import event
+from kstable.graph import clock, jit
+from kstable.graph.arrays import bucket
+class Spy(event.Listener):
+    def on_start(self, _): print(len({clock.now() for _ in range(10_000)}) > 1)
+    def on_end(self, _): pass
+jit.nothing.dispatcher
+event.register("numba:compile", Spy())
+bucket(numpy.zeros(10**6), 1)
+Spy().on_start(None)
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], env=nothing_compiled(tmp_path), capture_output=True, text=True
+    )
+    *compiling, afterwards = done.stdout.split()
+    assert (set(compiling), afterwards) == ({"False"}, "True")
+
+
 def test_a_kernel_runs_where_its_cache_cannot_be_saved(tmp_path):
     script = (
         "import os, numpy; from kstable.graph.arrays import bucket; replace = os.replace; "

@@ -21,14 +21,14 @@ from kstable.criteria.improvers import count_improvers, extend
 from kstable.market.matching import partners
 from kstable.market.rules.max_size import MaxSize
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio
+from kstable.search.core.portfolio import Incumbent, Portfolio, TimeBudget
+from kstable.search.formulate import pose
 from kstable.search.heuristics.anneal_pairs import PairAnnealer
 from kstable.search.heuristics.anneal_seats import SeatAnnealer
-from kstable.search.posing import pose
 from kstable.search.presolve.truncation import truncations
 from kstable.search.solution import Settings
 from kstable.search.solve import search
-from kstable.search.stages.settled import Job
+from kstable.search.stages.state import Job
 from kstable.search.stages.ways import keep_rules
 
 
@@ -65,7 +65,7 @@ def test_three_contested_roommates_in_a_ring_give_only_one_improver():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_pair_relaxation_reaches_what_highs_finds(seed):
     market = contested("marriage", 25, seed, ties=0.2)
-    problem, lists = pose(market.data), market.data.flat.lists
+    problem, lists = pose(market.data), market.data.csr.lists
     relaxation = problem.relaxation(np.zeros(market.voters, int), False)
     relaxation.advance(4000)
     rank = [
@@ -169,15 +169,15 @@ def test_with_no_time_it_is_still_as_good_as_the_guarantee_and_first_come(model)
     market = contested(model, 300, 1, length=8)
     best = kstable.solve(market, time_limit=0)
     assert best.improvers <= kstable.solve(market, method="guarantee").improvers
-    assert best.improvers <= count_improvers(market.data.flat, extend(market.data.flat))
+    assert best.improvers <= count_improvers(market.data.csr, extend(market.data.csr))
     assert kstable.solve(market, k=best.improvers, time_limit=0).answer == "unknown"
 
 
 def test_no_search_starts_once_the_deadline_has_passed():
     start, started = Incumbent(np.array([-1]), 1), []
-    assert Portfolio(start, None, Allowance(-math.inf)).run([started.append]) is start
+    assert Portfolio(start, None, TimeBudget(-math.inf)).run([started.append]) is start
     assert not started
-    Portfolio(start, None, Allowance(math.inf)).run([started.append])
+    Portfolio(start, None, TimeBudget(math.inf)).run([started.append])
     assert len(started) == 1
 
 

@@ -20,12 +20,12 @@ from kstable.formats.containers import workbook_writer
 from kstable.graph import clock, costs
 from kstable.graph.circulation import cheapest_flow
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker
-from kstable.search.basis.programme import Builder, Term
 from kstable.search.bounds.branching import Tree
 from kstable.search.compare import NO_TIME
+from kstable.search.core.portfolio import Incumbent, Portfolio, TimeBudget, Worker
+from kstable.search.core.programme import Builder, Term
+from kstable.search.formulate import pose
 from kstable.search.models.cpsat import Task, minimise
-from kstable.search.posing import pose
 
 
 def town(seed, agents=90, seats=6, length=5, model="house", **more):
@@ -79,7 +79,7 @@ def test_a_country_is_the_sum_of_its_towns_on_any_number_of_cores(request, monke
         lists |= {f"{number}{a}": [f"{number}{o}" for o in row] for a, row in own.to_dict()["preferences"].items()}
     country, found = Market.house(lists, capacities=6), []
     for cores in (1, 4):
-        monkeypatch.setattr("kstable.search.basis.portfolio.cores", lambda cores=cores: cores)
+        monkeypatch.setattr("kstable.search.core.portfolio.cores", lambda cores=cores: cores)
         found.append(kstable.solve(country, effort=200, certify=True))
     assert (found[0].improvers, found[0].optimal, found[0].matching) == (optimum, True, found[1].matching)
     assert kstable.check(country, found[0].proof(), strict=True).certified_bound == optimum
@@ -114,7 +114,7 @@ def test_a_worker_gives_up_building_a_relaxation_when_the_search_is_over():
         worker.portfolio.over = True
         built.append(problem.relaxation(np.zeros(90, int), False))
 
-    Portfolio(Incumbent(np.full(90, -1), 90), None, Allowance(math.inf)).run([search])
+    Portfolio(Incumbent(np.full(90, -1), 90), None, TimeBudget(math.inf)).run([search])
     assert not built
 
 
@@ -130,12 +130,12 @@ def test_a_settled_question_does_not_wait_for_a_library():
         worker.spend(1)
         worker.prove(5)
 
-    assert Portfolio(Incumbent(np.array([-1]), 5), None, Allowance(math.inf)).run([in_a_library, proves]).bound == 5
+    assert Portfolio(Incumbent(np.array([-1]), 5), None, TimeBudget(math.inf)).run([in_a_library, proves]).bound == 5
 
 
 def test_the_limit_began_before_the_search():
     market = town(2, 300, 3)
-    with clock.ending_by(time.monotonic()):
+    with clock.ending_by(clock.now()):
         late = kstable.solve(market, time_limit=300)
     assert late.matching == kstable.solve(market, time_limit=0).matching and not late.optimal
 
@@ -152,8 +152,8 @@ def test_compare_marks_the_rows_that_it_had_no_time_for(monkeypatch):
     "step",
     [
         "kstable.formats.write.matching_bytes",
-        "kstable.search.audited.rule_figures",
-        "kstable.search.one_side.pareto_optimal",
+        "kstable.search.finalize.rule_figures",
+        "kstable.search.one_sided.pareto_optimal",
         "kstable.search.stages.ties.Portfolio",
     ],
 )
@@ -197,7 +197,7 @@ def test_an_annealer_with_nothing_to_move_still_stops(monkeypatch):
 def test_a_solver_that_is_stopped_at_once_proves_nothing(monkeypatch):
     model = Builder()
     model.at_most(np.array([3]), Term(1, model.variables(np.zeros(1, int), 5, -1)))
-    worker = Worker(Portfolio(Incumbent(np.array([-1]), 9), None, Allowance(math.inf)), 0)
+    worker = Worker(Portfolio(Incumbent(np.array([-1]), 9), None, TimeBudget(math.inf)), 0)
     problem = model.finish(np.zeros(1, int)), Task(-9, 5, 1, False), (np.zeros(0, int),) * 2, worker
     assert minimise(*problem).bound == -3
     monkeypatch.setattr(Worker, "stopping", lambda _, stop: nullcontext(stop()))

@@ -57,7 +57,7 @@ def planted_cycles(random, most):
 
 def assert_within_two_thirds(lists):
     data = Market.roommates(lists).data
-    mate, bound = two_thirds_matching(data.flat)
+    mate, bound = two_thirds_matching(data.csr)
     assert improvers(lists, dict(Matching(data, mate))) <= bound <= 2 * len(lists) // 3
 
 
@@ -83,7 +83,7 @@ def test_the_guarantee_is_stable_or_the_better_of_two_and_needs_no_search(random
     best, partition = kstable.solve(market, method="guarantee"), kstable.allocate(market, "stable-partition")
     assert improvers(lists, dict(best.matching)) <= min(best.guaranteed or 0, improvers(lists, dict(partition)))
     assert (best.guaranteed or 0) <= most
-    if not market.data.flat.lists.has_ties() and kstable.assess(market, partition).blocking_pairs == 0:
+    if not market.data.csr.lists.has_ties() and kstable.assess(market, partition).blocking_pairs == 0:
         assert best.matching == partition
     with pytest.MonkeyPatch.context() as patch:
         patch.delattr(improver_stages, "Portfolio")

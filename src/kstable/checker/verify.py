@@ -14,9 +14,9 @@ from kstable.checker.listings import Listings
 from kstable.checker.place_bound import certified_place_bound
 from kstable.checker.places import Bundles, check_improved_places, most_places, timetable_of
 from kstable.market.data import MarketData
-from kstable.market.earlier import earlier, in_order
 from kstable.market.errors import InputError, quoted
 from kstable.market.matching import Matching, matching_of_pairs, partners
+from kstable.market.previous import in_order, previous_matching
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.changes import Changes, changes
 from kstable.market.rules.figures import rule_figures
@@ -194,7 +194,9 @@ def _earlier(rows: Listings | Bundles, claimed: Any) -> tuple[Matching, Any]:
     require(is_pairs and not rows.market.both_ends_vote, "The start is not a list of [agent, object].")
     agents, places = [agent for agent, _ in pairs], [place for _, place in pairs]
     place = np.array([rows.objects.get(name, -1) for name in places], np.int32)
-    return earlier(rows.market, numbers(agents, rows.agents, "start"), place, agents, places), claimed.get("most", "")
+    return previous_matching(rows.market, numbers(agents, rows.agents, "start"), place, agents, places), claimed.get(
+        "most", ""
+    )
 
 
 def _kept_times(rows: Listings | Bundles, claimed: Any) -> KeptTimes:

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 import click
 
 from kstable.formats.description.keywords import KEYWORDS
+from kstable.graph import clock
 from kstable.market.errors import InputError
 from kstable.report.escaping import printable
 
@@ -29,7 +30,7 @@ STATUS = {None: 0, "yes": 0, "no": 1, "unknown": 3}
 class Invocation:
     """What one command keeps from its start to its end."""
 
-    began: float = field(default_factory=time.monotonic)
+    began: float = field(default_factory=clock.now)
     assumptions: list["Question"] = field(default_factory=list)
 
 

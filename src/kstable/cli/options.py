@@ -1,7 +1,6 @@
 """The options that several commands share."""
 
 import sys
-import time
 from collections.abc import Callable
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
@@ -14,6 +13,7 @@ from kstable.formats.description.reading import Reading
 from kstable.formats.description.search import SearchOptions
 from kstable.formats.description.terms import Terms
 from kstable.formats.description.wishes import Wishes
+from kstable.graph import clock
 
 if TYPE_CHECKING:
     from kstable.market.market import Market
@@ -145,7 +145,7 @@ def read_market(path: str, flags: dict[str, Any], matching: str | None = None) -
             raise
         (steps := Steps(path, matching, flags)).take()
         market = read(path, matching=matching, **steps.flags(steps.stated))
-        click.get_current_context().obj.began = time.monotonic()  # The time limit is not for the user's answers.
+        click.get_current_context().obj.began = clock.now()  # The time limit is not for the user's answers.
     finally:
         sys.setswitchinterval(usual)
     notes(market.notes)

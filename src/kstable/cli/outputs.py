@@ -1,13 +1,13 @@
 """The files that a command writes: checked before the work, and written together after it."""
 
 import math
-import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from kstable.cli.console import began, note, notes, waiting
+from kstable.graph import clock
 from kstable.market.errors import InputError
 
 if TYPE_CHECKING:
@@ -87,11 +87,11 @@ class Outputs:
         """For the search. Its limit began with the command, and leaves time to write these files."""
         from kstable.graph.clock import ending_by
 
-        spent = time.monotonic() - began()
+        spent = clock.now() - began()
         if limit is not None and spent >= max(limit, _NOTICED_SECONDS):
             note(f"Note: reading alone took {spent:.0f} s, which is past the time limit. So there is no search.")
         left = math.inf if limit is None else limit - spent
-        with ending_by(time.monotonic() + left - min(self._seconds(data, matchings), left * _WRITING_SHARE)):
+        with ending_by(clock.now() + left - min(self._seconds(data, matchings), left * _WRITING_SHARE)):
             yield
 
     def _seconds(self, data: "MarketData", matchings: int) -> float:
@@ -104,11 +104,14 @@ class Outputs:
 
     def write(self, result: Any) -> None:
         """Ctrl-C does not stop it, since that would lose the result."""
-        from kstable.graph.clock import undisturbed
+        from kstable.graph.clock import defer_interrupt
 
         names = ", ".join(self._paths)
         if names:
-            with undisturbed(lambda: note("Still saving, so that the result is not lost.")), waiting(f"Saving {names}"):
+            with (
+                defer_interrupt(lambda: note("Still saving, so that the result is not lost.")),
+                waiting(f"Saving {names}"),
+            ):
                 self._write(result)
 
     def _write(self, result: Any) -> None:

@@ -19,7 +19,7 @@ import psutil
 import kstable
 from kstable.graph import jit
 from kstable.graph.fingerprint import digest
-from kstable.search.basis.portfolio import cores
+from kstable.search.core.portfolio import cores
 
 _LARGE, _MIDDLING = 110_000, 1_500  # Agents with ten choices: enough for the paths of large files, and of a search.
 _EFFORT = 1.2
@@ -42,12 +42,12 @@ def _searches(model: str) -> None:
     kstable.compare(market, time_limit=0)
 
 
-def _one_side() -> None:
+def _one_sided() -> None:
     _searches("house")
     _searches("admissions")
 
 
-def _two_ends() -> None:
+def _two_sided() -> None:
     _searches("marriage")
     _searches("roommates")
     triangle = {"vertices": 3, "edges": [[1, 2], [2, 3], [1, 3]], "size": 2}  # Its odd cycles call for branching.
@@ -61,8 +61,8 @@ def _several_places() -> None:
 
 _JOBS = {
     "Several places each": _several_places,
-    "Partners and roommates": _two_ends,
-    "Places with seats": _one_side,
+    "Partners and roommates": _two_sided,
+    "Places with seats": _one_sided,
     "Large files": _large_files,
 }
 

@@ -11,7 +11,7 @@ from kstable.criteria.popularity import unpopularity_margin
 from kstable.criteria.result import Result
 from kstable.graph.arrays import Array
 from kstable.market.constraints import Barring
-from kstable.market.flat import Flat, SeatMarket
+from kstable.market.csr import CsrMarket, SeatMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
 from kstable.market.rules.mean_rank import mean_rank, rank_profile
@@ -100,10 +100,10 @@ def keeps_pins_and_bans(matching: Matching) -> bool:
     return all(rule.breach(matching) is None for rule in matching.data.rules_of(Barring))
 
 
-def _rivals(matching: Matching) -> tuple[Flat, Array, Array]:
+def _rivals(matching: Matching) -> tuple[CsrMarket, Array, Array]:
     """The market beside the pins, with each voter's partner and rank in it."""
     is_pinned = matching.data.pinned >= 0
-    return matching.data.flat, np.where(is_pinned, -1, matching.partner), np.where(is_pinned, UNPLACED, matching.held)
+    return matching.data.csr, np.where(is_pinned, -1, matching.partner), np.where(is_pinned, UNPLACED, matching.held)
 
 
 def free_gains(matching: Matching) -> Matching | None:

@@ -12,9 +12,9 @@ from kstable.criteria.improvers import Improvement, best_improvement, whole_devi
 from kstable.criteria.places import best_improvement_of_places, wanted_by, whole_deviation_of_places
 from kstable.criteria.result import Result, frame_of
 from kstable.graph.arrays import Array
+from kstable.market.csr import PairMarket
 from kstable.market.data import MarketData
 from kstable.market.errors import counted, quoted
-from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching, named_pairs, named_timetable
 from kstable.market.plausibility import warning
@@ -103,7 +103,7 @@ class Audit(Result):
             return whole_deviation_of_places(self.matching, self.improvement.moves)
         kept[self.matching.unacceptable] = -1
         kept = self.matching.open_part() if data.rules else kept
-        return Matching(data, data.with_pins(whole_deviation(data.flat, self.improvement.moves, kept)))
+        return Matching(data, data.with_pins(whole_deviation(data.csr, self.improvement.moves, kept)))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -156,14 +156,14 @@ class Audit(Result):
 
     def bottlenecks(self, most: int = 10) -> list[Bottleneck]:
         """The most oversubscribed first; `demand` counts the voters who would rather have it than what they hold."""
-        data, found, lists = self.matching.data, self.improvement, self.matching.data.flat.lists
-        if isinstance(data.flat, PairMarket):
+        data, found, lists = self.matching.data, self.improvement, self.matching.data.csr.lists
+        if isinstance(data.csr, PairMarket):
             return []
         wanted, seats = (
             wanted_by(self.matching)
             if data.has_several_places
             else lists.keep(lists.rank < lists.spread(self.matching.held)),
-            data.flat.seats,
+            data.csr.seats,
         )
         demand = np.bincount(wanted.item, minlength=len(seats.capacity))
         in_group = wanted._replace(item=seats.group[wanted.item])
@@ -188,7 +188,7 @@ def audit_fields(matching: Matching, k: int | None) -> dict[str, Any]:
     if data.has_several_places:
         found = best_improvement_of_places(matching)
     else:
-        found = best_improvement(data.flat, matching.held)
+        found = best_improvement(data.csr, matching.held)
     if data.rules and not data.has_several_places:
         # Every deviation holds the pins, so a misplaced voter who prefers its pin gains in all of them.
         gains = int(np.count_nonzero(data.stated.rank_of(data.pinned) < matching.held))

@@ -69,7 +69,7 @@ class Chains:
 
 def _moves(matching: Matching, agent: int, sink: int) -> tuple[Array, Array, Array, Array]:
     """From each object to each other one, or out: the holder who would fall the least, and by how many ranks."""
-    data, lists, voter = matching.data, matching.data.flat.lists, matching.placed_voters
+    data, lists, voter = matching.data, matching.data.csr.lists, matching.placed_voters
     voter = voter[~matching.is_pinned[voter] & (data.agent_of(voter) != agent)]
     holder, held = data.agent_of(voter), matching.held[voter].astype(np.int64)
     start, entry = entries_of(lists.start, holder)

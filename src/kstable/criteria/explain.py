@@ -10,10 +10,10 @@ import numpy as np
 from kstable.criteria.chains import Chains
 from kstable.criteria.result import Result, html_table
 from kstable.market.constraints import Barring, Rule
-from kstable.market.earlier import Move, new_times
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
 from kstable.market.moves import Shift, after, fitted
+from kstable.market.previous import Move, new_times
 from kstable.market.rules.conditions import Condition
 from kstable.market.rules.forbid import Forbid
 from kstable.market.rules.friends import with_a_friend

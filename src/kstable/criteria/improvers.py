@@ -8,7 +8,7 @@ from kstable.graph.arrays import Array, filled, indices
 from kstable.graph.flow import maximum_flow
 from kstable.graph.greedy import fill_pairs, fill_seats
 from kstable.graph.weighted import WeightedMatching, bipartite_matching, general_matching
-from kstable.market.flat import Flat, PairMarket, SeatMarket
+from kstable.market.csr import CsrMarket, PairMarket, SeatMarket
 from kstable.market.lists import UNPLACED
 
 
@@ -23,7 +23,7 @@ class Improvement(NamedTuple):
     odd_sets: list[Array]
 
 
-def best_improvement(market: Flat, held: Array) -> Improvement:
+def best_improvement(market: CsrMarket, held: Array) -> Improvement:
     """`held` is each voter's rank of what it has."""
     lists = market.lists
     better = lists.rank < lists.spread(held)
@@ -40,7 +40,7 @@ def best_improvement(market: Flat, held: Array) -> Improvement:
     return Improvement(best.weight, best.mate, best.price, nothing, nothing, best.odd_sets)
 
 
-def largest_with_cover(market: Flat) -> Improvement:
+def largest_with_cover(market: CsrMarket) -> Improvement:
     """A largest matching, with the prices that show that none has more pairs."""
     lists = market.lists
     if isinstance(market, SeatMarket):
@@ -50,7 +50,7 @@ def largest_with_cover(market: Flat) -> Improvement:
     return Improvement(2 * best.weight, best.mate, best.price, nothing, nothing, best.odd_sets)
 
 
-def count_improvers(market: Flat, partner: Array) -> int:
+def count_improvers(market: CsrMarket, partner: Array) -> int:
     return best_improvement(market, market.lists.rank_of(partner)).improvers
 
 
@@ -60,7 +60,7 @@ def heaviest_matching(market: PairMarket, tail: Array, head: Array, weight: Arra
     return bipartite_matching(market.side, tail, head, weight)
 
 
-def whole_deviation(market: Flat, moves: Array, partner: Array) -> Array:
+def whole_deviation(market: CsrMarket, moves: Array, partner: Array) -> Array:
     """The moves, with everyone else left in place where possible, and otherwise given the best that is left."""
     lists = market.lists
     others = np.flatnonzero((moves < 0) & (partner >= 0))
@@ -71,7 +71,7 @@ def whole_deviation(market: Flat, moves: Array, partner: Array) -> Array:
     return extend(market, fill_seats(lists.size, agent, place, market.seats))
 
 
-def extend(market: Flat, partner: Array | None = None) -> Array:
+def extend(market: CsrMarket, partner: Array | None = None) -> Array:
     """Let each unplaced voter in turn take the first partner on its list that is still free."""
     lists = market.lists
     if partner is None:

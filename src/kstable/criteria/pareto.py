@@ -8,11 +8,11 @@ from kstable.graph.blossom import maximum_matching
 from kstable.graph.costs import FORBIDDEN, cheapest_assignment
 from kstable.graph.flow import Seats
 from kstable.graph.strong import strong_components
-from kstable.market.flat import Flat, SeatMarket, inverse
+from kstable.market.csr import CsrMarket, SeatMarket, inverse
 from kstable.market.lists import UNPLACED
 
 
-def dominating(market: Flat, partner: Array, held: Array) -> Array | None:
+def dominating(market: CsrMarket, partner: Array, held: Array) -> Array | None:
     """A matching that dominates `partner`, or None. With one voting side, it is itself Pareto optimal."""
     pairs = rival_pairs(market, partner, held)
     if isinstance(market, SeatMarket):

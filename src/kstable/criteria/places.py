@@ -19,7 +19,7 @@ _RANK_BITS = 31
 
 def best_improvement_of_places(matching: Matching) -> Improvement:
     """In `moves`, each new object stands at the place that it is paired with. `voter_price` holds the thresholds."""
-    data, lists, seats = matching.data, matching.data.flat.lists, matching.data.flat.seats  # type: ignore[union-attr]
+    data, lists, seats = matching.data, matching.data.csr.lists, matching.data.csr.seats  # type: ignore[union-attr]
     moves, gains = _with_pins(matching)
     places = np.flatnonzero(moves < 0)
     places = places[order_by(data.agent_of(places), matching.held[places])]
@@ -63,7 +63,7 @@ def wanted_by(matching: Matching) -> Lists:
 
 def _better_than(matching: Matching, rank: Array) -> Lists:
     """Of those that it does not hold."""
-    lists = matching.data.flat.lists
+    lists = matching.data.csr.lists
     is_wanted, held = lists.rank < lists.spread(rank), lists.entry_of(*matching.numbered(), len(matching.load))
     is_wanted[held[held >= 0]] = False
     return lists.keep(is_wanted)

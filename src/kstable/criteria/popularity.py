@@ -6,11 +6,11 @@ from kstable.criteria.improvers import heaviest_matching
 from kstable.criteria.rivals import rival_pairs
 from kstable.graph.arrays import Array
 from kstable.graph.costs import cheapest_assignment
-from kstable.market.flat import Flat, SeatMarket
+from kstable.market.csr import CsrMarket, SeatMarket
 from kstable.market.lists import UNPLACED
 
 
-def unpopularity_margin(market: Flat, partner: Array, held: Array) -> int:
+def unpopularity_margin(market: CsrMarket, partner: Array, held: Array) -> int:
     """0 exactly when the matching is popular."""
     pairs, placed = rival_pairs(market, partner, held), held < UNPLACED
 

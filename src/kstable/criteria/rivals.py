@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kstable.graph.arrays import Array, indices
-from kstable.market.flat import Flat, SeatMarket
+from kstable.market.csr import CsrMarket, SeatMarket
 from kstable.market.lists import UNPLACED
 
 
@@ -18,7 +18,7 @@ class RivalPairs(NamedTuple):
     head_rank: Array
 
 
-def rival_pairs(market: Flat, partner: Array, held: Array) -> RivalPairs:
+def rival_pairs(market: CsrMarket, partner: Array, held: Array) -> RivalPairs:
     """Every acceptable pair, and the matching's own unacceptable ones: a rival need not break those up."""
     lists = market.lists
     kept = indices(np.flatnonzero((partner >= 0) & (lists.rank_of(partner) == UNPLACED)))

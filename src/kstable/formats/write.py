@@ -34,12 +34,12 @@ from kstable.formats.read import read, read_matching
 from kstable.graph.arrays import indices
 from kstable.market.arguments import Column
 from kstable.market.data import MarketData
-from kstable.market.earlier import as_earlier
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.lists import Lists
 from kstable.market.market import Market, market_dictionary
 from kstable.market.matching import Matching, named_pairs, named_timetable
 from kstable.market.names import Names
+from kstable.market.previous import as_previous
 from kstable.market.rows import Rows, matching_rows
 from kstable.market.rules.forbid import Forbid
 from kstable.market.rules.refusals import Refusals
@@ -79,7 +79,7 @@ def write(
         files = {path: market_bytes(what.data, path, notes)}
     else:
         files = {
-            path: matching_bytes(what, path, several(show), None if start is None else as_earlier(what.data, start))
+            path: matching_bytes(what, path, several(show), None if start is None else as_previous(what.data, start))
         }
         files |= {} if responses is None else {responses: responses_bytes(what, responses)}
     origins = (*what.data.origins, *(what.origins if isinstance(what, Matching) else ()))
@@ -237,7 +237,7 @@ def _same_market(data: MarketData, copy: MarketData, named: bool) -> bool:
         and np.array_equal(data.first_place, copy.first_place)
         and _rule_count(data) == _rule_count(copy)
         and np.array_equal(data.seats.limit, copy.seats.limit)
-        and len(data.flat.lists.item) == len(copy.flat.lists.item)
+        and len(data.csr.lists.item) == len(copy.csr.lists.item)
     )
 
 

@@ -13,10 +13,23 @@ INSISTENT_PRESSES = 4
 
 _watch: ContextVar[Callable[[], None] | None] = ContextVar("watch", default=None)
 _end = ContextVar("end", default=math.inf)
+_stood_still = 0.0, math.inf  # For how many seconds in the past, and since when now. One value, for all threads.
 
 
 class TooLate(Exception):
     """A step was given up, because the time ran out."""
+
+
+def now() -> float:
+    """In seconds. It stands still while kernels are compiled, so that a first run finds what a later one would."""
+    past, since = _stood_still
+    return min(time.monotonic(), since) - past
+
+
+def stand_still(is_still: bool) -> None:
+    global _stood_still
+    real = time.monotonic()
+    _stood_still = real - now(), real if is_still else math.inf
 
 
 def checkpoint() -> None:
@@ -39,7 +52,7 @@ def if_time_until(deadline: float) -> Iterator[None]:
     """The block is left at the first checkpoint from then on."""
 
     def check() -> None:
-        if time.monotonic() >= deadline:
+        if now() >= deadline:
             raise TooLate
 
     with watched(check), suppress(TooLate):
@@ -57,11 +70,11 @@ def ending_by(moment: float) -> Iterator[None]:
 
 
 def end_of(limit: float) -> float:
-    return min(time.monotonic() + limit, _end.get())
+    return min(now() + limit, _end.get())
 
 
 @contextmanager
-def undisturbed(tell: Callable[[], None] = lambda: None) -> Iterator[None]:
+def defer_interrupt(tell: Callable[[], None] = lambda: None) -> Iterator[None]:
     """For a short step that a result depends on. Ctrl-C only calls `tell`, unless it is pressed again and again."""
     if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
         yield

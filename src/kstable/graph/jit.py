@@ -11,6 +11,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
+from kstable.graph import clock
 from kstable.graph.fingerprint import HELPERS, fingerprint
 
 P = ParamSpec("P")
@@ -24,6 +25,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _lock = threading.RLock()
 _waiting_helpers: list[Callable[..., Any]] = []
 _inlined_helpers: set[Callable[..., Any]] = set()
+_kernels: set[Callable[..., Any]] = set()
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
@@ -82,6 +84,7 @@ def _dispatcher_of(function: Callable[..., Any], is_cached: bool) -> Any:
         numba.extending.register_jitable(forceinline=waiting in _inlined_helpers, **_OPTIONS)(waiting)
     if not is_cached:
         _say_once("No folder for compiled code can be written. Set NUMBA_CACHE_DIR to one, to compile only once.")
+    _kernels.add(function)
     # Numba names a function's cache by this, so a change in any of its sources starts a new one. Its own hook for
     # that, NUMBA_CACHE_LOCATOR_CLASSES, would also apply to the functions of a program that imports kstable.
     function.__qualname__ = f"{function.__name__}_{fingerprint(function.__module__)}"
@@ -109,16 +112,24 @@ def _numba() -> Any:
     import numba.extending
     from numba.core import event
 
-    class Announcer(event.Listener):  # type: ignore[misc]
+    class Compiling(event.Listener):  # type: ignore[misc]
+        """Numba compiles one function at a time, and what that calls within it."""
+
         def on_start(self, started: Any) -> None:
-            if started.data["dispatcher"].py_func.__module__.startswith("kstable."):
-                _say_once("Compiling the fast routines for this task. This happens once, and may outlast a time limit.")
+            if _is_kernel(started):
+                _say_once("Compiling the fast routines for this task. This happens once, outside any time limit.")
+                clock.stand_still(True)
 
         def on_end(self, ended: Any) -> None:
-            pass
+            if _is_kernel(ended):
+                clock.stand_still(False)
 
-    event.register("numba:compile", Announcer())
+    event.register("numba:compile", Compiling())
     return numba
+
+
+def _is_kernel(event: Any) -> bool:
+    return event.data["dispatcher"].py_func in _kernels
 
 
 @cache

@@ -35,7 +35,7 @@ class Choices(NamedTuple):
 
     @classmethod
     def of(cls, data: MarketData) -> Self:
-        lists, times, pins = data.flat.lists, times_of(data), np.flatnonzero(data.pinned >= 0)
+        lists, times, pins = data.csr.lists, times_of(data), np.flatnonzero(data.pinned >= 0)
         agent, item = np.append(lists.owners(), data.agent_of(pins)), np.append(lists.item, data.pinned[pins])
         rank = np.append(lists.rank, data.rank_of(data.pinned)[pins])
         order = order_by(indices(agent), indices(rank)) if len(pins) else np.arange(len(agent))

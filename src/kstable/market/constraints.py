@@ -35,7 +35,7 @@ class Rule(ABC):
 
 
 class Barring(Rule):
-    """A rule that takes pairs out of `data.flat`, so that it binds every deviation too."""
+    """A rule that takes pairs out of `data.csr`, so that it binds every deviation too."""
 
     def allows(self, agent: Array, place: Array) -> Array:
         """Which of these pairs it leaves open. Rules about one pair are looked up together, and need not say."""

@@ -11,8 +11,8 @@ import numpy as np
 from kstable.graph.arrays import Array, filled, gather, offsets, opposite_entries, row_of_entry, totals
 from kstable.graph.flow import Seats
 from kstable.market.constraints import AboutPair, Barring, Rule
+from kstable.market.csr import CsrMarket, PairMarket, SeatMarket, inverse, keep
 from kstable.market.errors import InputError, counted, quoted
-from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse, keep
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.names import Names
 from kstable.market.scores import Scores
@@ -233,7 +233,7 @@ class MarketData:
         return is_open & (self.pinned[partner] < 0) if self.both_ends_vote else is_open
 
     @cached_property
-    def flat(self) -> Flat:
+    def csr(self) -> CsrMarket:
         """What is left to decide: the acceptable pairs and the seats, without those that pins and bans settle."""
         market = self.acceptable
         if not self.rules_of(Barring):
@@ -245,7 +245,7 @@ class MarketData:
         return market._replace(seats=Seats(capacity - taken, group, limit - totals(group, taken, len(limit))))
 
     @cached_property
-    def acceptable(self) -> Flat:
+    def acceptable(self) -> CsrMarket:
         """The pairs that are listed at every end that ranks."""
         lists = self.stated
         if self.model == "house":

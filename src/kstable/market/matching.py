@@ -10,9 +10,9 @@ import numpy as np
 
 from kstable.graph.arrays import Array, bucket, indices, offsets, repeats
 from kstable.graph.greedy import fill_seats
+from kstable.market.csr import PairMarket
 from kstable.market.data import MarketData, Origin
 from kstable.market.errors import InputError, counted, quoted, some
-from kstable.market.flat import PairMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.timetable import Timetable
 
@@ -143,8 +143,8 @@ class Matching(Mapping[Any, Any]):
         return int(np.count_nonzero(self.partner >= 0)) - len(strays)
 
     def open_part(self) -> Array:
-        """The partners in the pairs of `data.flat`, as far as the seats beside the pins hold them."""
-        market = self.data.flat
+        """The partners in the pairs of `data.csr`, as far as the seats beside the pins hold them."""
+        market = self.data.csr
         partner = np.where(market.lists.rank_of(self.partner) < UNPLACED, self.partner, -1)
         if not self.data.rules or isinstance(market, PairMarket):
             return partner

@@ -1,10 +1,11 @@
 """What a `progress` function is told."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
+
+from kstable.graph import clock
 
 
 @dataclass(frozen=True)
@@ -32,5 +33,5 @@ Figures: TypeAlias = Callable[[int, int], object]
 def telling_of_search(listener: Listener, limit: float) -> Figures | None:
     if listener is None:
         return None
-    began, total = time.monotonic(), None if limit == math.inf else limit
-    return lambda best, bound: listener(Progress(time.monotonic() - began, total, best, bound))
+    began, total = clock.now(), None if limit == math.inf else limit
+    return lambda best, bound: listener(Progress(clock.now() - began, total, best, bound))

@@ -4,7 +4,7 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.graph.greedy import fill_seats
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 
 
 def boston(market: SeatMarket) -> Array:

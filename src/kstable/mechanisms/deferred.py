@@ -8,7 +8,7 @@ import numpy as np
 from kstable.graph.arrays import Array, bucket, filled, indices
 from kstable.graph.flow import Seats
 from kstable.graph.jit import Kernel, helper
-from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse, keep
+from kstable.market.csr import CsrMarket, PairMarket, SeatMarket, inverse, keep
 
 
 class _Queues(NamedTuple):
@@ -25,11 +25,11 @@ class _Queues(NamedTuple):
     held: Array  # The entry that each applicant holds, or -1.
 
 
-def applicants_propose(market: Flat) -> Array:
+def applicants_propose(market: CsrMarket) -> Array:
     return _run(market, _accept_proposals)
 
 
-def other_side_proposes(market: Flat) -> Array:
+def other_side_proposes(market: CsrMarket) -> Array:
     return _run(market, _accept_offers)
 
 
@@ -47,7 +47,7 @@ def both_ways(seat: Array) -> Array:
     return mate
 
 
-def _run(market: Flat, accept: Callable[[_Queues], None]) -> Array:
+def _run(market: CsrMarket, accept: Callable[[_Queues], None]) -> Array:
     if isinstance(market, PairMarket):
         return both_ways(_run(as_applications(market), accept))
     queues = _queues(market)

@@ -6,10 +6,10 @@ from kstable.graph.arrays import Array
 from kstable.graph.blossom import maximum_matching
 from kstable.graph.costs import cheapest_assignment, lexicographic_assignment
 from kstable.graph.flow import maximum_flow
-from kstable.market.flat import Flat, SeatMarket
+from kstable.market.csr import CsrMarket, SeatMarket
 
 
-def maximum_size(market: Flat, mate: Array | None = None) -> Array:
+def maximum_size(market: CsrMarket, mate: Array | None = None) -> Array:
     """A matching that places the most voters. It can grow from `mate`."""
     lists = market.lists
     if isinstance(market, SeatMarket):

@@ -6,7 +6,7 @@ import numpy as np
 
 from kstable.graph.arrays import Array, filled, indices
 from kstable.graph.jit import Kernel, helper
-from kstable.market.flat import PairMarket
+from kstable.market.csr import PairMarket
 from kstable.mechanisms.outcome import NoMatching
 
 

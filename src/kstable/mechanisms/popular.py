@@ -6,7 +6,7 @@ from kstable.criteria.popularity import unpopularity_margin
 from kstable.graph.arrays import Array
 from kstable.graph.costs import FORBIDDEN, cheapest_assignment
 from kstable.graph.flow import spare_objects
-from kstable.market.flat import PairMarket, SeatMarket
+from kstable.market.csr import PairMarket, SeatMarket
 from kstable.market.lists import UNPLACED
 from kstable.mechanisms.deferred import applicants_propose, as_applications, both_ways
 from kstable.mechanisms.outcome import NoMatching

@@ -8,9 +8,9 @@ import numpy as np
 from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array
 from kstable.market.choices import Choices
+from kstable.market.csr import Lottery
 from kstable.market.data import MarketData
 from kstable.market.errors import InputError
-from kstable.market.flat import Lottery
 from kstable.market.matching import Matching
 from kstable.mechanisms.boston import boston
 from kstable.mechanisms.deferred import applicants_propose, other_side_proposes
@@ -98,7 +98,7 @@ def mechanisms_for(model: str) -> list[Mechanism]:
 
 def run_mechanism(mechanism: Mechanism, data: MarketData, seed: int, start: Array | None = None) -> Array:
     """It runs on what pins and bans leave open. Raises `NoMatching` if there is none to offer."""
-    lottery = Lottery(data.flat, seed, data.objects, keep_order=mechanism.file_order)
+    lottery = Lottery(data.csr, seed, data.objects, keep_order=mechanism.file_order)
     arguments: list[Any] = [lottery.market]
     if mechanism.needs_start:
         if start is None:

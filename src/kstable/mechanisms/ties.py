@@ -13,7 +13,7 @@ import numpy as np
 from kstable.graph.arrays import Array, filled, indices, offsets
 from kstable.graph.flow import Seats, maximum_flow
 from kstable.graph.jit import Kernel, helper
-from kstable.market.flat import Flat, PairMarket, SeatMarket, inverse, keep
+from kstable.market.csr import CsrMarket, PairMarket, SeatMarket, inverse, keep
 from kstable.market.lists import Lists
 from kstable.mechanisms.deferred import both_ways
 from kstable.mechanisms.outcome import NoMatching
@@ -41,15 +41,15 @@ class _Engagements(NamedTuple):
     is_super: bool
 
 
-def super_stable(market: Flat) -> Array:
+def super_stable(market: CsrMarket) -> Array:
     return _run(market, _super_stable, "super-stable")
 
 
-def strongly_stable(market: Flat) -> Array:
+def strongly_stable(market: CsrMarket) -> Array:
     return _run(market, _strongly_stable, "strongly stable")
 
 
-def _run(market: Flat, find: Callable[[SeatMarket], Array | None], kind: str) -> Array:
+def _run(market: CsrMarket, find: Callable[[SeatMarket], Array | None], kind: str) -> Array:
     if isinstance(market, PairMarket):
         assert market.side is not None
         lists = market.lists

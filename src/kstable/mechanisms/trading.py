@@ -6,7 +6,7 @@ import numpy as np
 
 from kstable.graph.arrays import Array, bucket, filled, indices
 from kstable.graph.jit import Kernel, helper
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 
 
 class _Exchange(NamedTuple):

@@ -6,7 +6,7 @@
 """
 
 from kstable.graph.arrays import Array
-from kstable.market.flat import PairMarket
+from kstable.market.csr import PairMarket
 from kstable.mechanisms.partition import pair_off, partition_with_entries
 
 

@@ -90,9 +90,9 @@ def _left_out(matching: Matching) -> list[str]:
     """Each for one reason. Where a rule may be to blame, that is said too."""
     data, everyone, why = matching.data, matching.data.called, defaultdict[str, list[str]](list)
 
-    listed, accepted, open_to = (lists.lengths for lists in (data.stated, data.acceptable.lists, data.flat.lists))
-    has_room = (matching.load < data.seats.capacity)[data.flat.lists.item]
-    room = np.bincount(data.flat.lists.owners()[has_room], minlength=len(listed))
+    listed, accepted, open_to = (lists.lengths for lists in (data.stated, data.acceptable.lists, data.csr.lists))
+    has_room = (matching.load < data.seats.capacity)[data.csr.lists.item]
+    room = np.bincount(data.csr.lists.owners()[has_room], minlength=len(listed))
     is_owed = places_to_fill(data)
     for agent in matching.left_out().tolist():
         reasons = {

@@ -83,7 +83,7 @@ class _Causes:
         matching, data = self._matching, self._data
         if data.has_several_places:
             return True
-        return bool(matching.size - matching.is_pinned.sum() >= count_improvers(data.flat, data.nobody_placed()))
+        return bool(matching.size - matching.is_pinned.sum() >= count_improvers(data.csr, data.nobody_placed()))
 
     @cached_property
     def _sets(self) -> Array:

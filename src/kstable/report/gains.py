@@ -15,7 +15,7 @@ from kstable.search.heuristics.polish import suits_costly_flows
 
 def freely_improved(matching: Matching, wishes: Sequence[Wish]) -> Matching | None:
     """None where it does not apply, would take too long, or would break a rule that the matching keeps."""
-    improved = free_gains(matching) if suits_costly_flows(matching.data.flat) else None
+    improved = free_gains(matching) if suits_costly_flows(matching.data.csr) else None
     kept = [rule for rule in (*matching.data.rules, *wishes) if not rule.breach(matching)]
     return None if improved is None or breaches(improved.with_sittings(), kept) else improved
 

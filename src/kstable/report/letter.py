@@ -5,10 +5,10 @@ import numpy as np
 from kstable.criteria.explain import Better, Explanation
 from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
-from kstable.market.earlier import Move
 from kstable.market.errors import counted, ordinal
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
+from kstable.market.previous import Move
 from kstable.market.rules.apart import Apart
 from kstable.market.rules.conditions import Condition
 from kstable.market.rules.minimum import Minimum, minimum_sizes

@@ -60,7 +60,7 @@ def page_bytes(result: Audit | Comparison | Tradeoff, anonymous: bool, nouns: An
 
     A comparison is about the user's first matching, unless there is none.
     """
-    if isinstance(result, Solution) and result.method in SEARCHES and suits_costly_flows(result.matching.data.flat):
+    if isinstance(result, Solution) and result.method in SEARCHES and suits_costly_flows(result.matching.data.csr):
         result = compare_with(result, {}, math.inf)
     best = result.best if isinstance(result, Comparison) else result
     if isinstance(best, Solution) and best.is_to_publish:
@@ -147,7 +147,7 @@ def _content(result: Audit | Comparison, anonymous: bool, given_nouns: Any) -> d
         if best
         else 0
         if matching.data.has_several_places
-        else first_choice_bound(matching.data.flat),
+        else first_choice_bound(matching.data.csr),
         "best": best,
         "comparison": comparison,
         "mechanisms": [(title, words.MECHANISMS.get(title, "")) for title, _ in rows[comparison.yours : -1]]

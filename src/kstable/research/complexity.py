@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
 from kstable.criteria.result import Result
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 from kstable.market.market import Market, require_market
 from kstable.market.settings import Threshold, share, threshold
 from kstable.search.heuristics.guarantees import guaranteed_bound
@@ -98,12 +98,10 @@ def classify(market: Market, k: Threshold = None, *, majority: bool = False) -> 
     'guaranteed'
     """
     data = require_market(market).with_one_place("classify")
-    flat, voters = data.flat, data.voters
-    lists, count = kind_of_lists(flat), threshold(k, majority, voters)
-    row = row_for(
-        data.model, lists, lists == DICHOTOMOUS and isinstance(flat, SeatMarket) and flat.seats.total < voters
-    )
-    promised, built = max(row.most_improvers(voters), 0) + 1, guaranteed_bound(flat) + 1 if len(flat.lists.item) else 1
+    csr, voters = data.csr, data.voters
+    lists, count = kind_of_lists(csr), threshold(k, majority, voters)
+    row = row_for(data.model, lists, lists == DICHOTOMOUS and isinstance(csr, SeatMarket) and csr.seats.total < voters)
+    promised, built = max(row.most_improvers(voters), 0) + 1, guaranteed_bound(csr) + 1 if len(csr.lists.item) else 1
     verdict, sentences = None, _thresholds(row, promised)
     if count is not None:
         verdict, sentences = _verdict(row, share(k) or Fraction(count, max(voters, 1)), count, promised)
@@ -116,7 +114,7 @@ def classify(market: Market, k: Threshold = None, *, majority: bool = False) -> 
         data.model,
         voters,
         lists,
-        is_complete(flat),
+        is_complete(csr),
         str(row.boundary),
         str(row.boundary),
         promised,

@@ -162,7 +162,7 @@ class Reduction(Result):
         chosen, data = list(cover), self.market.data
         if fault := self._recipe.fault(chosen):
             raise InputError(fault)
-        return Matching(data, extend(data.flat, as_matching(data, self._recipe.draft(set(chosen))[0].pairs).partner))
+        return Matching(data, extend(data.csr, as_matching(data, self._recipe.draft(set(chosen))[0].pairs).partner))
 
     def cover(self, matching: MatchingLike) -> list[int]:
         """The cover or the independent set that a k-stable matching encodes."""

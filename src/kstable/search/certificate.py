@@ -1,7 +1,6 @@
 """The certificates in a proof from `solve`: of its lower bound, and of the size of the largest matching."""
 
 import json
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import groupby
@@ -11,8 +10,9 @@ import numpy as np
 
 from kstable.criteria.audit import named_cover
 from kstable.criteria.improvers import largest_with_cover
+from kstable.graph import clock
 from kstable.graph.arrays import Array, entries_of
-from kstable.graph.clock import undisturbed
+from kstable.graph.clock import defer_interrupt
 from kstable.market.constraints import Barring
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching, named_pairs
@@ -21,12 +21,12 @@ from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.rule import Wish
 from kstable.search import parameters
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio
 from kstable.search.bounds.branching import Case
 from kstable.search.bounds.prover import Prover, TruncationProver
-from kstable.search.first_step import required
-from kstable.search.posing import pose, pose_loosely
+from kstable.search.core.domain import Domain
+from kstable.search.core.portfolio import Incumbent, Portfolio, TimeBudget
+from kstable.search.feasibility import required
+from kstable.search.formulate import pose, pose_loosely
 from kstable.search.problem import CaseQuestion, Multipliers, Problem
 
 
@@ -45,7 +45,7 @@ class Certifier:
     def bound(self) -> dict[str, Any]:
         if self._bound is None:
             best = self._best_prover() if self.goal else None
-            with undisturbed():
+            with defer_interrupt():
                 parts = [] if best is None else list(_parts(self.matching.data, best))
             value = min(sum(value for value, _ in parts), self.goal)
             self._bound = {"value": value, "scale": parameters.MULTIPLIER_SCALE, "parts": [part for _, part in parts]}
@@ -54,10 +54,10 @@ class Certifier:
 
     def _best_prover(self) -> TruncationProver | None:
         """Under a budget, a second certificate also prices that and the size. The higher of the two is taken."""
-        allowance, data, found = Allowance(time.monotonic() + self.seconds), self.matching.data, []
+        time_budget, data, found = TimeBudget(clock.now() + self.seconds), self.matching.data, []
         is_usable = self.prover is not None and (self._may_price or not self.prover.problem.rules)
         provers = [self.prover if self.prover and is_usable else Prover(pose_loosely(data, self.wishes, self.seed))]
-        if not provers[0].problem.rules and (priced := self._priced_problem(allowance.deadline)) is not None:
+        if not provers[0].problem.rules and (priced := self._priced_problem(time_budget.deadline)) is not None:
             provers.insert(0, Prover(priced))
         for prover in provers:
             prover.certify_up_to(self.goal)
@@ -65,7 +65,7 @@ class Certifier:
         if max(map(_certified, found), default=0) < self.goal and (prover := provers[0]).problem.entries:
             partner = prover.problem.domain.drawn(self.matching.open_part())
             start = Incumbent(partner, self.goal, max(map(_certified, prover.provers), default=0))
-            Portfolio(start, None, allowance).run([prover.prove])
+            Portfolio(start, None, time_budget).run([prover.prove])
         return max((*found, *provers[0].provers), key=_certified, default=None)
 
     @property
@@ -86,7 +86,7 @@ class Certifier:
     def size(self, could_place: int) -> dict[str, Any]:
         """A largest matching is written only where the proof's own is smaller."""
         data = self.matching.data
-        largest = largest_with_cover(data.flat)
+        largest = largest_with_cover(data.csr)
         certificate: dict[str, Any] = {"cover": named_cover(data, largest, as_text=True)}
         if self.matching.size < could_place:
             certificate["matching"] = named_pairs(Matching(data, data.with_pins(largest.moves)))

@@ -19,23 +19,23 @@ from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.mean_rank import mean_rank, rank_profile
 from kstable.market.rules.rule import Wish
 from kstable.search import parameters
-from kstable.search.basis.costs import Aim, Costs
-from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker
+from kstable.search.core.costs import Aim, Costs
+from kstable.search.core.portfolio import Incumbent, Portfolio, TimeBudget, Worker
+from kstable.search.formulate import pose
 from kstable.search.heuristics.polish import suits_costly_flows
 from kstable.search.models.budgeted import Pricing
 from kstable.search.models.cover import rank_costs
 from kstable.search.models.cpsat import Task, minimise
-from kstable.search.posing import pose
 from kstable.search.problem import Problem
 from kstable.search.rules.table import are_kept, around, limits_of
 
 
 def cheapest(
-    problem: Problem[Any], aim: Aim, known: Array, k: int | None, allowance: Allowance, deadline: float
+    problem: Problem[Any], aim: Aim, known: Array, k: int | None, time_budget: TimeBudget, deadline: float
 ) -> tuple[Incumbent, bool]:
     """It stops at a cost below `k`. `known` keeps the rules. Also returns whether it was interrupted.
 
-    The first flows may run beyond the `allowance`, until the `deadline`.
+    The first flows may run beyond the `time_budget`, until the `deadline`.
     """
     lists, costs = problem.domain.lists, aim(problem.domain)
     best = Incumbent(known, costs.total(lists, known), int(costs.entry.min(initial=0)) * lists.size)
@@ -45,7 +45,7 @@ def cheapest(
         best = _by_flows(problem, costs, best, k)
     if best.settles(k):
         return best, False
-    portfolio = Portfolio(best, k, allowance)
+    portfolio = Portfolio(best, k, time_budget)
     return portfolio.run([partial(_search, problem, aim)]), portfolio.interrupted
 
 
@@ -69,7 +69,7 @@ def least_mean_rank(data: MarketData, wishes: tuple[Wish, ...]) -> float | None:
         data.both_ends_vote
         or data.has_several_places
         or data.tells_sittings_apart
-        or not suits_costly_flows(data.flat)
+        or not suits_costly_flows(data.csr)
         or any(isinstance(wish, Budget) for wish in wishes)
     ):
         return None

@@ -1,7 +1,6 @@
 """`compare`: the user's matchings, the usual mechanisms and the best found, side by side."""
 
 import math
-import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -10,7 +9,8 @@ import numpy as np
 
 from kstable.criteria.assess import Assessment, assessment_fields
 from kstable.criteria.result import frame_of, html_table
-from kstable.graph.clock import checkpoint, end_of, ending_by, if_time_until, undisturbed
+from kstable.graph import clock
+from kstable.graph.clock import checkpoint, defer_interrupt, end_of, ending_by, if_time_until
 from kstable.market.data import MarketData
 from kstable.market.matching import Matching
 from kstable.market.rules.max_size import MaxSize
@@ -18,7 +18,7 @@ from kstable.market.rules.table import breaches
 from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.table import is_slow, matching_by, mechanism_names
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance
+from kstable.search.core.portfolio import TimeBudget
 from kstable.search.solution import Settings, Solution
 from kstable.search.solve import search
 
@@ -82,7 +82,7 @@ def comparison(data: MarketData, settings: Settings, named: _Named) -> Compariso
         named = [*named, ("start", given)]
     owned = given if given is not None else named[0][1] if named else None
     end = end_of(settings.time_limit)
-    others = _others(data, named, owned, settings.seed, Allowance(end).share(parameters.MECHANISMS_SHARE))
+    others = _others(data, named, owned, settings.seed, TimeBudget(end).share(parameters.MECHANISMS_SHARE))
     with ending_by(end - others.seconds_for_a_row):
         best = search(data, settings, [row.matching for row in others.rows], with_mechanisms=False)
     return _table(best, others, len(named))
@@ -90,9 +90,9 @@ def comparison(data: MarketData, settings: Settings, named: _Named) -> Compariso
 
 def compare_with(best: Solution, matchings: Mapping[str, Matching], seconds: float) -> Comparison:
     """The same table around a solution that is at hand."""
-    owned, allowance = next(iter(matchings.values()), None), Allowance(end_of(seconds))
+    owned, time_budget = next(iter(matchings.values()), None), TimeBudget(end_of(seconds))
     return _table(
-        best, _others(best.matching.data, list(matchings.items()), owned, best.seed, allowance), len(matchings)
+        best, _others(best.matching.data, list(matchings.items()), owned, best.seed, time_budget), len(matchings)
     )
 
 
@@ -102,15 +102,15 @@ class _Others(NamedTuple):
     seconds_for_a_row: float
 
 
-def _others(data: MarketData, yours: _Named, owned: Matching | None, seed: int, allowance: Allowance) -> _Others:
+def _others(data: MarketData, yours: _Named, owned: Matching | None, seed: int, time_budget: TimeBudget) -> _Others:
     """The quick mechanisms go first, so that a slow one costs no other its row."""
-    deadline = allowance.deadline if len(data.stated.item) > parameters.ALL_ROWS_ENTRIES else math.inf
+    deadline = time_budget.deadline if len(data.stated.item) > parameters.ALL_ROWS_ENTRIES else math.inf
     names, made, seconds = mechanism_names(data), {}, [0.0]
     skipped = dict.fromkeys(names, NO_TIME)
 
     def assessed(name: str, matching: Matching) -> Assessment:
-        began, row = time.monotonic(), Assessment(name=name, **assessment_fields(matching))
-        seconds.append(time.monotonic() - began)
+        began, row = clock.now(), Assessment(name=name, **assessment_fields(matching))
+        seconds.append(clock.now() - began)
         return row
 
     rows = [assessed(*own) for own in yours]
@@ -125,7 +125,7 @@ def _others(data: MarketData, yours: _Named, owned: Matching | None, seed: int, 
     return _Others([*rows, *(made[name] for name in names if name in made)], skipped, seconds[-1])
 
 
-@undisturbed()
+@defer_interrupt()
 def _table(best: Solution, others: _Others, yours: int) -> Comparison:
     asked = (wish for wish in best.wishes if wish.is_asked)
     wishes = (MaxSize(best.matching.size) if wish == MaxSize() else wish for wish in asked)

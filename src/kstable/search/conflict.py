@@ -1,11 +1,11 @@
 """When nothing keeps the rules: a small set of them that cannot hold together."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from kstable.graph import clock
 from kstable.graph.arrays import totals
 from kstable.graph.flow import UNLIMITED
 from kstable.market.constraints import Rule
@@ -17,8 +17,8 @@ from kstable.market.rules.pin import Pin
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.rule import Wish
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance
-from kstable.search.first_step import first_matching
+from kstable.search.core.portfolio import TimeBudget
+from kstable.search.feasibility import first_matching
 from kstable.search.shortfalls import shortfalls
 
 _NAMED = 8
@@ -53,8 +53,8 @@ def _market_with(data: MarketData, rules: list[Rule]) -> MarketData:
     return replace(data, rules=own, seats=data.seats._replace(limit=limit))
 
 
-def _has_no_matching(data: MarketData, wishes: tuple[Wish, ...], seed: int, allowance: Allowance) -> bool:
-    step = first_matching(data, wishes, seed, (), allowance)
+def _has_no_matching(data: MarketData, wishes: tuple[Wish, ...], seed: int, time_budget: TimeBudget) -> bool:
+    step = first_matching(data, wishes, seed, (), time_budget)
     if step.interrupted:
         raise KeyboardInterrupt
     return step.partner is None and step.is_settled
@@ -64,24 +64,24 @@ def explained(
     data: MarketData,
     wishes: tuple[Wish, ...],
     seed: int,
-    allowance: Allowance,
+    time_budget: TimeBudget,
     is_impossible: Callable[..., bool] = _has_no_matching,
 ) -> Infeasible:
     """Rules are dropped, in ever smaller runs, as long as it stays proven that nothing keeps the rest."""
-    allowance = allowance._replace(deadline=max(allowance.deadline, time.monotonic() + parameters.CONFLICT_SECONDS))
+    time_budget = time_budget._replace(deadline=max(time_budget.deadline, clock.now() + parameters.CONFLICT_SECONDS))
     rules: list[Rule] = [rule for rule in (*data.rules, *wishes) if not (isinstance(rule, MaxSize) or rule.is_aim)]
     seats = totals(data.seats.group, data.seats.capacity, len(data.seats.limit))
     rules += [_Limits((group,)) for group in np.flatnonzero(data.seats.limit[:-1] < seats[:-1]).tolist()]
     run, before = len(rules), 0
     while run > 1 or len(rules) != before:  # Dropping one rule can make another needless, so it ends on a clean pass.
         run, place, before = max(run // 2, 1), 0, len(rules)
-        while place < len(rules) and allowance.seconds:
+        while place < len(rules) and time_budget.seconds:
             rest = rules[:place] + rules[place + run :]
             if is_impossible(
                 _market_with(data, rest),
                 tuple(rule for rule in rest if isinstance(rule, Wish)),
                 seed,
-                allowance.share(parameters.CONFLICT_CHECK_SHARE),
+                time_budget.share(parameters.CONFLICT_CHECK_SHARE),
             ):
                 rules = rest
             else:

@@ -21,7 +21,7 @@ from kstable.market.rules.total_score import TotalScore, scores_of
 from kstable.search import parameters
 from kstable.search.stages.aside import with_pins_only
 from kstable.search.stages.budgets import least_cost
-from kstable.search.stages.settled import Job, Settled
+from kstable.search.stages.state import Job, SearchState
 from kstable.search.stages.ways import by_the_quick_way
 from kstable.search.starts import Starts
 
@@ -33,21 +33,21 @@ class Corner(NamedTuple):
 
 
 class Curve:
-    """`corners` stand by rising total, and none is beaten by another. `settled` asks for the largest matchings."""
+    """`corners` stand by rising total, and none is beaten by another. `state` asks for the largest matchings."""
 
-    def __init__(self, settled: Settled, most: int, tell: Callable[[Corner], None]) -> None:
-        self._whole, self._most, self._tell = settled, most, tell
-        self.budget = budget_of(settled.job.data, settled.wishes).among_those_like(
-            settled.matching, PlaceAll() in settled.wishes
+    def __init__(self, state: SearchState, most: int, tell: Callable[[Corner], None]) -> None:
+        self._whole, self._most, self._tell = state, most, tell
+        self.budget = budget_of(state.job.data, state.wishes).among_those_like(
+            state.matching, PlaceAll() in state.wishes
         )
-        if PlaceAll() in settled.wishes and len(self.budget.charges_off_list(settled.job.data)):
+        if PlaceAll() in state.wishes and len(self.budget.charges_off_list(state.job.data)):
             raise InputError(
                 "With `place_all`, some applicants may hold a choice that did not accept them, so total ranks cannot "
                 "be compared. Leave out `place_all`, or use solve with `mean_rank`."
             )
         self._bounds: dict[float, int] = {}  # By the limit that was tried.
         self.corners: list[Corner] = []
-        self.interrupted, self.is_least_proven = settled.interrupted, False
+        self.interrupted, self.is_least_proven = state.interrupted, False
 
     def bound_at(self, total: float) -> int:
         return max((bound for limit, bound in self._bounds.items() if limit >= total), default=0)
@@ -58,7 +58,7 @@ class Curve:
         self._take(least)
         self._search(self.corners[0].total, 1 / (self._most + 2))
         self._search(math.inf, parameters.LAST_POINT_SHARE)
-        while not self.interrupted and self._whole.job.allowance.seconds:
+        while not self.interrupted and self._whole.job.time_budget.seconds:
             if len(self.corners) < self._most and (limit := self._widest_gap()) is not None:
                 self._search(limit, 1 / (self._most - len(self.corners) + 1))
             elif not self._tighten():
@@ -85,27 +85,27 @@ class Curve:
         tasks.sort(key=lambda task: task[1] is not None)
         for done, (limit, k) in enumerate(tasks):
             self._search(limit, 1 / (len(tasks) - done), k)
-        return bool(tasks) and self._whole.job.allowance.seconds > parameters.LEAST_CURVE_SECONDS
+        return bool(tasks) and self._whole.job.time_budget.seconds > parameters.LEAST_CURVE_SECONDS
 
     def _search(self, limit: float, share: float, k: int | None = None) -> None:
         job, known = self._whole.job, [corner for corner in self.corners if corner.total <= limit][-1]
         if self.interrupted:
             return
-        own = replace(job, settings=job.settings._replace(k=k), allowance=job.allowance.share(share))
+        own = replace(job, settings=job.settings._replace(k=k), time_budget=job.time_budget.share(share))
         budget = None
         if limit < math.inf:
             budget = self.budget.at_most(int(limit))
             own = replace(
                 own, starts=Starts(job.data, job.settings.seed, [c.matching for c in self.corners], -math.inf)
             )
-        for_ties = replace(own, allowance=job.allowance.share(share * (1 + parameters.TIE_SHARE)))
-        settled = _fewest(replace(self._whole, job=own, bound=self.bound_at(limit)), budget, known.matching, for_ties)
-        self._bounds[limit], self.interrupted = settled.bound, settled.interrupted
-        self._take(settled, k)
+        for_ties = replace(own, time_budget=job.time_budget.share(share * (1 + parameters.TIE_SHARE)))
+        state = _fewest(replace(self._whole, job=own, bound=self.bound_at(limit)), budget, known.matching, for_ties)
+        self._bounds[limit], self.interrupted = state.bound, state.interrupted
+        self._take(state, k)
 
-    def _take(self, settled: Settled, k: int | None = None) -> None:
+    def _take(self, state: SearchState, k: int | None = None) -> None:
         """With `k`, only if it has fewer improvers than that."""
-        improvers = audit_fields(matching := settled.matching, None)["improvers"]
+        improvers = audit_fields(matching := state.matching, None)["improvers"]
         new = Corner(self.budget.spent(matching), improvers, matching)
         is_beaten = any(old.total <= new.total and old.improvers <= new.improvers for old in self.corners)
         if is_beaten or (k is not None and improvers >= k):
@@ -122,15 +122,15 @@ class Curve:
         return (left.improvers - own.improvers) * (right.total - own.total)
 
 
-def _fewest(settled: Settled, budget: MeanRank | TotalScore | None, known: Matching, for_ties: Job) -> Settled:
+def _fewest(state: SearchState, budget: MeanRank | TotalScore | None, known: Matching, for_ties: Job) -> SearchState:
     """Within the budget, which `known` keeps."""
-    settled = settled.holding(known)
+    state = state.holding(known)
     if budget is not None:
-        settled = settled.wishing((*_others(settled, budget), budget))
-    settled = by_the_quick_way(settled)
-    if budget is None and not settled.bound:
-        settled = with_pins_only(settled)
-    return replace(settled.fewest_improvers(), job=for_ties).with_ties_broken()
+        state = state.wishing((*_others(state, budget), budget))
+    state = by_the_quick_way(state)
+    if budget is None and not state.bound:
+        state = with_pins_only(state)
+    return replace(state.fewest_improvers(), job=for_ties).with_ties_broken()
 
 
 def budget_of(data: MarketData, wishes: tuple[Wish, ...]) -> MeanRank | TotalScore:
@@ -139,5 +139,5 @@ def budget_of(data: MarketData, wishes: tuple[Wish, ...]) -> MeanRank | TotalSco
     return MeanRank() if scores is None or asks_for_ranks else TotalScore(scores=scores)
 
 
-def _others(settled: Settled, budget: Wish) -> tuple[Wish, ...]:
-    return tuple(wish for wish in settled.wishes if type(wish) is not type(budget))
+def _others(state: SearchState, budget: Wish) -> tuple[Wish, ...]:
+    return tuple(wish for wish in state.wishes if type(wish) is not type(budget))

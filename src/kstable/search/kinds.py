@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from kstable.market.flat import Flat, SeatMarket
+from kstable.market.csr import CsrMarket, SeatMarket
 
 STRICT, TIES, SINGLE_TIE, DICHOTOMOUS = "strict", "ties", "single-tie", "dichotomous"
 
 
-def is_complete(market: Flat) -> bool:
+def is_complete(market: CsrMarket) -> bool:
     """Whether every possible pair is acceptable."""
     lists = market.lists
     if isinstance(market, SeatMarket):
@@ -17,7 +17,7 @@ def is_complete(market: Flat) -> bool:
     return len(lists.item) == 2 * int(np.count_nonzero(market.side)) * int(np.count_nonzero(~market.side))
 
 
-def kind_of_lists(market: Flat) -> str:
+def kind_of_lists(market: CsrMarket) -> str:
     """The narrowest kind. Dichotomous lists are complete, with at most two classes."""
     classes = int(market.lists.tiers().max(initial=0)) + 1
     if classes == 1:

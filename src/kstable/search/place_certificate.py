@@ -1,10 +1,10 @@
 """Several places each: the certificates of the lower bound, and of the size of the largest matching."""
 
-import time
 from dataclasses import dataclass
 from typing import Any
 
 from kstable.criteria.audit import Audit, audit_fields, named_cover
+from kstable.graph import clock
 from kstable.market.matching import Matching, named_pairs
 from kstable.search import parameters
 from kstable.search.bounds.places import PlaceBound
@@ -22,9 +22,9 @@ class PlaceCertifier:
 
     def bound(self) -> dict[str, Any]:
         if self._bound is None:
-            priced, end = self.priced or PlaceBound(self.matching.data), time.monotonic() + self.seconds
+            priced, end = self.priced or PlaceBound(self.matching.data), clock.now() + self.seconds
             steps = (bound for _ in range(parameters.ASCENTS) for bound in priced.ascent())
-            while priced.bound < self.goal and time.monotonic() < end and next(steps, None) is not None:
+            while priced.bound < self.goal and clock.now() < end and next(steps, None) is not None:
                 pass
             self._bound, self.priced = priced.certificate() | {"value": min(priced.bound, self.goal)}, None
         return self._bound

@@ -1,4 +1,4 @@
-"""The question that a search works on. `one_side.py` and `two_ends.py` fill in what depends on who votes."""
+"""The question that a search works on. `one_sided.py` and `two_sided.py` fill in what depends on who votes."""
 
 import math
 from abc import ABC, abstractmethod
@@ -10,12 +10,12 @@ import numpy as np
 
 from kstable.criteria.improvers import Improvement, best_improvement
 from kstable.graph.arrays import Array
-from kstable.market.flat import F
+from kstable.market.csr import F
 from kstable.search import parameters
-from kstable.search.basis.costs import Aim
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
-from kstable.search.basis.portfolio import Worker
+from kstable.search.core.costs import Aim
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
+from kstable.search.core.portfolio import Worker
 from kstable.search.models.cpsat import Task
 from kstable.search.models.exact import Attempt
 from kstable.search.rules.table import Rules

@@ -40,7 +40,7 @@ def _of_places(data: MarketData, is_ranked: bool) -> Iterator[str]:
     if (lacking := int(places_to_fill(data).sum()) - data.seats.total) > 0:
         yield f"It takes at least {counted(lacking, 'more seat')}."
     pins = np.bincount(data.agent_of(np.flatnonzero(data.pinned >= 0)), minlength=len(data.agents))
-    short = np.flatnonzero(data.flat.lists.lengths + pins < places_to_fill(data))
+    short = np.flatnonzero(data.csr.lists.lengths + pins < places_to_fill(data))
     for how, who in (
         ("nothing", short[data.stated.lengths[short] == 0]),
         ("too little", short[data.stated.lengths[short] > 0]),
@@ -66,7 +66,7 @@ def _of_groups(data: MarketData) -> Iterator[str]:
 def _of_objects(data: MarketData) -> Iterator[str]:
     least = sitting_minimums(data, data.rules_of(Minimum)) * (True if data.times is None else data.times.is_offered)
     need = np.add.reduceat(least, data.first_sitting[:-1]) if len(least) else least
-    takers = np.bincount(data.flat.lists.item, minlength=len(need)) + data.pinned_load
+    takers = np.bincount(data.csr.lists.item, minlength=len(need)) + data.pinned_load
     short = np.flatnonzero(takers < need).tolist()
     if named := [
         f"{quoted(data.objects[place])} {takers[place]:,} of {need[place]:,}" for place in short[:_MOST_FLOWS]

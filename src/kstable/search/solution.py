@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 from kstable.criteria.audit import Audit
-from kstable.market.earlier import Move, NewTime
 from kstable.market.matching import Matching, named_timetable
+from kstable.market.previous import Move, NewTime
 from kstable.market.progress import Figures
 from kstable.market.rules.friends import without_a_friend
 from kstable.market.rules.max_size import MaxSize

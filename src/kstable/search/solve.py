@@ -7,12 +7,12 @@ from kstable.market.matching import Matching
 from kstable.market.rules.changes import Changes
 from kstable.market.rules.kept_times import KeptTimes
 from kstable.mechanisms.table import allocated, mechanism_names
-from kstable.search.audited import audited
+from kstable.search.baselines import as_it_is, guaranteed
+from kstable.search.finalize import finalize
 from kstable.search.solution import Settings, Solution
-from kstable.search.stages.settled import Job
+from kstable.search.stages.general import at_former_times
+from kstable.search.stages.state import Job
 from kstable.search.stages.table import settle_all
-from kstable.search.stages.timetabled import at_former_times
-from kstable.search.unsearched import as_it_is, guaranteed
 
 SEARCHES = ("auto", "guarantee", "local", "exact")
 
@@ -31,8 +31,8 @@ def search(
     if settings.method == "guarantee":
         data.with_one_place("The method guarantee")
         return guaranteed(job)
-    settled = settle_all(job)
-    kinds, matching = set(map(type, settled.wishes)), settled.matching
+    state = settle_all(job)
+    kinds, matching = set(map(type, state.wishes)), state.matching
     if settings.start is not None and Changes in kinds and KeptTimes not in kinds:
-        matching = at_former_times(settled, settings.start)
-    return audited(matching, settled)
+        matching = at_former_times(state, settings.start)
+    return finalize(matching, state)

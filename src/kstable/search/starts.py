@@ -1,15 +1,15 @@
 """The matchings that a search begins from."""
 
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
 from kstable.criteria.improvers import extend
+from kstable.graph import clock
 from kstable.graph.arrays import Array
 from kstable.graph.clock import TooLate
+from kstable.market.csr import Lottery
 from kstable.market.data import MarketData
-from kstable.market.flat import Lottery
 from kstable.market.matching import Matching
 from kstable.mechanisms.outcome import NoMatching
 from kstable.mechanisms.table import Mechanism, mechanisms_for, run_mechanism
@@ -35,7 +35,7 @@ class Starts:
 
     def _mechanisms(self) -> Iterator[Matching]:
         yield from list(self._made)
-        while self._waiting and time.monotonic() < self._deadline:
+        while self._waiting and clock.now() < self._deadline:
             with suppress(NoMatching, TooLate):
                 self._made.append(Matching(self._data, run_mechanism(self._waiting.pop(0), self._data, self._seed)))
                 yield self._made[-1]
@@ -46,19 +46,19 @@ class Starts:
 
     def promised(self) -> list[Array]:
         """The guarantees, which depend on the kind of the lists as they stand."""
-        return [one.partner for one in constructions(Lottery(self._data.flat, self._seed, self._data.objects).market)]
+        return [one.partner for one in constructions(Lottery(self._data.csr, self._seed, self._data.objects).market)]
 
     def drawn(self, problem: Problem[Any]) -> Iterator[Array]:
         """In the problem's numbers. Those that the order of the file may have shaped are drawn anew."""
         domain = problem.domain
         for matching in self._mechanisms():
             yield domain.drawn(matching.open_part())
-        for partner in (*(matching.open_part() for matching in self.given), extend(self._data.flat)):
+        for partner in (*(matching.open_part() for matching in self.given), extend(self._data.csr)):
             drawn = domain.drawn(partner)
             yield redrawn(domain.market, drawn, self._seed) if see_only_size(problem.rules) else drawn
 
 
 def _is_quick(mechanism: Mechanism, data: MarketData) -> bool:
-    lists = data.flat.lists
+    lists = data.csr.lists
     flows = int(lists.rank.max(initial=0)) + 1 if mechanism.flow_for_each_rank else 1
-    return suits_costly_flows(data.flat) and flows * len(lists.item) <= parameters.QUICK_FLOWS_ENTRIES
+    return suits_costly_flows(data.csr) and flows * len(lists.item) <= parameters.QUICK_FLOWS_ENTRIES

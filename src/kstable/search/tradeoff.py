@@ -16,10 +16,10 @@ from kstable.market.rules.rule import Wish
 from kstable.market.rules.table import breaches
 from kstable.market.rules.total_score import TotalScore
 from kstable.market.rules.worst_rank import worst_rank
-from kstable.search.audited import open_question
 from kstable.search.curve import Corner, Curve, budget_of
+from kstable.search.finalize import open_question
 from kstable.search.solution import Settings
-from kstable.search.stages.settled import Job
+from kstable.search.stages.state import Job
 from kstable.search.stages.table import settle_wishes
 
 if TYPE_CHECKING:
@@ -136,15 +136,15 @@ def traced(
         if found is not None:
             found(Ranked(**_ranked("found", corner.matching, budget)))
 
-    settled = settle_wishes(job)
-    curve = Curve(settled, max(most, 2), tell)
+    state = settle_wishes(job)
+    curve = Curve(state, max(most, 2), tell)
     try:
         curve.trace()
     except KeyboardInterrupt:
         curve.interrupted = True
         if not curve.corners:
             raise
-    made, claims = [], settled
+    made, claims = [], state
 
     for number, corner in enumerate(curve.corners[-most:], 1):
         matching, bound = corner.matching, curve.bound_at(corner.total)
@@ -160,7 +160,7 @@ def traced(
         points=tuple(made),
         matchings=tuple(Ranked(**_ranked(name, matching, budget)) for name, matching in named),
         lower_bound=min(curve.bound_at(np.inf), made[-1].improvers),
-        unsettled=open_question(settled.matching, claims) if claims.open_aims else None,
+        unsettled=open_question(state.matching, claims) if claims.open_aims else None,
         seed=settings.seed,
         interrupted=curve.interrupted,
         wishes=claims.wishes,

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from kstable.market.data import MarketData
-from kstable.market.earlier import former_sittings
 from kstable.market.errors import InputError
 from kstable.market.matching import Matching
+from kstable.market.previous import former_sittings
 from kstable.market.rules.changes import Changes
 from kstable.market.rules.contradictions import refuse_contradictions
 from kstable.market.rules.friends import FriendsMet

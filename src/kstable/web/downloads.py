@@ -10,9 +10,9 @@ from kstable.formats.documents.readings import reading_bytes
 from kstable.formats.join.rules import with_more_rules
 from kstable.formats.write import comparison_bytes, csv_bytes, market_bytes, matching_bytes, responses_bytes
 from kstable.market.data import MarketData
-from kstable.market.earlier import as_earlier
 from kstable.market.errors import InputError, counted
 from kstable.market.matching import Matching
+from kstable.market.previous import as_previous
 from kstable.report import allocation, words
 from kstable.report.allocation_page import Account, allocation_page
 from kstable.report.rendering import lists_bytes
@@ -41,7 +41,7 @@ def _earlier(shown: Shown) -> Matching | None:
         return shown.market.assigned if reference is None else None
     if data.both_ends_vote:
         return matching_in(data, reference)
-    return as_earlier(data, as_rows(frozenset(pair for pair in reference if data.agents.find(pair[0]) >= 0)))
+    return as_previous(data, as_rows(frozenset(pair for pair in reference if data.agents.find(pair[0]) >= 0)))
 
 
 def _workbook(shown: Shown) -> bytes:

@@ -9,11 +9,11 @@ import numpy as np
 
 from kstable.criteria.audit import Audit, audit_fields
 from kstable.market.constraints import Rule
-from kstable.market.earlier import Earlier
 from kstable.market.errors import InputError, counted, quoted, some
 from kstable.market.market import Market
 from kstable.market.matching import Matching
 from kstable.market.moves import NOWHERE, Shift, after
+from kstable.market.previous import PreviousMatching
 from kstable.market.rules.friends import with_a_friend
 from kstable.market.rules.rule import Wish
 from kstable.market.rules.table import breaches
@@ -58,7 +58,7 @@ class AllocationEditor:
         said = []
         if made_for[:2] != self._now[:2]:
             said += made_for.news(self._now, dict(zip(data.agents.texts, data.called, strict=True)))
-        if self.allocation.origin == YOURS and isinstance(own, Earlier):
+        if self.allocation.origin == YOURS and isinstance(own, PreviousMatching):
             strangers = [name for name in own.left if name not in made_for.lists]
             said += [f"In your allocation, but not among the answers: {some(strangers, _NAMED)}."] * bool(strangers)
         return said + self._without_room()

@@ -8,9 +8,9 @@ from kstable.graph.arrays import Array, indices
 from kstable.graph.flow import Seats
 from kstable.graph.greedy import fill_seats
 from kstable.market.data import MarketData
-from kstable.market.earlier import Earlier, Published
 from kstable.market.errors import InputError
 from kstable.market.matching import Matching, matching_of_pairs, named_pairs
+from kstable.market.previous import PreviousMatching, Published
 
 Pair = tuple[str, str, str | None]
 """An agent, an object, and with times the name of its sitting."""
@@ -40,12 +40,13 @@ def _as_far_as_seats_hold(data: MarketData, agent: Array, place: Array) -> Match
         return matching_of_pairs(data, agent, place)
     except InputError:
         return Matching(
-            data, data.nobody_placed() if data.both_ends_vote else Earlier(data, Published(agent, place)).partner
+            data,
+            data.nobody_placed() if data.both_ends_vote else PreviousMatching(data, Published(agent, place)).partner,
         )
 
 
 def pairs_of(matching: Matching) -> Pairs:
-    if isinstance(matching, Earlier):
+    if isinstance(matching, PreviousMatching):
         return _as_published(matching)
     times, pairs = matching.data.times, named_pairs(matching)
     if times is None or matching.sitting is None:
@@ -58,7 +59,7 @@ def in_order(pairs: Pairs) -> list[Pair]:
     return sorted(pairs, key=lambda pair: pair[:2])
 
 
-def _as_published(start: Earlier) -> Pairs:
+def _as_published(start: PreviousMatching) -> Pairs:
     """Also the pairs that the seats no longer hold."""
     agents, objects, was = start.data.agents.texts, start.data.objects.texts, start.was
     held = zip(was.agent.tolist(), was.place.tolist(), strict=True)

@@ -7,10 +7,10 @@ from typing import Any
 from kstable.formats.join.inspection import Inspection
 from kstable.formats.join.rules import with_more_rules, without_leavers
 from kstable.formats.read import inspect_later
-from kstable.market.earlier import Earlier
 from kstable.market.errors import InputError
 from kstable.market.market import Market
 from kstable.market.matching import as_matching
+from kstable.market.previous import PreviousMatching
 from kstable.web.fingerprint import Fingerprint, market_digest
 from kstable.web.inputs import Inputs
 
@@ -87,6 +87,8 @@ def amended(market: Market, inputs: Inputs) -> tuple[Market, list[str]]:
     if data is not market.data:
         own, market = market.assigned, Market(data, market.notes)
         if own is not None:
-            market.assigned = own.within(market.data) if isinstance(own, Earlier) else as_matching(market.data, own)
+            market.assigned = (
+                own.within(market.data) if isinstance(own, PreviousMatching) else as_matching(market.data, own)
+            )
     rules, notes = without_leavers(inputs.rules, inputs.former_names, market.data)
     return with_more_rules(market, rules) if rules else market, [*lapsed, *notes]

@@ -27,7 +27,6 @@ class Hint(Enum):
     FOREIGN_HALF_NAME = "vorname nachname prénom apellido* cognome voornaam achternaam imię nazwisko имя фамилия"
     GIVEN_NAME = "max min sum mean"  # These are also words for figures.
     RESPONSE = "response respondent collector submission"
-    SURVEY = "progress finished duration ip_address latitude longitude distribution_channel response_type user_language"
     EMAIL = "email e_mail"
     TIME = (
         "timestamp stamp time date datetime submitted created updated zeitstempel horodateur marca_temporal "

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from kstable.market.earlier import former_times, published
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
+from kstable.market.previous import former_times, published
 from kstable.market.rows import Rows
 from kstable.market.timetable import name_key
 
@@ -48,7 +48,7 @@ def waiting_rows(matching: Matching, about_people: list[str], people: People) ->
 
     Its cut-off is the rank of the last whom it took. Nobody's own rank is shown.
     """
-    data, market, (holder, held) = matching.data, matching.data.flat, matching.numbered()
+    data, market, (holder, held) = matching.data, matching.data.csr, matching.numbered()
     assert isinstance(market, SeatMarket) and market.priority is not None
     priority, cut_off = data.priority(holder, held), np.zeros(len(data.objects), np.int64)
     counts = (priority < UNPLACED) & ~matching.is_pinned[holder]

@@ -15,10 +15,10 @@ from kstable.formats.layouts.rankings import Pairs
 from kstable.formats.layouts.seats import times_in
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
-from kstable.market.earlier import earlier
 from kstable.market.errors import InputError, quoted, some
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching, matching_of_pairs
+from kstable.market.previous import previous_matching
 from kstable.market.timetable import BETWEEN_TIMES, Timetable, name_key
 
 
@@ -84,7 +84,7 @@ def _earlier(data: MarketData, pairs: Pairs, agents: Known, objects: Known) -> M
     named = words_at(pairs.agents, pairs.agent), np.array([*pairs.partners, None], object)[pairs.partner].tolist()
     agent, place = agent[pairs.agent], np.append(place, -1)[pairs.partner]
     try:
-        start = earlier(data, agent, place, *named)
+        start = previous_matching(data, agent, place, *named)
     except InputError as error:
         raise InputError(f"{pairs.source}: {error}") from None
     start.notes = (*pairs.notes, *respelled, *more, *start.notes)

@@ -17,11 +17,11 @@ from kstable.formats.layouts.rankings import Limits
 from kstable.formats.layouts.sheet import cut, refuse_faults
 from kstable.graph.flow import UNLIMITED
 from kstable.market.data import MarketData
-from kstable.market.earlier import Earlier
 from kstable.market.errors import InputError, counted, first_of, quoted
 from kstable.market.market import Market, named_rules
 from kstable.market.matching import Matching
 from kstable.market.places import named_places, sittings_of, with_places, with_scores, with_sittings
+from kstable.market.previous import PreviousMatching
 from kstable.market.priority import with_named_priority
 from kstable.market.rules.friends import Friends
 from kstable.market.rules.pin import Pin
@@ -105,7 +105,7 @@ def with_more_rules(market: Market, rows: Sequence[Sequence[str]]) -> Market:
     """Rules that were typed, in any spelling."""
     data, typed = market.data, Json("Your rules", list(map(list, rows)))
     ruled = Market(with_rule_rows(data, typed, Known(data.agents.texts), Known(data.objects.texts))[0], market.notes)
-    if isinstance(market.assigned, Earlier):
+    if isinstance(market.assigned, PreviousMatching):
         ruled.assigned = market.assigned.within(ruled.data)
     elif market.assigned is not None:
         ruled.assigned = Matching(ruled.data, market.assigned.partner, market.assigned.notes, market.assigned.sitting)

@@ -9,9 +9,9 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
-from kstable.market.earlier import Published, published
 from kstable.market.errors import InputError, counted, quoted
 from kstable.market.matching import Matching
+from kstable.market.previous import Published, published
 from kstable.market.rules.budget import Budget
 
 

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from kstable.market.data import MarketData
-from kstable.market.earlier import Published
 from kstable.market.errors import counted
 from kstable.market.matching import Matching
+from kstable.market.previous import Published
 from kstable.market.rules.budget import AtLeast
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.market.data import MarketData
-from kstable.market.earlier import Earlier
 from kstable.market.errors import InputError
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching, named_pairs
+from kstable.market.previous import PreviousMatching
 from kstable.market.rules.rule import Wish, voters_in_words
 
 
@@ -24,7 +24,7 @@ class NoLosers(Wish):
     def asked(cls, value: Any, start: Matching | None) -> Self:
         if start is None:
             raise InputError("`no_losers` needs the matching that nobody may fall below. Give it with `start`.")
-        if isinstance(start, Earlier):  # Nobody may lose, even where the seats no longer hold them all.
+        if isinstance(start, PreviousMatching):  # Nobody may lose, even where the seats no longer hold them all.
             (agent, place, _), data = start.was, start.data
             order = np.lexsort(
                 (np.append(data.stated.rank, UNPLACED)[data.stated.entry_of(agent, place, len(data.objects))], agent)

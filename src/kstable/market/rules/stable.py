@@ -6,9 +6,9 @@ import numpy as np
 
 from kstable.graph.arrays import Array, indices
 from kstable.market.constraints import WITH_TWO_RANKINGS
+from kstable.market.csr import PairMarket, SeatMarket
 from kstable.market.data import MarketData
 from kstable.market.errors import counted
-from kstable.market.flat import PairMarket, SeatMarket
 from kstable.market.matching import Matching
 from kstable.market.rules.rule import Wish
 
@@ -27,7 +27,7 @@ class Stable(Wish):
 
 def blocking_pairs(matching: Matching) -> int | None:
     """None in `house`, where objects do not rank. Banned pairs, pinned agents and pinned seats never block."""
-    market = matching.data.flat
+    market = matching.data.csr
     seat = np.where(matching.partner == matching.data.pinned, -1, matching.partner)
     lists = market.lists
     better = lists.rank < lists.spread(matching.held)

@@ -9,9 +9,9 @@ import numpy as np
 from kstable.graph.arrays import indices
 from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
-from kstable.market.earlier import as_earlier
 from kstable.market.errors import InputError, quoted, suggestion
 from kstable.market.matching import Matching, MatchingLike, as_matching, matching_of_pairs
+from kstable.market.previous import as_previous
 from kstable.market.rules.apart import Apart
 from kstable.market.rules.balance import Balance
 from kstable.market.rules.changes import Changes
@@ -129,7 +129,7 @@ def start_of(data: MarketData, given: MatchingLike | None, keywords: Mapping[str
     return (
         None
         if given is None
-        else (as_earlier if is_earlier and data.model in Changes.models else as_matching)(data, given)
+        else (as_previous if is_earlier and data.model in Changes.models else as_matching)(data, given)
     )
 
 

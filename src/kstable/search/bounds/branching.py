@@ -10,11 +10,11 @@ import numpy as np
 
 from kstable.graph.clock import checkpoint
 from kstable.search import parameters
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.portfolio import Worker
 from kstable.search.bounds.component import Component
 from kstable.search.bounds.inheritance import InheritedLeaf, Lengthening
 from kstable.search.bounds.seat_relaxation import SeatRelaxation
+from kstable.search.core.domain import Domain
+from kstable.search.core.portfolio import Worker
 from kstable.search.problem import CaseQuestion, Converging, Leaf, Relaxation
 
 

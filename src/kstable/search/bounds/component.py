@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from kstable.graph.arrays import Array
-from kstable.market.flat import inverse
-from kstable.search.basis.portfolio import Worker
+from kstable.market.csr import inverse
+from kstable.search.core.portfolio import Worker
 from kstable.search.models.cpsat import Task
 from kstable.search.presolve.truncation import Truncation
 from kstable.search.problem import ExactSearch

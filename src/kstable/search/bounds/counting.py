@@ -5,11 +5,11 @@ from bisect import bisect_left
 import numpy as np
 
 from kstable.graph.arrays import totals
-from kstable.market.flat import Flat, SeatMarket, interchangeable, take
+from kstable.market.csr import CsrMarket, SeatMarket, interchangeable, take
 from kstable.search import parameters
 
 
-def first_choice_bound(market: Flat) -> int:
+def first_choice_bound(market: CsrMarket) -> int:
     """Whoever misses a sole first choice would gladly have it."""
     lists = market.lists
     top = lists.keep(lists.tiers() == 0)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kstable.graph.arrays import Array
-from kstable.market.flat import SeatMarket, inverse
-from kstable.search.basis.domain import Domain
+from kstable.market.csr import SeatMarket, inverse
+from kstable.search.core.domain import Domain
 from kstable.search.problem import Leaf, Multipliers
 
 

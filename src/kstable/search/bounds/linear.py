@@ -8,8 +8,8 @@ from kstable.graph.arrays import Array, bucket, gather, row_of_entry, totals
 from kstable.graph.clock import checkpoint
 from kstable.graph.jit import Kernel
 from kstable.search import parameters
-from kstable.search.basis.programme import Programme
 from kstable.search.bounds.halpern import Halpern, Iterate, rounded_up
+from kstable.search.core.programme import Programme
 
 _LARGEST_SUM = 2.0**62
 

@@ -25,12 +25,12 @@ from kstable.graph.arrays import Array, filled, indices, totals
 from kstable.graph.clock import checkpoint
 from kstable.graph.cuts import heavy_cut
 from kstable.graph.greedy import fill_pairs
-from kstable.market.flat import PairMarket
+from kstable.market.csr import PairMarket
 from kstable.market.lists import UNPLACED, Lists
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Worker
 from kstable.search.bounds.halpern import Halpern, packed, rounded_up, unpacked
 from kstable.search.bounds.pair_kernel import Options, iterate
+from kstable.search.core.portfolio import Worker
 from kstable.search.models.pairs import bipartition
 from kstable.search.problem import CaseQuestion, Multipliers, Problem
 

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 from kstable.criteria.improvers import count_improvers
 from kstable.graph.arrays import Array, filled
-from kstable.market.flat import PairMarket
+from kstable.market.csr import PairMarket
 from kstable.search import parameters
-from kstable.search.basis.costs import Aim
-from kstable.search.basis.portfolio import Worker
 from kstable.search.bounds.partner_kernel import AlternatingPath, Cases, Envy, branch
+from kstable.search.core.costs import Aim
+from kstable.search.core.portfolio import Worker
 from kstable.search.models.cpsat import Task
 from kstable.search.models.exact import Attempt, PartnerSearch
 

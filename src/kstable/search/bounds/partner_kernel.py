@@ -13,7 +13,7 @@ import numpy as np
 
 from kstable.graph.arrays import Array, filled, indices
 from kstable.graph.jit import Kernel, helper
-from kstable.market.flat import PairMarket
+from kstable.market.csr import PairMarket
 from kstable.market.lists import UNPLACED
 
 _UNREACHED = -2  # No path goes on with a gain this low: one pair has only two improvers.

@@ -17,8 +17,8 @@ import numpy as np
 from kstable.graph.arrays import Array, filled, indices, offsets, row_of_entry, totals
 from kstable.graph.jit import Kernel, inlined
 from kstable.market.choices import times_of
+from kstable.market.csr import SeatMarket
 from kstable.market.data import MarketData
-from kstable.market.flat import SeatMarket
 from kstable.market.lists import Lists
 from kstable.market.periods import moments_of
 from kstable.search import parameters
@@ -52,8 +52,8 @@ class _Scratch(NamedTuple):
 
 class PlaceBound:
     def __init__(self, data: MarketData) -> None:
-        assert isinstance(data.flat, SeatMarket)
-        lists, seats, agents = data.flat.lists, data.flat.seats, len(data.agents)
+        assert isinstance(data.csr, SeatMarket)
+        lists, seats, agents = data.csr.lists, data.csr.seats, len(data.agents)
         places = np.diff(data.first_place) - np.bincount(data.ruled_pairs("pin")[0], minlength=agents)
         room = np.minimum(seats.capacity, seats.limit[seats.group])
         lists = lists.keep(lists.spread(places > 0) & (room[lists.item] > 0))

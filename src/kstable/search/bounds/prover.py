@@ -15,9 +15,9 @@ import numpy as np
 from kstable.graph.arrays import Array
 from kstable.graph.clock import checkpoint
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Incumbent, Worker
 from kstable.search.bounds.branching import Case, Tree, converge
 from kstable.search.bounds.component import Component
+from kstable.search.core.portfolio import Incumbent, Worker
 from kstable.search.presolve.truncation import Truncation, truncations
 from kstable.search.problem import Leaf, Problem, Relaxation
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from kstable.graph.arrays import Array
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 from kstable.search import parameters
-from kstable.search.basis.programme import values_of
 from kstable.search.bounds.halpern import packed, unpacked
+from kstable.search.core.programme import values_of
 from kstable.search.models.seats import LEAST, MOST, SeatProgramme
 from kstable.search.presolve.faces import Face
 from kstable.search.problem import Multipliers, Problem

@@ -7,12 +7,12 @@ import numpy as np
 
 from kstable.graph.arrays import Array, filled
 from kstable.graph.clock import checkpoint
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Worker
-from kstable.search.basis.programme import NONE, values_of
 from kstable.search.bounds.linear import LinearRelaxation
 from kstable.search.bounds.seat_leaf import Layout, SeatLeaf
+from kstable.search.core.portfolio import Worker
+from kstable.search.core.programme import NONE, values_of
 from kstable.search.models.budgeted import Pricing
 from kstable.search.models.cover import flow_work, matching_for_cover
 from kstable.search.models.seats import SeatProgramme

@@ -11,10 +11,10 @@ import numpy as np
 from kstable.criteria.improvers import best_improvement
 from kstable.graph.arrays import Array
 from kstable.graph.jit import Kernel, helper
-from kstable.market.flat import PairMarket
+from kstable.market.csr import PairMarket
 from kstable.market.lists import UNPLACED
 from kstable.search import parameters
-from kstable.search.basis.domain import Domain
+from kstable.search.core.domain import Domain
 
 _COST, _STEPS, _TOUCHED, _MOVE, _RANDOM = range(5)
 _MATE, _HELD, _PRICE = range(3)

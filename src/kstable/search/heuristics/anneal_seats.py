@@ -11,7 +11,7 @@ import numpy as np
 
 from kstable.graph.arrays import Array, bucket, filled, indices
 from kstable.graph.jit import Kernel, helper
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 from kstable.search import parameters
 from kstable.search.models.cover import content_matching, cover_of, coverable_objects
 from kstable.search.presolve.kernel import kernelised

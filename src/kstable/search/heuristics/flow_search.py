@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from kstable.graph.arrays import Array
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 from kstable.search import parameters
-from kstable.search.basis.costs import Aim
-from kstable.search.basis.portfolio import Worker
+from kstable.search.core.costs import Aim
+from kstable.search.core.portfolio import Worker
 from kstable.search.models.budgeted import Pricing
 from kstable.search.models.cover import cover_of, flow_work, matching_for_cover, needed_ranks
 from kstable.search.problem import Problem

@@ -6,7 +6,7 @@ import numpy as np
 
 from kstable.criteria.improvers import count_improvers, extend, heaviest_matching
 from kstable.graph.arrays import Array
-from kstable.market.flat import Flat, PairMarket, SeatMarket, keep
+from kstable.market.csr import CsrMarket, PairMarket, SeatMarket, keep
 from kstable.mechanisms.deferred import applicants_propose
 from kstable.mechanisms.largest import maximum_size
 from kstable.mechanisms.partition import pair_off, stable_partition
@@ -23,7 +23,7 @@ class Guarantee(NamedTuple):
     is_stable: bool = False
 
 
-def guarantee(market: Flat) -> Guarantee:
+def guarantee(market: CsrMarket) -> Guarantee:
     """The construction that leaves the fewest improvers. So it keeps the bounds of the others too."""
     found = _contenders(market)
     if len(found) == 1:
@@ -34,18 +34,18 @@ def guarantee(market: Flat) -> Guarantee:
     return Guarantee(best.construction + remark, bound, best.partner)
 
 
-def guaranteed_bound(market: Flat) -> int:
+def guaranteed_bound(market: CsrMarket) -> int:
     """That of `guarantee`, without an audit."""
     return min(one.bound for one in _contenders(market))
 
 
-def _contenders(market: Flat) -> list[Guarantee]:
+def _contenders(market: CsrMarket) -> list[Guarantee]:
     """A stable matching goes before any other."""
     found = constructions(market)
     return [one for one in found if one.is_stable] or found
 
 
-def constructions(market: Flat) -> list[Guarantee]:
+def constructions(market: CsrMarket) -> list[Guarantee]:
     """Those that suit this kind of lists."""
     kind = kind_of_lists(market)
     if isinstance(market, SeatMarket):
@@ -94,7 +94,7 @@ def _for_roommates(market: PairMarket) -> list[Guarantee]:
     ]
 
 
-def _liked(market: Flat) -> Array:
+def _liked(market: CsrMarket) -> Array:
     """The first class of each list that has two. Someone with one class is as well off with anyone."""
     lists = market.lists
     tiers = lists.tiers()

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from kstable.graph.arrays import Array
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Worker
+from kstable.search.core.portfolio import Worker
 from kstable.search.problem import Problem
 
 

@@ -5,12 +5,12 @@ import numpy as np
 from kstable.criteria.improvers import extend
 from kstable.criteria.pareto import dominating
 from kstable.graph.arrays import Array, indices
-from kstable.market.flat import Flat, SeatMarket, interchangeable, inverse
+from kstable.market.csr import CsrMarket, SeatMarket, interchangeable, inverse
 from kstable.mechanisms.trading import trade_holdings
 from kstable.search import parameters
 
 
-def suits_costly_flows(market: Flat) -> bool:
+def suits_costly_flows(market: CsrMarket) -> bool:
     lists = market.lists
     return len(lists.item) <= parameters.QUICK_FLOW_ENTRIES and lists.size <= parameters.QUICK_FLOW_AGENTS
 
@@ -22,7 +22,7 @@ def pareto_optimal(market: SeatMarket, partner: Array) -> Array:
     return partner if better is None else better
 
 
-def redrawn(market: Flat, partner: Array, seed: int) -> Array:
+def redrawn(market: CsrMarket, partner: Array, seed: int) -> Array:
     """Let a lottery share out the partners of voters who are interchangeable."""
     lists, alike = market.lists, interchangeable(market)
     source = np.empty(lists.size, np.int32)

@@ -4,7 +4,7 @@ import numpy as np
 
 from kstable.graph.arrays import indices
 from kstable.graph.clock import checkpoint
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 from kstable.market.matching import Matching
 from kstable.market.rules.stable import seats_block
 from kstable.search import parameters
@@ -12,7 +12,7 @@ from kstable.search import parameters
 
 def without_blocking_pairs(matching: Matching, random: np.random.Generator) -> Matching:
     """A random agent who blocks takes its best such object. If there is no room, the lowest holder leaves."""
-    data, market, seat = matching.data, matching.data.flat, matching.open_part()
+    data, market, seat = matching.data, matching.data.csr, matching.open_part()
     assert isinstance(market, SeatMarket) and market.priority is not None
     lists, seats, owner = market.lists, market.seats, market.lists.owners()
     for _ in range(min(parameters.STABILISING_ENTRIES // max(len(owner), 1), 2 * len(owner))):

@@ -18,10 +18,10 @@ import numpy as np
 
 from kstable.graph.arrays import Array, totals
 from kstable.graph.costs import FORBIDDEN, cheapest_assignment
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 from kstable.search import parameters
-from kstable.search.basis.costs import Costs, Limit
-from kstable.search.basis.domain import Domain
+from kstable.search.core.costs import Costs, Limit
+from kstable.search.core.domain import Domain
 
 
 class Cheapest(NamedTuple):

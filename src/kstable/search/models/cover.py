@@ -13,12 +13,12 @@ import numpy as np
 from kstable.criteria.improvers import best_improvement
 from kstable.graph.arrays import Array
 from kstable.graph.flow import Seats, maximum_flow
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.rules.mean_rank import MeanRank
 from kstable.search import parameters
-from kstable.search.basis.costs import Costs, Limit
-from kstable.search.basis.domain import Domain
+from kstable.search.core.costs import Costs, Limit
+from kstable.search.core.domain import Domain
 from kstable.search.models.budgeted import Pricing, assigned, longest_chain
 from kstable.search.rules.table import Rules, are_kept, around, limits_of
 

@@ -8,8 +8,8 @@ import numpy as np
 from kstable.graph.arrays import Array
 from kstable.graph.clock import checkpoint
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Worker
-from kstable.search.basis.programme import Programme
+from kstable.search.core.portfolio import Worker
+from kstable.search.core.programme import Programme
 
 _FAR = 1 << 50
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from kstable.criteria.improvers import best_improvement, count_improvers
 from kstable.graph.arrays import Array, filled
-from kstable.market.flat import PairMarket, SeatMarket
-from kstable.search.basis.costs import Aim
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.portfolio import Worker
-from kstable.search.basis.programme import NONE, values_of
+from kstable.market.csr import PairMarket, SeatMarket
+from kstable.search.core.costs import Aim
+from kstable.search.core.domain import Domain
+from kstable.search.core.portfolio import Worker
+from kstable.search.core.programme import NONE, values_of
 from kstable.search.models.cover import cover_of, coverable_objects, covered_objects, matching_for_cover
 from kstable.search.models.cpsat import Task, minimise
 from kstable.search.models.pairs import bipartition, pair_programme

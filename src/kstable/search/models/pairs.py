@@ -12,12 +12,12 @@ only the deviations that cross it, so each gives a lower bound, and enough of th
 import numpy as np
 
 from kstable.graph.arrays import Array, filled, offsets, row_of_entry, two_colour
-from kstable.market.flat import PairMarket
+from kstable.market.csr import PairMarket
 from kstable.market.lists import UNPLACED
 from kstable.search import parameters
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
-from kstable.search.basis.programme import NONE, Builder, Programme, Term
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
+from kstable.search.core.programme import NONE, Builder, Programme, Term
 from kstable.search.rules.table import Rules
 
 

@@ -21,11 +21,11 @@ from typing import NamedTuple
 import numpy as np
 
 from kstable.graph.arrays import Array, bucket, filled, row_classes, totals
-from kstable.market.flat import SeatMarket, interchangeable, keep
+from kstable.market.csr import SeatMarket, interchangeable, keep
 from kstable.market.lists import UNPLACED
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
-from kstable.search.basis.programme import NONE, Builder, Programme, Term
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
+from kstable.search.core.programme import NONE, Builder, Programme, Term
 from kstable.search.rules.table import Rules, has_budget, see_only_size
 
 MOST, LEAST = "most", "least"  # The rows on each object's load.

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kstable.graph.arrays import Array, totals
-from kstable.market.flat import SeatMarket
-from kstable.search.basis.costs import Costs, Limit
-from kstable.search.basis.domain import Domain
+from kstable.market.csr import SeatMarket
+from kstable.search.core.costs import Costs, Limit
+from kstable.search.core.domain import Domain
 from kstable.search.models.budgeted import assigned
 
 

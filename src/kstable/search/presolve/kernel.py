@@ -6,10 +6,10 @@ import numpy as np
 
 from kstable.graph.arrays import Array, filled, totals
 from kstable.graph.flow import Seats
-from kstable.market.flat import SeatMarket, keep
+from kstable.market.csr import SeatMarket, keep
 from kstable.market.lists import UNPLACED
 from kstable.search import parameters
-from kstable.search.basis.domain import Domain
+from kstable.search.core.domain import Domain
 from kstable.search.models.cover import coverable_objects
 
 

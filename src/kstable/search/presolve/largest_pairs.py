@@ -5,9 +5,9 @@ import numpy as np
 from kstable.criteria.improvers import heaviest_matching
 from kstable.graph.arrays import Array
 from kstable.graph.blossom import EVEN, ODD, maximum_matching
-from kstable.market.flat import PairMarket
+from kstable.market.csr import PairMarket
 from kstable.mechanisms.largest import maximum_size
-from kstable.search.basis.domain import Domain
+from kstable.search.core.domain import Domain
 
 
 def largest_covering(domain: Domain[PairMarket]) -> Array | None:

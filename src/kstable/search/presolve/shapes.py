@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from kstable.market.flat import PairMarket, SeatMarket
+from kstable.market.csr import PairMarket, SeatMarket
 
 
 def seat_shape(market: SeatMarket) -> object:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from kstable.graph.arrays import Array, bucket, filled
-from kstable.market.flat import PairMarket, keep
+from kstable.market.csr import PairMarket, keep
 from kstable.market.lists import UNPLACED, Lists
 from kstable.search import parameters
 from kstable.search.problem import Problem

@@ -8,9 +8,9 @@ import numpy as np
 
 from kstable.graph.arrays import Array, entries_of, indices
 from kstable.market.rules.apart import Apart
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
-from kstable.search.basis.programme import Term
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
+from kstable.search.core.programme import Term
 from kstable.search.rules.rule import SearchRule
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.market.rules.budget import Budget
-from kstable.search.basis.costs import Costs, Limit
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
+from kstable.search.core.costs import Costs, Limit
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
 from kstable.search.rules.rule import SearchRule
 
 

@@ -1,9 +1,9 @@
-"""A banned pair is not in `data.flat`. It is left to bar it among the seats off an agent's list."""
+"""A banned pair is not in `data.csr`. It is left to bar it among the seats off an agent's list."""
 
 from typing import Any, ClassVar
 
 from kstable.market.constraints import Barring
-from kstable.search.basis.domain import Domain
+from kstable.search.core.domain import Domain
 from kstable.search.rules.rule import SearchRule
 
 

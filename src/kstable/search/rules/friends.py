@@ -8,9 +8,9 @@ import numpy as np
 from kstable.graph.arrays import Array, components, entries_of, filled, row_of_entry
 from kstable.market.rules.friends import Friends, FriendsMet, friendships, met_by
 from kstable.search import parameters
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
-from kstable.search.basis.programme import NONE, Term
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
+from kstable.search.core.programme import NONE, Term
 from kstable.search.rules.rule import SearchRule
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from kstable.graph.arrays import totals
 from kstable.market.rules.group_minimum import GroupMinimum, group_minimums
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
 from kstable.search.rules.rule import SearchRule
 
 

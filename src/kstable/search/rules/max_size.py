@@ -8,10 +8,10 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.market.rules.max_size import MaxSize
-from kstable.search.basis.costs import Costs, Limit
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
-from kstable.search.basis.programme import NONE
+from kstable.search.core.costs import Costs, Limit
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
+from kstable.search.core.programme import NONE
 from kstable.search.rules.rule import SearchRule
 
 

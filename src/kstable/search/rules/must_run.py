@@ -7,7 +7,7 @@ import numpy as np
 
 from kstable.market.rules.minimum import Minimum, minimum_sizes
 from kstable.market.rules.must_run import MustRun
-from kstable.search.basis.domain import Domain
+from kstable.search.core.domain import Domain
 from kstable.search.rules.rule import SearchRule
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from kstable.market.lists import UNPLACED
 from kstable.market.rules.no_losers import NoLosers
-from kstable.search.basis.domain import Domain
+from kstable.search.core.domain import Domain
 from kstable.search.rules.rule import SearchRule
 
 

@@ -1,10 +1,10 @@
-"""A pinned agent and its seat are not in `data.flat`, so the search neither moves nor places it."""
+"""A pinned agent and its seat are not in `data.csr`, so the search neither moves nor places it."""
 
 from dataclasses import replace
 from typing import Any, ClassVar
 
 from kstable.market.rules.pin import Pin
-from kstable.search.basis.domain import Domain
+from kstable.search.core.domain import Domain
 from kstable.search.rules.rule import SearchRule
 
 

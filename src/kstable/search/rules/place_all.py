@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from kstable.graph.arrays import filled, indices, offsets
+from kstable.market.csr import SeatMarket
 from kstable.market.errors import InputError
-from kstable.market.flat import SeatMarket
 from kstable.market.lists import UNPLACED, Lists
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.stable import Stable
 from kstable.market.rules.unplaced import places_to_fill
-from kstable.search.basis.domain import Domain
+from kstable.search.core.domain import Domain
 from kstable.search.rules.rule import SearchRule
 
 _MOST_ENTRIES = 50_000_000

@@ -9,9 +9,9 @@ import numpy as np
 from kstable.graph.arrays import Array
 from kstable.graph.costs import Shares
 from kstable.market.rules.quota import Quota
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
-from kstable.search.basis.programme import NONE, Term
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
+from kstable.search.core.programme import NONE, Term
 from kstable.search.rules.rule import SearchRule
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from kstable.graph.arrays import Array
 from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
-from kstable.search.basis.costs import Limit
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
+from kstable.search.core.costs import Limit
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
 
 R = TypeVar("R", bound=Rule)
 
@@ -18,7 +18,7 @@ R = TypeVar("R", bound=Rule)
 class SearchRule(Generic[R]):
     """All the rules of one kind. `beside` holds every rule and wish of the search."""
 
-    binds: ClassVar[bool] = True  # False if `data.flat` keeps it already.
+    binds: ClassVar[bool] = True  # False if `data.csr` keeps it already.
     sees_only_size: ClassVar[bool] = False  # Then seats may be merged, and unused ones dropped.
     tells_agents_apart: ClassVar[bool] = False  # Then agents with equal lists are not merged.
     is_priced: ClassVar[bool] = False  # A certificate can put a multiplier on it.

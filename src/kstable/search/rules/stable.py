@@ -10,13 +10,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from kstable.graph.arrays import Array, filled
-from kstable.market.flat import PairMarket, SeatMarket
+from kstable.market.csr import PairMarket, SeatMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.rules.stable import Stable, seats_block
 from kstable.search import parameters
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
-from kstable.search.basis.programme import NONE, Term
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
+from kstable.search.core.programme import NONE, Term
 from kstable.search.rules.rule import SearchRule
 
 

@@ -9,8 +9,8 @@ from kstable.graph.arrays import Array
 from kstable.market.constraints import Rule
 from kstable.market.data import MarketData
 from kstable.market.rules.friends import FriendsMet
-from kstable.search.basis.costs import Limit
-from kstable.search.basis.domain import Domain
+from kstable.search.core.costs import Limit
+from kstable.search.core.domain import Domain
 from kstable.search.rules.apart import KeepApart
 from kstable.search.rules.budget import KeepBudget, KeepChanges
 from kstable.search.rules.forbid import KeepBans

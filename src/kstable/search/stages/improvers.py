@@ -12,12 +12,12 @@ from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array
 from kstable.graph.clock import if_time_until
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker, cores
 from kstable.search.bounds.prover import Prover
+from kstable.search.core.portfolio import Incumbent, Portfolio, TimeBudget, Worker, cores
 from kstable.search.problem import Problem
 from kstable.search.rules.table import see_only_size
 from kstable.search.solution import Settings
-from kstable.search.stages.settled import Found
+from kstable.search.stages.state import Found
 from kstable.search.starts import Starts
 
 
@@ -26,7 +26,7 @@ def is_large(problem: Problem[Any]) -> bool:
 
 
 def best_start(
-    problem: Problem[Any], kept: Array | None, others: Sequence[Array], starts: Starts | None, allowance: Allowance
+    problem: Problem[Any], kept: Array | None, others: Sequence[Array], starts: Starts | None, time_budget: TimeBudget
 ) -> Found:
     """`kept` keeps the rules already, and `others` need not. Without rules, the guarantees count at any time limit."""
     is_plain = see_only_size(problem.rules)
@@ -38,9 +38,9 @@ def best_start(
     best = min((scored(extend(problem.domain.market) if one is None else one) for one in firsts), key=_merit)
     interrupted = False
     try:
-        with if_time_until(allowance.deadline):
+        with if_time_until(time_budget.deadline):
             for partner in chain(others, starts.drawn(problem)) if starts and problem.entries else ():
-                for near in (partner,) if is_plain else (partner, best.partner) if allowance.seconds else ():
+                for near in (partner,) if is_plain else (partner, best.partner) if time_budget.seconds else ():
                     if (completed := problem.completed(partner, near)) is not None:
                         best = min(best, scored(completed), key=_merit)
                         break
@@ -54,11 +54,11 @@ def _merit(start: Incumbent) -> tuple[int, int]:
     return start.cost, int(np.count_nonzero(start.partner < 0))
 
 
-def searched(problem: Problem[Any], start: Found, settings: Settings, allowance: Allowance) -> Found:
+def searched(problem: Problem[Any], start: Found, settings: Settings, time_budget: TimeBudget) -> Found:
     """The prover and local search, side by side."""
-    if start.interrupted or start.best.settles(problem.k) or not allowance.seconds:
+    if start.interrupted or start.best.settles(problem.k) or not time_budget.seconds:
         return start
-    prover, portfolio = Prover(problem), Portfolio(start.best, problem.k, allowance, settings.progress)
+    prover, portfolio = Prover(problem), Portfolio(start.best, problem.k, time_budget, settings.progress)
     best = portfolio.run(_workers(problem, prover, settings))
     return Found(problem, best, prover, portfolio.interrupted, portfolio.as_of(parameters.COVER_WORK))
 

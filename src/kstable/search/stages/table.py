@@ -15,19 +15,19 @@ from kstable.search import parameters
 from kstable.search.stages.aside import with_pins_only, without_any_rule
 from kstable.search.stages.budgets import limited
 from kstable.search.stages.narrowest import best_worst_rank, least_spreads
-from kstable.search.stages.settled import Job, Settled, undecided
+from kstable.search.stages.state import Job, SearchState, undecided
 from kstable.search.stages.ways import by_the_quick_way, keep_rules
 
-Stage = Callable[[Settled], Settled]
+Stage = Callable[[SearchState], SearchState]
 
 
-def briefly(settled: Settled) -> Settled:
+def briefly(state: SearchState) -> SearchState:
     """For an allocation to publish, a class should not wait for the whole limit."""
-    job = settled.job
+    job = state.job
     if not job.settings.publishes:
-        return settled
+        return state
     effort = parameters.BRIEF_SHARE * min(job.settings.time_limit, job.settings.effort)
-    return replace(settled, job=replace(job, allowance=job.allowance._replace(effort=effort)))
+    return replace(state, job=replace(job, time_budget=job.time_budget._replace(effort=effort)))
 
 
 _SIZES: tuple[Stage, ...] = (
@@ -49,23 +49,23 @@ _IMPROVERS: tuple[Stage, ...] = (
 )
 
 
-def settle_wishes(job: Job) -> Settled:
+def settle_wishes(job: Job) -> SearchState:
     """Until these stages are through, no matching is known to keep every wish."""
     changes_first = any(isinstance(wish, Listed) for wish in job.settings.wishes)
     try:
-        settled = keep_rules(job)
+        state = keep_rules(job)
         for stage in (*_CHANGES, *_SIZES, *_TOTALS) if changes_first else (*_SIZES, *_CHANGES, *_TOTALS):
-            settled = stage(settled)
+            state = stage(state)
     except KeyboardInterrupt:
         raise undecided(interrupted=True) from None
-    return settled
+    return state
 
 
-def settle_all(job: Job) -> Settled:
-    settled = settle_wishes(job)
+def settle_all(job: Job) -> SearchState:
+    state = settle_wishes(job)
     for stage in _IMPROVERS:
         try:
-            settled = stage(settled)
+            state = stage(state)
         except KeyboardInterrupt:  # Between two searches. What the stage was given still keeps every wish.
-            settled = replace(settled, interrupted=True)
-    return settled
+            state = replace(state, interrupted=True)
+    return state

@@ -4,24 +4,24 @@ from functools import partial
 from typing import Any
 
 from kstable.graph.arrays import Array
-from kstable.graph.clock import undisturbed
+from kstable.graph.clock import defer_interrupt
 from kstable.search import parameters
-from kstable.search.basis.costs import Aim
-from kstable.search.basis.portfolio import Incumbent, Portfolio, Worker
+from kstable.search.core.costs import Aim
+from kstable.search.core.portfolio import Incumbent, Portfolio, Worker
 from kstable.search.models.cover import rank_costs
 from kstable.search.models.cpsat import Task
 from kstable.search.problem import Problem
-from kstable.search.stages.settled import Claims
+from kstable.search.stages.state import SearchClaims
 
 
-def break_ties(settled: Claims, problem: Problem[Any], partner: Array, is_from_search: bool) -> tuple[Array, bool]:
+def break_ties(state: SearchClaims, problem: Problem[Any], partner: Array, is_from_search: bool) -> tuple[Array, bool]:
     """The cover that was found is always polished. Others are tried briefly. Also says if Ctrl-C came."""
-    job = settled.job
+    job = state.job
     # In admissions, a mechanism's matching keeps its regard for priorities, unless another is strictly better.
-    with undisturbed():
+    with defer_interrupt():
         partner = problem.polished(partner, is_free=job.data.model == "house" or is_from_search)
-    if settled.interrupted or job.settings.k is not None or not problem.entries or not job.allowance.seconds:
-        return partner, settled.interrupted
+    if state.interrupted or job.settings.k is not None or not problem.entries or not job.time_budget.seconds:
+        return partner, state.interrupted
     aim, lists = partial(rank_costs, like=problem.domain), problem.domain.lists
     improvers, progress = problem.improvement(partner).improvers, job.settings.progress
 
@@ -31,8 +31,8 @@ def break_ties(settled: Claims, problem: Problem[Any], partner: Array, is_from_s
             _search_exactly(problem, improvers, aim, worker)
 
     start = Incumbent(partner, aim(problem.domain).total(lists, partner))
-    steady = progress and (lambda *_: progress(improvers, settled.bound))
-    portfolio = Portfolio(start, None, job.allowance._replace(effort=job.tie_effort), steady)
+    steady = progress and (lambda *_: progress(improvers, state.bound))
+    portfolio = Portfolio(start, None, job.time_budget._replace(effort=job.tie_effort), steady)
     if (best := portfolio.run([search])).cost < start.cost:
         partner = problem.polished(best.partner, is_free=False)
     return partner, portfolio.interrupted

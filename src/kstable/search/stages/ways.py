@@ -9,9 +9,9 @@ from kstable.market.rules.stable import Stable
 from kstable.market.timetable import Timetable
 from kstable.search import parameters
 from kstable.search.rules.table import SEARCH_RULES
-from kstable.search.stages.posed import Posed, binding, off_list_entries
-from kstable.search.stages.settled import Job, Settled
-from kstable.search.stages.timetabled import Timetabled
+from kstable.search.stages.general import GeneralState
+from kstable.search.stages.quick import QuickState, binding, off_list_entries
+from kstable.search.stages.state import Job, SearchState
 
 
 def can_be_posed(data: MarketData, wishes: tuple[Wish, ...]) -> bool:
@@ -26,16 +26,16 @@ def can_be_posed(data: MarketData, wishes: tuple[Wish, ...]) -> bool:
     )
 
 
-def keep_rules(job: Job) -> Settled:
+def keep_rules(job: Job) -> SearchState:
     """If there is none, the error says why. Each limited wish has a stage of its own."""
     data, asked = job.data, job.settings.wishes
     wishes = tuple(wish for wish in asked if not isinstance(wish, Limited))
     has_friends = any(isinstance(wish, FriendsMet) and wish != FriendsMet(0) for wish in asked)
-    return (Posed if can_be_posed(data, asked) and not has_friends else Timetabled).first(job, wishes)
+    return (QuickState if can_be_posed(data, asked) and not has_friends else GeneralState).first(job, wishes)
 
 
-def by_the_quick_way(settled: Settled) -> Settled:
+def by_the_quick_way(state: SearchState) -> SearchState:
     """What only the general way could settle may by now be a rule that the quick way keeps."""
-    if isinstance(settled, Timetabled) and can_be_posed(settled.job.data, binding(settled.wishes, settled.matching)):
-        return Posed.taking_over(settled)
-    return settled
+    if isinstance(state, GeneralState) and can_be_posed(state.job.data, binding(state.wishes, state.matching)):
+        return QuickState.taking_over(state)
+    return state

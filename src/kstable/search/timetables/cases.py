@@ -8,10 +8,10 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Worker
-from kstable.search.basis.programme import NONE, values_of
 from kstable.search.bounds.branching import converge
 from kstable.search.bounds.linear import LinearRelaxation
+from kstable.search.core.portfolio import Worker
+from kstable.search.core.programme import NONE, values_of
 from kstable.search.timetables.local import Local
 from kstable.search.timetables.model import Model
 from kstable.search.timetables.plan import Aim, Plan

@@ -11,8 +11,8 @@ import numpy as np
 
 from kstable.graph.arrays import Array, filled, indices
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Worker
-from kstable.search.basis.programme import Builder, Term
+from kstable.search.core.portfolio import Worker
+from kstable.search.core.programme import Builder, Term
 from kstable.search.models.cpsat import Task, minimise
 from kstable.search.timetables.links import ASKS
 from kstable.search.timetables.plan import Plan

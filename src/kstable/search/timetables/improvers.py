@@ -15,10 +15,10 @@ import numpy as np
 
 from kstable.graph.arrays import Array, filled, offsets, totals
 from kstable.graph.flow import Seats
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 from kstable.market.lists import UNPLACED, Lists
 from kstable.search import parameters
-from kstable.search.basis.programme import NONE, Builder, Term
+from kstable.search.core.programme import NONE, Builder, Term
 from kstable.search.timetables.plan import Plan
 
 
@@ -35,7 +35,7 @@ def coverable_objects(plan: Plan) -> Array:
 
 
 def _seats(plan: Plan) -> Seats:
-    market = plan.data.flat
+    market = plan.data.csr
     assert isinstance(market, SeatMarket)
     return market.seats
 

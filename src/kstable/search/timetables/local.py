@@ -1,15 +1,15 @@
 """Runs of the annealer, for one worker."""
 
 import math
-import time
 
 import numpy as np
 
+from kstable.graph import clock
 from kstable.graph.arrays import Array
 from kstable.graph.clock import TooLate
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Worker
+from kstable.search.core.portfolio import Worker
 from kstable.search.models.cover import covered_objects
 from kstable.search.timetables.anneal import TimetableAnnealer
 from kstable.search.timetables.improvers import coverable_objects
@@ -19,7 +19,7 @@ from kstable.search.timetables.state import FAULT
 
 
 def cover_of(plan: Plan, seat: Array) -> Array:
-    found, market = plan.improvement(seat), plan.data.flat
+    found, market = plan.improvement(seat), plan.data.csr
     assert isinstance(market, SeatMarket)
     return covered_objects(market.seats, np.append(found.object_price, found.group_price))
 
@@ -50,7 +50,7 @@ class Local:
     def _ends_of_steps(self, steps: int) -> list[float]:
         """A run that the time limit cut off would give nothing, so each step has its share of what is left."""
         deadline = self._worker.portfolio.deadline
-        now, end = time.monotonic(), deadline - self._plan.entries * parameters.TIMETABLE_AUDIT_SECONDS_PER_ENTRY
+        now, end = clock.now(), deadline - self._plan.entries * parameters.TIMETABLE_AUDIT_SECONDS_PER_ENTRY
         if end <= now:
             raise TooLate
         return [now + (end - now) * (step + 1) / (steps + 1) for step in range(steps)]
@@ -76,7 +76,7 @@ class Local:
         hottest, coldest = parameters.PLACE_TEMPERATURE * heat, parameters.COLDEST_PLACE_TEMPERATURE * min(heat, 1)
         for step, end in enumerate(self._ends_of_steps(steps)):
             temperature, left = hottest * (coldest / hottest) ** (step / (steps - 2)) * (step < steps - 1), work / steps
-            while left > 0 and time.monotonic() < end and not self._has_met_bound():
+            while left > 0 and clock.now() < end and not self._has_met_bound():
                 worker.check()
                 share = min(left, parameters.TIMETABLE_SLICE)
                 annealer.run(int(share / annealer.work_per_move) + 1, temperature)

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from kstable.graph.arrays import Array, entries_of, filled, row_of_entry
-from kstable.market.flat import SeatMarket
+from kstable.market.csr import SeatMarket
 from kstable.market.lists import UNPLACED
 from kstable.market.rules.even import OBJECTS, PEOPLE
 from kstable.market.rules.stable import Stable
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
-from kstable.search.basis.programme import NONE, Builder, Programme, Term, values_of
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
+from kstable.search.core.programme import NONE, Builder, Programme, Term, values_of
 from kstable.search.rules.stable import keep_cutoffs
 from kstable.search.timetables.improvers import pose_improvers
 from kstable.search.timetables.links import APART, ASKS, TOGETHER
@@ -168,10 +168,10 @@ class _Posing:
 
     def keep_stable(self) -> None:
         plan, data, everyone = self.plan, self.plan.data, np.arange(self.agents)
-        is_open, flat = data.pinned[plan.choices.agent] < 0, data.flat
-        assert isinstance(flat, SeatMarket)
+        is_open, csr = data.pinned[plan.choices.agent] < 0, data.csr
+        assert isinstance(csr, SeatMarket)
         lists = plan.choices.lists.keep(is_open)
-        market = SeatMarket(lists, flat.seats, data.priority(lists.owners(), lists.item), data.groups_rank)
+        market = SeatMarket(lists, csr.seats, data.priority(lists.owners(), lists.item), data.groups_rank)
         domain = replace(Domain.of(market, everyone), enviable=plan.pairs.is_envied[is_open])
         keep_cutoffs(Holdings(self.model, domain, everyone, everyone, everyone * 0, [self.holds[is_open]]), market)
 

@@ -8,8 +8,8 @@ from kstable.graph.arrays import Array, filled
 from kstable.market.progress import Figures
 from kstable.market.rules.stable import Stable
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker
 from kstable.search.bounds.places import PlaceBound
+from kstable.search.core.portfolio import Incumbent, Portfolio, TimeBudget, Worker
 from kstable.search.models.cpsat import Task, minimise
 from kstable.search.timetables.cases import Cases
 from kstable.search.timetables.circles import packed_circles
@@ -26,13 +26,13 @@ def optimise(
     aim: Aim,
     start: Incumbent,
     k: int | None,
-    allowance: Allowance,
+    time_budget: TimeBudget,
     method: str,
     progress: Figures | None,
     to_mend: Array | None = None,
 ) -> tuple[Incumbent, bool]:
     """The start may cost `NOTHING`. Also returns whether the search was interrupted."""
-    if start.settles(k) or not allowance.seconds:
+    if start.settles(k) or not time_budget.seconds:
         return start, False
     if not plan.options:
         return start._replace(bound=start.cost), False
@@ -40,7 +40,7 @@ def optimise(
     wait, listens = parameters.FIRST_TIMETABLE_EFFORT * is_small, not _is_exact(plan, aim)
     prove, anneal = partial(_prove, plan, aim), partial(anneal_for_ever, plan, aim, wait, listens, to_mend)
     workers = {"exact": [prove], "local": [anneal, anneal]}.get(method, [prove, anneal])
-    portfolio = Portfolio(start, k, allowance, progress)
+    portfolio = Portfolio(start, k, time_budget, progress)
     best = portfolio.run([prove] if Stable() in plan.wishes else workers)  # The annealer knows nothing of blocking.
     return best, portfolio.interrupted
 

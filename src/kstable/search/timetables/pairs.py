@@ -8,8 +8,8 @@ import numpy as np
 from kstable.graph.arrays import Array, filled, indices, offsets, order_by
 from kstable.market.choices import Choices
 from kstable.market.data import MarketData
-from kstable.market.earlier import Published
 from kstable.market.lists import UNPLACED
+from kstable.market.previous import Published
 from kstable.market.rules.conditions import Condition
 from kstable.market.rules.refusals import Refusals
 

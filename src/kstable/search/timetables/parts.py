@@ -4,8 +4,8 @@ import numpy as np
 
 from kstable.graph.arrays import Array, bucket, entries_of, filled
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Worker
-from kstable.search.basis.programme import NONE
+from kstable.search.core.portfolio import Worker
+from kstable.search.core.programme import NONE
 from kstable.search.models.cpsat import Task, minimise
 from kstable.search.timetables.local import cover_of
 from kstable.search.timetables.model import model_of

@@ -12,9 +12,9 @@ from kstable.criteria.places import best_improvement_of_places
 from kstable.graph.arrays import Array, filled, indices
 from kstable.market.choices import Choices
 from kstable.market.data import MarketData
-from kstable.market.earlier import Published, published
 from kstable.market.lists import UNPLACED
 from kstable.market.matching import Matching
+from kstable.market.previous import Published, published
 from kstable.market.rules.budget import Budget, Limited
 from kstable.market.rules.changes import Changes
 from kstable.market.rules.friends import FriendsMet, with_a_friend

@@ -10,7 +10,7 @@ from kstable.market.matching import Matching
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.stable import Stable
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Incumbent
+from kstable.search.core.portfolio import Incumbent
 from kstable.search.heuristics.stabilise import without_blocking_pairs
 from kstable.search.timetables.anneal import TimetableAnnealer
 from kstable.search.timetables.flow import best_flow

@@ -14,22 +14,22 @@ from kstable.market.rules.friends import FriendsMet
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.rule import Wish
-from kstable.search.basis.portfolio import Allowance, Incumbent
 from kstable.search.cheapest import cheapest
 from kstable.search.conflict import explained
-from kstable.search.first_step import first_matching, required
+from kstable.search.core.portfolio import Incumbent, TimeBudget
+from kstable.search.feasibility import first_matching, required
+from kstable.search.formulate import pose
 from kstable.search.heuristics.polish import suits_costly_flows
-from kstable.search.posing import pose
 from kstable.search.problem import Problem
 from kstable.search.rules.budget import costs_of
 from kstable.search.rules.table import are_priced
 from kstable.search.stages.improvers import best_start, is_large, searched
-from kstable.search.stages.settled import Found, Job, Settled, undecided
+from kstable.search.stages.state import Found, Job, SearchState, undecided
 from kstable.search.stages.ties import break_ties
 
 
 @dataclass(frozen=True, kw_only=True)
-class Posed(Settled):
+class QuickState(SearchState):
     """`problem` poses the rules and the wishes, and `partner` keeps them."""
 
     problem: Problem[Any]
@@ -42,19 +42,19 @@ class Posed(Settled):
         data, seed = job.data, job.settings.seed
         if not data.rules and not wishes:
             return cls(job, (), problem=pose(data, (), None, seed), partner=data.nobody_placed())
-        step = first_matching(data, wishes, seed, job.starts, job.allowance)
+        step = first_matching(data, wishes, seed, job.starts, job.time_budget)
         if step.partner is None:
-            raise explained(data, wishes, seed, job.allowance) if step.is_settled else undecided(step.interrupted)
-        problem = required(step.problem, step.partner, job.allowance.deadline)
-        settled = cls(job, wishes, interrupted=step.interrupted, problem=problem, partner=step.partner)
-        return settled.leaving_open(MaxSize.name, not step.is_settled)
+            raise explained(data, wishes, seed, job.time_budget) if step.is_settled else undecided(step.interrupted)
+        problem = required(step.problem, step.partner, job.time_budget.deadline)
+        state = cls(job, wishes, interrupted=step.interrupted, problem=problem, partner=step.partner)
+        return state.leaving_open(MaxSize.name, not step.is_settled)
 
     @classmethod
-    def taking_over(cls, settled: Settled) -> Self:
-        job, matching = settled.job, settled.matching
-        problem = pose(job.data, binding(settled.wishes, matching), None, job.settings.seed)
+    def taking_over(cls, state: SearchState) -> Self:
+        job, matching = state.job, state.matching
+        problem = pose(job.data, binding(state.wishes, matching), None, job.settings.seed)
         partner = problem.domain.drawn(np.where(matching.is_pinned, -1, matching.partner))
-        return cls(**settled.claimed, problem=required(problem, partner, job.allowance.deadline), partner=partner)
+        return cls(**state.claimed, problem=required(problem, partner, job.time_budget.deadline), partner=partner)
 
     @property
     def matching(self) -> Matching:
@@ -63,26 +63,26 @@ class Posed(Settled):
 
     def wishing(self, wishes: tuple[Wish, ...]) -> Self:
         problem = pose(self.job.data, wishes, None, self.job.settings.seed)
-        return replace(self, wishes=wishes, problem=required(problem, self.partner, self.job.allowance.deadline))
+        return replace(self, wishes=wishes, problem=required(problem, self.partner, self.job.time_budget.deadline))
 
     def holding(self, matching: Matching) -> Self:
         return replace(self, partner=self.problem.domain.drawn(np.where(matching.is_pinned, -1, matching.partner)))
 
-    def tried(self, wishes: tuple[Wish, ...], allowance: Allowance) -> tuple[Self, bool | None]:
-        if not (allowance.seconds or suits_costly_flows(self.problem.domain.market)):  # One quick flow needs no time.
+    def tried(self, wishes: tuple[Wish, ...], time_budget: TimeBudget) -> tuple[Self, bool | None]:
+        if not (time_budget.seconds or suits_costly_flows(self.problem.domain.market)):  # One quick flow needs no time.
             return self, None
         job, size = self.job, int(self.problem.domain.size(self.partner).sum())
-        trial = first_matching(job.data, wishes, job.settings.seed, job.starts, allowance, size)
+        trial = first_matching(job.data, wishes, job.settings.seed, job.starts, time_budget, size)
         found = replace(self, interrupted=trial.interrupted)
         if trial.partner is not None and trial.size >= size:
             return replace(found, problem=trial.problem, partner=trial.partner), True
         return found, False if trial.is_settled else None
 
-    def lowered(self, wish: Limited, k: int | None, allowance: Allowance) -> tuple[Self, Incumbent]:
+    def lowered(self, wish: Limited, k: int | None, time_budget: TimeBudget) -> tuple[Self, Incumbent]:
         assert isinstance(wish, Budget)
         on_pins, problem = wish.spent_on_pins(self.job.data), self.wishing((*self.wishes, wish.unlimited())).problem
-        k, deadline = None if k is None else k - on_pins, self.job.allowance.deadline
-        best, interrupted = cheapest(problem, partial(costs_of, wish), self.partner, k, allowance, deadline)
+        k, deadline = None if k is None else k - on_pins, self.job.time_budget.deadline
+        best, interrupted = cheapest(problem, partial(costs_of, wish), self.partner, k, time_budget, deadline)
         found = replace(self, partner=best.partner, interrupted=self.interrupted or interrupted)
         return found, best._replace(cost=best.cost + on_pins, bound=best.bound + on_pins)
 
@@ -90,10 +90,10 @@ class Posed(Settled):
         job, problem = self.job, replace(self.problem, k=self.job.settings.k)
         # A large market anneals its own covers, and under a short limit might not reach the work that fixes this one.
         covers = [] if self.pins_only is None or is_large(problem) else [self.pins_only.early]
-        start = best_start(problem, self.partner, covers, None if self.interrupted else job.starts, job.allowance)
+        start = best_start(problem, self.partner, covers, None if self.interrupted else job.starts, job.time_budget)
         best = start.best._replace(bound=max(start.best.bound, self.bound))
         start = Found(problem, best, None, self.interrupted or start.interrupted)
-        found = searched(problem, start, job.settings, job.allowance)
+        found = searched(problem, start, job.settings, job.time_budget)
         return replace(
             self,
             partner=found.best.partner,

@@ -53,7 +53,7 @@ class Published(NamedTuple):
         return np.asarray(np.append(own, -1)[np.searchsorted(own, wanted)] == wanted)
 
 
-class Earlier(Matching):
+class PreviousMatching(Matching):
     """As a matching, it is what the seats and places still hold."""
 
     def __init__(self, data: MarketData, was: Published, notes: Iterable[str] = ()) -> None:
@@ -64,15 +64,15 @@ class Earlier(Matching):
         self.was, self.times = was, FormerTimes()
         self.left: Sequence[Hashable] = ()  # Those of the start who are not in the market.
 
-    def within(self, data: MarketData) -> "Earlier":
+    def within(self, data: MarketData) -> "PreviousMatching":
         """For the same agents and objects, under other seats or rules."""
-        start = Earlier(data, self.was, self.notes)
+        start = PreviousMatching(data, self.was, self.notes)
         start.times, start.left = self.times, self.left
         return start
 
 
 def published(start: Matching) -> Published:
-    return start.was if isinstance(start, Earlier) else in_order(*start.numbered())
+    return start.was if isinstance(start, PreviousMatching) else in_order(*start.numbered())
 
 
 def in_order(agent: Array, place: Array, gone: Iterable[tuple[int, Hashable]] = ()) -> Published:
@@ -93,7 +93,7 @@ def moves(start: Matching, matching: Matching) -> list[Move]:
 
 
 def former_times(start: Matching) -> FormerTimes:
-    if isinstance(start, Earlier):
+    if isinstance(start, PreviousMatching):
         return start.times
     if (times := start.data.times) is None or start.sitting is None:
         return {}
@@ -118,14 +118,14 @@ def new_times(start: Matching, matching: Matching) -> list[NewTime]:
     ]
 
 
-def as_earlier(data: MarketData, given: MatchingLike) -> Matching:
+def as_previous(data: MarketData, given: MatchingLike) -> Matching:
     if isinstance(given, Matching) and given.data is data:
         return given
     rows = list(given_rows(data, given))
     agents, places = [row[0] for row in rows], [row[1] for row in rows]
     agent = indices([data.agents.find(name) for name in agents])
     place = indices([-1 if name is None else data.objects.find(name) for name in places])
-    start = earlier(data, agent, place, agents, places)
+    start = previous_matching(data, agent, place, agents, places)
     if isinstance(given, Matching):  # Its own market knows its times, whatever has become of the sittings.
         start.times = {
             (data.agents.find(given.data.agents[one]), data.objects.find(given.data.objects[other])): times
@@ -141,9 +141,9 @@ def as_earlier(data: MarketData, given: MatchingLike) -> Matching:
     return start
 
 
-def earlier(
+def previous_matching(
     data: MarketData, agent: Array, place: Array, agents: Sequence[Hashable], places: Sequence[Hashable | None]
-) -> Earlier:
+) -> PreviousMatching:
     """From rows by number and by name. A number below 0 is unknown, and a place named None is no place."""
     if not data.has_several_places:
         refuse_twice(data, agent[agent >= 0])
@@ -165,6 +165,6 @@ def earlier(
         notes.append(f"The market has no {names} any more, so {movers} must move.")
     if over := np.flatnonzero(load > data.seats.capacity).tolist():
         notes.append(f"The start has more agents than seats in {some(data.objects.at(over))}, so some must move.")
-    start = Earlier(data, was, notes)
+    start = PreviousMatching(data, was, notes)
     start.left = left
     return start

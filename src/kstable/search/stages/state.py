@@ -1,12 +1,12 @@
 """What the stages of a search hand on to each other."""
 
 import math
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, Self
 
+from kstable.graph import clock
 from kstable.graph.arrays import Array
 from kstable.graph.clock import end_of
 from kstable.market.data import MarketData
@@ -15,9 +15,9 @@ from kstable.market.matching import Matching
 from kstable.market.rules.budget import Limited
 from kstable.market.rules.rule import Wish
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance, Incumbent
 from kstable.search.bounds.places import PlaceBound
 from kstable.search.bounds.prover import Prover
+from kstable.search.core.portfolio import Incumbent, TimeBudget
 from kstable.search.problem import Problem
 from kstable.search.solution import Settings
 from kstable.search.starts import Starts
@@ -28,26 +28,26 @@ NOBODY_STARVED = "served"
 
 @dataclass(frozen=True)
 class Job:
-    """The stages share `allowance`. The last audit and the certificate may go on until `end`."""
+    """The stages share `time_budget`. The last audit and the certificate may go on until `end`."""
 
     data: MarketData
     settings: Settings
     starts: Starts
-    allowance: Allowance
+    time_budget: TimeBudget
     end: float
 
     @classmethod
     def begun(
         cls, data: MarketData, settings: Settings, given: Sequence[Matching] = (), with_mechanisms: bool = True
     ) -> Self:
-        end, allowance = end_of(settings.time_limit), allowance_of(data, settings)
-        starts = Starts(data, settings.seed, given, allowance.deadline if with_mechanisms else -math.inf)
-        return cls(data, settings, starts, allowance, end)
+        end, time_budget = end_of(settings.time_limit), time_budget_of(data, settings)
+        starts = Starts(data, settings.seed, given, time_budget.deadline if with_mechanisms else -math.inf)
+        return cls(data, settings, starts, time_budget, end)
 
-    def share_for(self, aim: str) -> Allowance:
+    def share_for(self, aim: str) -> TimeBudget:
         """Of the time that is left."""
         is_last = self.settings.publishes and aim in parameters.LAST_AIMS
-        return self.allowance.share(parameters.LAST_AIM_SHARE if is_last else parameters.AIM_SHARE)
+        return self.time_budget.share(parameters.LAST_AIM_SHARE if is_last else parameters.AIM_SHARE)
 
     @property
     def tie_effort(self) -> float:
@@ -56,15 +56,15 @@ class Job:
         return min(parameters.TIE_SHARE * limit, parameters.MOST_TIE_EFFORT)
 
 
-def allowance_of(data: MarketData, settings: Settings) -> Allowance:
+def time_budget_of(data: MarketData, settings: Settings) -> TimeBudget:
     """What the polish and a certificate leave of the time limit."""
-    now, entries = time.monotonic(), len(data.stated.item)
+    now, entries = clock.now(), len(data.stated.item)
     limit = max(end_of(settings.time_limit) - now, 0)
     for_last_steps = entries * (
         parameters.POLISH_SECONDS_PER_ENTRY + settings.certify * parameters.PROOF_SECONDS_PER_ENTRY
     )
     limit *= 1 - parameters.CERTIFICATE_SHARE if settings.certify else 1
-    return Allowance(now + limit - min(limit * parameters.POLISH_SHARE, for_last_steps), settings.effort)
+    return TimeBudget(now + limit - min(limit * parameters.POLISH_SHARE, for_last_steps), settings.effort)
 
 
 class Found(NamedTuple):
@@ -86,7 +86,7 @@ class Found(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Claims:
+class SearchClaims:
     """In `wishes`, each `best` has its figure by now. `open_aims` names those whose figure is not proven the best."""
 
     job: Job
@@ -102,14 +102,14 @@ class Claims:
 
     @property
     def claimed(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(Claims)}
+        return {field.name: getattr(self, field.name) for field in fields(SearchClaims)}
 
     def leaving_open(self, aim: str, is_open: bool) -> Self:
         return replace(self, open_aims=(*self.open_aims, aim)) if is_open else self
 
 
 @dataclass(frozen=True)
-class Settled(Claims, ABC):
+class SearchState(SearchClaims, ABC):
     """With a matching that keeps the rules and the wishes so far. There are two ways to search on from it."""
 
     @classmethod
@@ -130,11 +130,11 @@ class Settled(Claims, ABC):
         """With another matching that keeps the wishes."""
 
     @abstractmethod
-    def tried(self, wishes: tuple[Wish, ...], allowance: Allowance) -> tuple[Self, bool | None]:
+    def tried(self, wishes: tuple[Wish, ...], time_budget: TimeBudget) -> tuple[Self, bool | None]:
         """With a matching as large that keeps these wishes, and whether there is one. None leaves that open."""
 
     @abstractmethod
-    def lowered(self, wish: Limited, k: int | None, allowance: Allowance) -> tuple[Self, Incumbent]:
+    def lowered(self, wish: Limited, k: int | None, time_budget: TimeBudget) -> tuple[Self, Incumbent]:
         """With the matching that spends least on this wish, or else less than `k`."""
 
     @abstractmethod

@@ -1,4 +1,4 @@
-"""The two shapes that the algorithms work on: acceptable pairs only, and no names.
+"""The two shapes that the algorithms work on: acceptable pairs in compressed sparse rows, and no names.
 
 A matching is an array `partner` with one entry for each voter: its object or its fellow voter, or -1.
 """
@@ -58,8 +58,8 @@ class PairMarket(NamedTuple):
         return np.flatnonzero(np.arange(len(self.twin), dtype=np.int32) < self.twin)
 
 
-Flat: TypeAlias = SeatMarket | PairMarket
-F = TypeVar("F", SeatMarket, PairMarket, Flat)
+CsrMarket: TypeAlias = SeatMarket | PairMarket
+F = TypeVar("F", SeatMarket, PairMarket, CsrMarket)
 
 
 def inverse(chosen: Array, size: int) -> Array:
@@ -80,7 +80,7 @@ def keep(market: F, kept: Array) -> F:
     return market.select(np.arange(market.lists.size), np.searchsorted(entries, market.lists.start), entries)
 
 
-def interchangeable(market: Flat) -> Array:
+def interchangeable(market: CsrMarket) -> Array:
     """For each voter, the first with the same list and, where both ends vote, the same place in the others' lists."""
     lists = market.lists
     by_item = np.cumsum(lists.tier_starts()) << 31 | lists.item
@@ -92,7 +92,7 @@ def interchangeable(market: Flat) -> Array:
 class Lottery:
     """A market with its voters and each tie in seeded random order, so that "first" means "drawn first"."""
 
-    def __init__(self, market: Flat, seed: int, objects: Names, keep_order: bool = False) -> None:
+    def __init__(self, market: CsrMarket, seed: int, objects: Names, keep_order: bool = False) -> None:
         size = market.lists.size
         self._original = market
         self.voters = np.arange(size) if keep_order else np.random.default_rng(seed).permutation(size)

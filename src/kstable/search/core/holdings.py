@@ -10,9 +10,9 @@ from kstable.graph.arrays import Array, bucket, entries_of, filled, row_of_entry
 from kstable.graph.costs import cheapest_assignment
 from kstable.graph.flow import Seats
 from kstable.search import parameters
-from kstable.search.basis.costs import Aim
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.programme import NONE, Builder, Programme, Term, values_of
+from kstable.search.core.costs import Aim
+from kstable.search.core.domain import Domain
+from kstable.search.core.programme import NONE, Builder, Programme, Term, values_of
 
 
 @dataclass

@@ -1,6 +1,5 @@
 """From what is settled to a `Solution`. Every figure comes from an audit, and every rule is checked anew."""
 
-import time
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -9,10 +8,11 @@ import numpy as np
 
 from kstable.criteria.audit import audit_fields
 from kstable.criteria.places import best_improvement_of_places
-from kstable.graph.clock import undisturbed
+from kstable.graph import clock
+from kstable.graph.clock import defer_interrupt
 from kstable.market.data import MarketData
-from kstable.market.earlier import moves, new_times
 from kstable.market.matching import Matching
+from kstable.market.previous import moves, new_times
 from kstable.market.rules.changes import Changes, changes
 from kstable.market.rules.even import Even
 from kstable.market.rules.figures import rule_figures
@@ -31,11 +31,11 @@ from kstable.search.certificate import Certifier
 from kstable.search.heuristics.guarantees import Guarantee
 from kstable.search.place_certificate import PlaceCertifier
 from kstable.search.solution import Solution
-from kstable.search.stages.settled import NOBODY_STARVED, Claims
+from kstable.search.stages.state import NOBODY_STARVED, SearchClaims
 
 
-def audited(matching: Matching, claims: Claims, promise: Guarantee | None = None) -> Solution:
-    with undisturbed():
+def finalize(matching: Matching, claims: SearchClaims, promise: Guarantee | None = None) -> Solution:
+    with defer_interrupt():
         best = _solution(matching, claims, promise)
     if claims.job.settings.certify:
         with suppress(KeyboardInterrupt):
@@ -43,7 +43,7 @@ def audited(matching: Matching, claims: Claims, promise: Guarantee | None = None
     return best
 
 
-def _solution(matching: Matching, claims: Claims, promise: Guarantee | None) -> Solution:
+def _solution(matching: Matching, claims: SearchClaims, promise: Guarantee | None) -> Solution:
     data, wishes, settings = matching.data, claims.wishes, claims.job.settings
     fields: dict[str, Any] = audit_fields(matching, settings.k)
     improvers, is_largest, is_settled = fields["improvers"], MaxSize() in wishes, not claims.open_aims
@@ -55,7 +55,7 @@ def _solution(matching: Matching, claims: Claims, promise: Guarantee | None) -> 
     if (k := settings.k) is not None:
         fields["answer"] = "yes" if improvers < k and is_settled else "no" if bound >= k else "unknown"
     end = claims.job.end - len(data.stated.item) * parameters.PROOF_SECONDS_PER_ENTRY
-    seconds_left = 0 if claims.interrupted else min(max(end - time.monotonic(), 0), settings.effort)
+    seconds_left = 0 if claims.interrupted else min(max(end - clock.now(), 0), settings.effort)
     if settings.publishes:  # The improvers are its last aim, so their certificate must not make it wait.
         seconds_left = min(seconds_left, parameters.CERTIFICATE_SHARE * settings.time_limit)
     certifier = (
@@ -97,14 +97,14 @@ def _solution(matching: Matching, claims: Claims, promise: Guarantee | None) -> 
 def could_place(data: MarketData) -> int:
     if data.has_several_places:  # Every place that is empty improves by any object.
         return best_improvement_of_places(Matching(data, data.pinned)).improvers + len(data.rules_of(Pin))
-    return int(np.count_nonzero(data.with_pins(maximum_size(data.flat)) >= 0))
+    return int(np.count_nonzero(data.with_pins(maximum_size(data.csr)) >= 0))
 
 
-def _is_size_open(claims: Claims) -> bool:
+def _is_size_open(claims: SearchClaims) -> bool:
     return not {MaxSize.name, Listed.name, WorstRank.name}.isdisjoint(claims.open_aims)
 
 
-def open_question(matching: Matching, claims: Claims) -> str:
+def open_question(matching: Matching, claims: SearchClaims) -> str:
     or_rank = ", or as many with a better worst rank" * any(isinstance(wish, WorstRank) for wish in claims.wishes)
     up_to = "" if claims.most_friends is None else f", up to {claims.most_friends:,}"
     allowed = {

@@ -19,13 +19,13 @@ from kstable.market.matching import Matching
 from kstable.market.rules.rule import Wish
 from kstable.market.rules.table import breaches
 from kstable.search import parameters
-from kstable.search.basis.portfolio import Allowance, Incumbent, Portfolio, Worker
+from kstable.search.core.portfolio import Incumbent, Portfolio, TimeBudget, Worker
+from kstable.search.formulate import pose
 from kstable.search.models.cpsat import Task, minimise
-from kstable.search.posing import pose
 from kstable.search.problem import Problem
 
 
-class FirstStep(NamedTuple):
+class FeasibleStart(NamedTuple):
     """With no `partner`, a step that is settled has proven that there is none."""
 
     problem: Problem[Any]
@@ -43,9 +43,9 @@ def first_matching(
     wishes: tuple[Wish, ...],
     seed: int,
     starts: Iterable[Matching],
-    allowance: Allowance,
+    time_budget: TimeBudget,
     enough: int | None = None,
-) -> FirstStep:
+) -> FeasibleStart:
     """`starts` are looked at only where they could help.
 
     With `enough`, it only settles whether so many voters can be in acceptable pairs.
@@ -54,11 +54,11 @@ def first_matching(
     domain = problem.domain
     loosest = None if domain.is_void else problem.loosest()
     if loosest is None or not any(rule.has_choices for rule in problem.rules):
-        return FirstStep(problem, loosest)
+        return FeasibleStart(problem, loosest)
     nothing = domain.lists.size + 1
     best = Incumbent(loosest, nothing, _cost(problem, loosest))
     k = None if enough is None else nothing - enough
-    with if_time_until(allowance.deadline):
+    with if_time_until(time_budget.deadline):
         for partner in _quick_matchings(data, problem, wishes, starts, loosest):
             best = best.joined(Incumbent(partner, _cost(problem, partner)))
             if best.settles(k):
@@ -67,9 +67,9 @@ def first_matching(
     # Any matching is worth all the time. A larger one is worth only a share.
     for goal, share in ((k or nothing, 1), (k, parameters.LARGEST_SHARE)):
         if not best.settles(goal) and not interrupted:
-            portfolio = Portfolio(best, goal, allowance.share(share))
+            portfolio = Portfolio(best, goal, time_budget.share(share))
             best, interrupted = portfolio.run([partial(_search, problem, loosest)]), portfolio.interrupted
-    return FirstStep(problem, best.partner if best.cost < nothing else None, best.settles(k), interrupted)
+    return FeasibleStart(problem, best.partner if best.cost < nothing else None, best.settles(k), interrupted)
 
 
 def _cost(problem: Problem[Any], partner: Array) -> int:

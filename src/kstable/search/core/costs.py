@@ -7,7 +7,7 @@ import numpy as np
 
 from kstable.graph.arrays import Array
 from kstable.market.lists import Lists
-from kstable.search.basis.domain import Domain
+from kstable.search.core.domain import Domain
 
 
 class Costs(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 
 from kstable.graph.arrays import Array, entries_of
 from kstable.graph.costs import Shares
-from kstable.market.flat import F, SeatMarket, inverse, keep
+from kstable.market.csr import F, SeatMarket, inverse, keep
 from kstable.market.lists import UNPLACED, Lists
 
 

@@ -11,16 +11,16 @@ import numpy as np
 from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array, components, filled
 from kstable.graph.clock import TooLate
-from kstable.market.flat import SeatMarket, keep
+from kstable.market.csr import SeatMarket, keep
 from kstable.market.lists import UNPLACED
 from kstable.mechanisms.largest import maximum_size
 from kstable.search import parameters
-from kstable.search.basis.costs import Aim
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
-from kstable.search.basis.portfolio import Worker
 from kstable.search.bounds.counting import first_choice_bound, shared_lists_bound
 from kstable.search.bounds.seat_relaxation import SeatRelaxation
+from kstable.search.core.costs import Aim
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
+from kstable.search.core.portfolio import Worker
 from kstable.search.heuristics.anneal_seats import SeatAnnealer
 from kstable.search.heuristics.flow_search import search_by_flows, search_ties_by_flows
 from kstable.search.heuristics.local import annealing_runs

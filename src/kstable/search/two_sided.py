@@ -8,16 +8,16 @@ import numpy as np
 
 from kstable.criteria.improvers import extend
 from kstable.graph.arrays import Array, components, two_colour
-from kstable.market.flat import PairMarket
+from kstable.market.csr import PairMarket
 from kstable.market.lists import UNPLACED
 from kstable.mechanisms.largest import maximum_size
 from kstable.search import parameters
-from kstable.search.basis.domain import Domain
-from kstable.search.basis.holdings import Holdings
-from kstable.search.basis.portfolio import Worker
 from kstable.search.bounds.counting import first_choice_bound
 from kstable.search.bounds.pair_relaxation import PairRelaxation
 from kstable.search.bounds.partner_branching import PartnerBranching
+from kstable.search.core.domain import Domain
+from kstable.search.core.holdings import Holdings
+from kstable.search.core.portfolio import Worker
 from kstable.search.heuristics.anneal_pairs import PairAnnealer
 from kstable.search.heuristics.local import annealing_runs
 from kstable.search.models.exact import PartnerSearch

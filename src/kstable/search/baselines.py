@@ -6,21 +6,21 @@ import numpy as np
 
 from kstable.criteria.improvers import extend
 from kstable.market.constraints import Barring
+from kstable.market.csr import Lottery
 from kstable.market.errors import InputError
-from kstable.market.flat import Lottery
 from kstable.market.matching import Matching
 from kstable.market.rules.budget import Budget
 from kstable.market.rules.even import Even
 from kstable.market.rules.max_size import MaxSize
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.table import breaches
-from kstable.search.audited import audited, could_place
 from kstable.search.bounds.counting import first_choice_bound
+from kstable.search.finalize import could_place, finalize
+from kstable.search.formulate import pose_loosely
 from kstable.search.heuristics.guarantees import Guarantee, guarantee
-from kstable.search.posing import pose_loosely
 from kstable.search.solution import Settings, Solution
-from kstable.search.stages.posed import Posed
-from kstable.search.stages.settled import Claims, Job
+from kstable.search.stages.quick import QuickState
+from kstable.search.stages.state import Job, SearchClaims
 from kstable.search.stages.table import settle_wishes
 
 
@@ -29,10 +29,10 @@ def guaranteed(job: Job) -> Solution:
     data, settings = job.data, job.settings
     only_size = tuple(wish for wish in settings.wishes if isinstance(wish, MaxSize))
     plain = replace(data, rules=tuple(data.rules_of(Barring))) if data.rules else data
-    problem = Posed.first(replace(job, data=plain), only_size).problem
+    problem = QuickState.first(replace(job, data=plain), only_size).problem
     if not problem.entries:
         return as_it_is(Matching(data, data.with_pins(data.nobody_placed())).with_sittings(), settings)
-    promise = guarantee(Lottery(data.flat, settings.seed, data.objects).market)
+    promise = guarantee(Lottery(data.csr, settings.seed, data.objects).market)
     partner = problem.completed(promise.partner)
     assert partner is not None
     is_kept = np.array_equal(partner, extend(problem.domain.market, promise.partner))  # Enlarging it voids the promise.
@@ -45,21 +45,21 @@ def as_it_is(matching: Matching, settings: Settings, promise: Guarantee | None =
     data, wishes = matching.data, settings.wishes
     job = Job.begun(data, settings, [matching], with_mechanisms=False)
     _refuse_breaches(matching, settings)
-    claims = Claims(job, wishes)
+    claims = SearchClaims(job, wishes)
     if MaxSize() in wishes or any(isinstance(wish, Budget | Even) for wish in wishes):
-        settled = settle_wishes(job)
-        claims = Claims(**settled.claimed)
-        is_largest = not isinstance(settled, Posed) or settled.problem.domain.is_largest
-        largest = settled.matching.size if is_largest else could_place(data)
+        state = settle_wishes(job)
+        claims = SearchClaims(**state.claimed)
+        is_largest = not isinstance(state, QuickState) or state.problem.domain.is_largest
+        largest = state.matching.size if is_largest else could_place(data)
         if MaxSize() in wishes and matching.size < largest:
             raise InputError(
                 f"{settings.method} places {matching.size:,} where {largest:,} could be, so it does not fit `max_size`."
             )
         _refuse_breaches(matching, settings._replace(wishes=claims.wishes))
     if data.has_several_places:
-        return audited(matching, replace(claims, interrupted=False))
-    bound = first_choice_bound(pose_loosely(data, wishes, 0).domain.market if PlaceAll() in wishes else data.flat)
-    return audited(matching, replace(claims, bound=bound, interrupted=False), promise)
+        return finalize(matching, replace(claims, interrupted=False))
+    bound = first_choice_bound(pose_loosely(data, wishes, 0).domain.market if PlaceAll() in wishes else data.csr)
+    return finalize(matching, replace(claims, bound=bound, interrupted=False), promise)
 
 
 def _refuse_breaches(matching: Matching, settings: Settings) -> None:

@@ -8,12 +8,12 @@ at which the question is settled. Only the time limit and Ctrl-C look at the rea
 import math
 import os
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
+from kstable.graph import clock
 from kstable.graph.arrays import Array
 from kstable.graph.clock import TooLate, watched
 from kstable.market.progress import Figures
@@ -34,7 +34,7 @@ class Incumbent(NamedTuple):
         return (other if other.cost < self.cost else self)._replace(bound=max(self.bound, other.bound))
 
 
-class Allowance(NamedTuple):
+class TimeBudget(NamedTuple):
     """`deadline` limits the real clock, and `effort` each worker's."""
 
     deadline: float
@@ -42,11 +42,11 @@ class Allowance(NamedTuple):
 
     @property
     def seconds(self) -> float:
-        return max(self.deadline - time.monotonic(), 0)
+        return max(self.deadline - clock.now(), 0)
 
-    def share(self, share: float) -> "Allowance":
+    def share(self, share: float) -> "TimeBudget":
         """Of what is left."""
-        return Allowance(time.monotonic() + self.seconds * share, self.effort * share)
+        return TimeBudget(clock.now() + self.seconds * share, self.effort * share)
 
 
 class Stopped(Exception):
@@ -58,9 +58,11 @@ def _nothing() -> None:
 
 
 class Portfolio:
-    def __init__(self, start: Incumbent, k: int | None, allowance: Allowance, progress: Figures | None = None) -> None:
+    def __init__(
+        self, start: Incumbent, k: int | None, time_budget: TimeBudget, progress: Figures | None = None
+    ) -> None:
         self.start, self.k, self.progress = start, k, progress
-        self.deadline, self.effort = allowance
+        self.deadline, self.effort = time_budget
         self.changed = threading.Condition()
         self.findings: list[tuple[float, int, Incumbent]] = []
         self.crowded: list[tuple[float, float]] = []  # From when to when a worker used every core.
@@ -72,7 +74,7 @@ class Portfolio:
     @property
     def seconds(self) -> float:
         """That are left, or the work that is allowed."""
-        return min(max(self.deadline - time.monotonic(), 0), self.effort)
+        return min(max(self.deadline - clock.now(), 0), self.effort)
 
     def as_of(self, stamp: float) -> Incumbent:
         """The incumbent just before this stamp, or at the moment when the question was settled."""
@@ -84,7 +86,7 @@ class Portfolio:
         return incumbent
 
     def run(self, searches: Sequence[Callable[["Worker"], None]]) -> Incumbent:
-        if time.monotonic() >= self.deadline:  # A quick worker would otherwise race the call that stops it.
+        if clock.now() >= self.deadline:  # A quick worker would otherwise race the call that stops it.
             return self.start
         self.workers = [Worker(self, number) for number in range(len(searches))]
         threads = [
@@ -109,15 +111,15 @@ class Portfolio:
         return self.effort == math.inf and self.as_of(slowest).settles(self.k)
 
     def _watch(self) -> None:
-        patience = time.monotonic() + parameters.PATIENCE_SECONDS
+        patience = clock.now() + parameters.PATIENCE_SECONDS
         with self.changed:
-            while time.monotonic() < self.deadline and self._failure is None:
+            while clock.now() < self.deadline and self._failure is None:
                 slowest = min(worker.clock for worker in self.workers)
                 if slowest == math.inf or self.as_of(slowest).settles(self.k):
                     return
                 if not self._waits_only_for_a_library():
-                    patience = time.monotonic() + parameters.PATIENCE_SECONDS
-                elif time.monotonic() >= patience:
+                    patience = clock.now() + parameters.PATIENCE_SECONDS
+                elif clock.now() >= patience:
                     return
                 if self.progress is not None:
                     latest = self.as_of(math.inf)
