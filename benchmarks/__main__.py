@@ -27,6 +27,7 @@ TABLES = {
     "kernels": kernels.against_libraries,
     "reading": others.reading,
     "mechanisms": others.mechanisms,
+    "small-admissions": others.small_admissions,
     "generate": others.generating,
     "solve": searches.solving,
     "assign": assigning.small,

@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.audits import HEADLINE
 from benchmarks.markets import files
-from benchmarks.measure import REAL_DATA, WORK, Run, Table, run
+from benchmarks.measure import REAL_DATA, WORK, Run, Table, in_turn, run
 
 LARGE = "house 100000 1000 120 10 1"
 
@@ -77,10 +77,13 @@ def ratios() -> Table:
 
     city, million = ("solve", *files("city 5 1").market), files(HEADLINE[0])
     with tempfile.TemporaryDirectory() as empty:
-        first, second = (run("kstable", *city, NUMBA_CACHE_DIR=empty).seconds for _ in range(2))
-        audit = run("kstable", *million.audit, NUMBA_CACHE_DIR=empty).seconds
-    yield row("The first `solve` of `city 5 1`", "The second", first, second)
-    yield row("The first `audit` of a million rows", "The peer", audit, run("benchmarks.peer", *million).seconds)
+        set_up = run("kstable.cli.precompile", NUMBA_CACHE_DIR=empty)
+        yield "Filling an empty cache, as the set-up does", "", set_up.time, ""
+        for title, command in (("`solve`", city), ("`assign`", ("assign", *city[1:])), ("`audit`", million.audit)):
+            first, second = (run("kstable", *command, NUMBA_CACHE_DIR=empty).seconds for _ in range(2))
+            yield row(f"The first {title} after that", "The second", first, second)
+    audit, reading = in_turn(["kstable", *million.audit], ["benchmarks.polars_reading", million.folder], rounds=5)
+    yield row("The `audit` of a million rows", "Polars, only reading", audit.seconds, reading.seconds)
 
     grid = (_rank_grid(), "--layout", "ranks", "--capacities", 10, "--time-limit", 5)
     compared, solved = (run("kstable", command, *grid).seconds for command in ("compare", "solve"))

@@ -21,6 +21,29 @@ def reading() -> Table:
     yield "Semicolons, a byte-order mark, a title, CRLF", saved.time, f"{saved.seconds / clean.seconds:.2f}"
 
 
+def small_admissions() -> Table:
+    from matching.games import HospitalResident
+
+    yield "Deferred acceptance, from dictionaries", "kstable", "`matching`", "Ratio"
+    for students, length in ((300, 3), (300, 10)):
+        spec = kstable.generate(
+            "admissions", students, seats=15, length=length, culture="plackett-luce", seed=2
+        ).to_dict()
+        given = spec["preferences"], spec["other_side"], spec["capacities"]
+        seconds, found = timed(
+            lambda given=given: dict(kstable.allocate(kstable.Market.admissions(*given), "deferred-acceptance")),
+            repeats=9,
+        )
+        peer, expected = timed(lambda given=given: HospitalResident.create_from_dictionaries(*given).solve(), repeats=9)
+        assert found == {one.name: place.name for place, own in expected.items() for one in own}
+        yield (
+            f"{students} students, lists of {length}",
+            f"{seconds * 1000:.1f} ms",
+            f"{peer * 1000:.1f} ms",
+            f"{seconds / peer:.1f}",
+        )
+
+
 def mechanisms() -> Table:
     from algmatch import HospitalResidentsProblem
 

@@ -85,3 +85,28 @@ def test_each_sitting_is_printed_on_a_page_of_its_own(day):
     with zipfile.ZipFile(io.BytesIO(content)) as book:
         xml = book.read(f"xl/worksheets/sheet{list(sheets).index('By object') + 1}.xml").decode()
     assert (xml.count("<brk "), "fitToPage" in xml) == (len(SITTINGS) - 1, False)
+
+
+def test_someone_who_has_left_is_still_called_by_name(page):
+    rows = [[101, "Ada Ash", "Bees"], [102, "Ben Birch", "Maps"]]
+    drop(page, "preferences", "Student ID,Name,Choice 1", rows)
+    page.do("add-rule", row=["apart", "Ada Ash", "Ben Birch"])
+    page.search("run")
+    view = drop(page, "preferences", "Student ID,Name,Choice 1", [rows[1], [103, "Cai Cedar", "Bees"]])
+    assert all(
+        "Ada Ash" in said for said in (view["allocation"]["news"][1], *view["lapsed"], view["rules"][0]["names"][0])
+    )
+
+
+def test_no_lack_of_seats_is_blamed_where_there_are_some(day):
+    board = day.drop("matching", "Name,Workshop,Period\n" + f"Pupil 0,{({*WORKSHOPS} - {*PUPILS[0]}).pop()},Noon\n")[
+        "allocation"
+    ]
+    assert board["size"] == 0 and "too few seats" not in " ".join(board["notes"])
+
+
+def test_sittings_that_would_count_as_one_are_a_question(page):
+    give_pupils(page, PUPILS)
+    assert len(give_sittings(page, SITTINGS)["questions"]) == 1
+    page.do("confirm")
+    assert page.market.to_dict()["capacities"]["Owls"] == 3 * 7

@@ -195,7 +195,7 @@ def test_with_periods_only_possible_moves_are_offered_with_what_they_break(page)
     drop(page, "Preferences", "form.csv", form)
     drop(page, "Capacities", "seats.csv", seats)
     step(page, "Reading")
-    page.get_by_label("Role of column B").last.select_option("times")
+    click(page, "each row is a sitting")
     step(page, "Rules")
     page.get_by_text("Several places each").click()
     page.get_by_label("Places each").fill("2")
@@ -219,7 +219,7 @@ def test_an_overfull_allocation_is_the_same_before_and_after_a_run(page):
     drop(page, "Capacities", "seats.csv", SEATS)
     for _ in range(2):
         drop(page, "Allocation", "old.csv", old)
-        expect(page.locator("#news")).to_contain_text("'Bees' was given to 3, and now has room for 2")
+        expect(page.locator("#news")).to_contain_text("'Bees' was given to 3, but has room for 2")
         said.append((page.inner_text("#news"), page.inner_text("#figures")))
         search(page)
     assert said[0] == said[1]

@@ -162,7 +162,7 @@ def test_a_project_opens_elsewhere_and_a_newer_export_is_repaired(page, run, wri
         newer = FORM.replace("Ada,Bees,Maps", "Eli,Tides,Maps").replace("Zoë,Maps,Bees", "Zoë,Tides,Bees")
         drop(page, "Preferences", "monday.csv", newer)
         expect(page.locator("#news li")).to_contain_text(
-            ["New: 'Eli'.", "Gone: 'Ada'.", "Changed their choices: 'Zoë'.", "no longer applies"]
+            ["New: 'Eli'.", "Gone: 'Ada'.", "Changed their choices: 'Zoë'.", "'Ada' has gone, so no rule"]
         )
         has_no_serious_fault(page)
         search(page, "Repair it")
@@ -209,7 +209,7 @@ def test_several_places_with_times_are_moved_and_explained(page, run, write):
         write(name, content)
         drop(page, label, name, content)
     step(page, "Reading")
-    page.get_by_label("Role of column B").last.select_option("times")
+    click(page, "each row is a sitting")
     step(page, "Rules")
     page.get_by_text("Several places each").click()
     page.get_by_label("Places each").fill("How many?")

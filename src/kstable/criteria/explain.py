@@ -18,6 +18,7 @@ from kstable.market.rules.conditions import Condition
 from kstable.market.rules.forbid import Forbid
 from kstable.market.rules.friends import with_a_friend
 from kstable.market.rules.minimum import closed_objects
+from kstable.market.rules.rule import Wish
 from kstable.market.rules.table import binding_wishes, breaches
 
 if TYPE_CHECKING:
@@ -89,8 +90,10 @@ class Explanation:
         return html_table([one.to_dict() for one in self.better])
 
 
-def explanation(matching: Matching, agent: int) -> Explanation:
-    data, case = matching.data, _Asker(matching, agent)
+def explanation(matching: Matching, agent: int, wishes: tuple[Wish, ...] | None = None) -> Explanation:
+    """Without `wishes`, those count that the market itself implies."""
+    data = matching.data
+    case = _Asker(matching, agent, binding_wishes(data, {}, None) if wishes is None else wishes)
     own, name = data.stated.rows(np.array([agent])), data.agents[agent]
     worst, held = matching.held[case.voters].max(initial=-1), matching.partner[case.voters]
     better = [
@@ -104,14 +107,14 @@ def explanation(matching: Matching, agent: int) -> Explanation:
 class _Asker:
     """One agent's. With several places, it may give up any that is worse than the object."""
 
-    def __init__(self, matching: Matching, agent: int) -> None:
+    def __init__(self, matching: Matching, agent: int, wishes: tuple[Wish, ...]) -> None:
         self._matching, self._agent, data = matching, agent, matching.data
         self.voters = np.arange(*data.first_place[agent : agent + 2])
         self._chains = cache(lambda vacated, may_displace: Chains(matching, agent, vacated, may_displace))
         self._closed = set(closed_objects(matching))
         self._banned = {rule.place for rule in data.rules_of(Forbid) if rule.agent == agent}
         self._with_a_friend = with_a_friend(matching)
-        rules = (*data.rules, *binding_wishes(data, {}, None))
+        rules = (*data.rules, *wishes)
         self._kept = [rule for rule in rules if not (isinstance(rule, Barring) or rule.is_aim or rule.breach(matching))]
 
     def about(self, place: int, rank: int) -> Better:

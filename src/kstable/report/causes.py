@@ -101,7 +101,14 @@ class _Causes:
             return "that is a pin"
         if not len(self._listed(agent)):
             return "no choice accepts them" if self._data.stated.lengths[agent] else "no choice was listed"
-        return self.of_rules(agent) or "their choices have too few seats" * self._is_largest
+        return self.of_rules(agent) or "their choices have too few seats" * self._lacks_seats(agent)
+
+    def _lacks_seats(self, agent: int) -> bool:
+        data, matching = self._data, self._matching
+        if not data.has_several_places:
+            return self._is_largest
+        wanted = np.setdiff1d(self._open(agent), matching.partner[slice(*data.first_place[agent : agent + 2])])
+        return len(wanted) > 0 and bool((matching.load[wanted] >= data.seats.capacity[wanted]).all())
 
     def of_rules(self, agent: int) -> str:
         """Nothing where no rule is to blame."""

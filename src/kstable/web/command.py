@@ -43,7 +43,7 @@ def command_of(shown: Shown) -> Command | None:
 def _speaks_of_leavers(shown: Shown) -> bool:
     """A file may name those who have gone. The page forgives that, and a terminal would not."""
     now = shown.reading.fingerprint
-    return now is not None and bool(shown.project.inputs.former_names.difference(now.lists, now.seats))
+    return now is not None and not shown.project.inputs.former_names.keys() <= {*now.lists, *now.seats}
 
 
 def _flag(name: str, value: Any) -> list[str]:

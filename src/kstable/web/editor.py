@@ -54,10 +54,10 @@ class AllocationEditor:
     @cached_property
     def news(self) -> list[str]:
         """What has changed in the market since the allocation was made."""
-        data, made_for, own = self.market.data, self.allocation.made_for, self.market.assigned
+        made_for, own = self.allocation.made_for, self.market.assigned
         said = []
         if made_for[:2] != self._now[:2]:
-            said += made_for.news(self._now, dict(zip(data.agents.texts, data.called, strict=True)))
+            said += made_for.news(self._now)
         if self.allocation.origin == YOURS and isinstance(own, PreviousMatching):
             strangers = [name for name in own.left if name not in made_for.lists]
             said += [f"In your allocation, but not among the answers: {some(strangers, _NAMED)}."] * bool(strangers)
@@ -71,8 +71,13 @@ class AllocationEditor:
         held, lost = Counter(pair[1] for pair in staying), dict[str, list[str]]()
         for agent, place, _ in (pair for pair in staying if pair[:2] not in kept):
             lost.setdefault(place, []).append(data.called[data.agents.find(agent)])
+
+        def room(place: str) -> str:
+            is_known = data.objects.find(place) >= 0
+            return f"has room for {held[place] - len(lost[place]):,} of them" if is_known else "is not among the places"
+
         said = [
-            f"{quoted(place)} was given to {held[place]:,}, and now has room for {held[place] - len(who):,} of them. "
+            f"{quoted(place)} was given to {held[place]:,}, but {room(place)}. "
             f"Until this is repaired, {some(who)} {'is' if len(who) == 1 else 'are'} shown without it."
             for place, who in lost.items()
         ]

@@ -34,6 +34,7 @@ class Fingerprint(NamedTuple):
     lists: dict[str, int]
     seats: dict[str, int]
     aliases: dict[str, tuple[str, ...]]
+    called: Mapping[str, str] = {}  # What a reader knows an agent by, where that is more than its id.
 
     @classmethod
     def of(cls, data: MarketData) -> Self:
@@ -44,7 +45,9 @@ class Fingerprint(NamedTuple):
         )
         lists = dict(zip(data.agents.texts, list_checksums(data.preferences, data.objects).tolist(), strict=True))
         columns = [column.names for column in names_in(data)[0].aliases]
-        return cls(lists, seats, dict(zip(data.agents.texts, zip(*columns, strict=True), strict=False)))
+        aliases = dict(zip(data.agents.texts, zip(*columns, strict=True), strict=False))
+        called = {name: own for name, own in zip(data.agents.texts, data.called, strict=True) if own != name}
+        return cls(lists, seats, aliases, called)
 
     def renaming(self, now: "Fingerprint") -> dict[str, str]:
         """The new id of each agent, where another column has come to tell people apart."""
@@ -62,8 +65,8 @@ class Fingerprint(NamedTuple):
     def renamed(self, names: Mapping[str, str]) -> Self:
         return self._replace(lists={names.get(name, name): own for name, own in self.lists.items()}, aliases={})
 
-    def news(self, now: "Fingerprint", called: Mapping[str, str]) -> list[str]:
-        """`called` has what a reader would know an agent by."""
+    def news(self, now: "Fingerprint") -> list[str]:
+        called = {**self.called, **now.called}
 
         def line(title: str, names: list[str]) -> list[str]:
             return [f"{title}: {some([called.get(name, name) for name in names], _NAMED)}."] * bool(names)

@@ -67,7 +67,9 @@ def first_history(
     """Each edit becomes a project, so that it can still be undone."""
     uploads = {file: Upload.of(name, read(f"files/{file}")) for file, name in stored.files.items()}
     project, reading = as_understood(
-        Project(checked_inputs(uploads, stored, stored.former_names), understood=stored.reading)
+        Project(
+            checked_inputs(uploads, stored, {name: name for name in stored.former_names}), understood=stored.reading
+        )
     )
     data = None if reading.as_read is None else reading.as_read.data
     if stored.version == 1 and data is not None:

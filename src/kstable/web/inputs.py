@@ -43,7 +43,8 @@ class Upload(NamedTuple):
 class Inputs:
     """`stated` is in the shape of a reading file, and `rules` are those typed on the page.
 
-    `former_names` were in an earlier export. A rule that names one who has gone since is no error.
+    `former_names` were in an earlier export, each with what a reader knew it by. A rule that names one who has gone
+    since is no error.
     """
 
     uploads: dict[str, Upload] = field(default_factory=dict)
@@ -52,7 +53,7 @@ class Inputs:
     rules: tuple[Row, ...] = ()
     corrections: tuple[Correction, ...] = ()
     choices: dict[str, Any] = field(default_factory=lambda: {MaxSize.name: True})
-    former_names: frozenset[str] = frozenset()
+    former_names: dict[str, str] = field(default_factory=dict)
 
     def has_files_of(self, other: "Inputs") -> bool:
         return (self.uploads, self.stated, self.former_names) == (other.uploads, other.stated, other.former_names)

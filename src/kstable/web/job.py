@@ -69,7 +69,8 @@ def _search(request: JobRequest, market: Market, server: _Server, **keywords: An
     )
     # The pins of a repair are no part of the user's market, so its proof would not hold there.
     proof = b"" if request.pins else json_bytes(best.proof())
-    return Findings(request.digest, offered, request.keywords, request.start, request.pins, proof)
+    repeating = None if best.interrupted else request.keywords
+    return Findings(request.digest, offered, repeating, request.start, request.pins, proof)
 
 
 def _trace(request: JobRequest, market: Market, server: _Server, **keywords: Any) -> Findings:

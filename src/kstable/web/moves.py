@@ -39,7 +39,7 @@ def shifts_of(data: MarketData, rows: Any) -> list[Shift]:
 
 def why_not(editor: AllocationEditor, agent: int) -> dict[str, Any]:
     """The letter, and the gentlest move to each better object that the times allow."""
-    explained, ways = explanation(editor.matching, agent), []
+    explained, ways = explanation(editor.matching, agent, editor.wishes), []
     for better in explained.better[:_MOST_WAYS]:
         if way := better.placing_all or better.gentlest:
             with suppress(InputError):

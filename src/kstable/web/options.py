@@ -14,6 +14,7 @@ from kstable.report import words
 from kstable.report.allocation import has_own_rules
 from kstable.web.pairs import matching_in, pairs_of
 from kstable.web.project import BEST, YOURS, Findings, Option
+from kstable.web.wording import in_page_words
 
 if TYPE_CHECKING:
     from kstable.search.compare import Comparison
@@ -55,7 +56,9 @@ def of_comparison(comparison: "Comparison", asked: Container[str]) -> tuple[Opti
 def of_repair(best: "Solution", data: MarketData) -> tuple[Option, ...]:
     """For a search that held some pairs as pins. Its bound says nothing of the market without them."""
     audit = Audit(**audit_fields(matching_in(data, pairs_of(best.matching)), None))
-    standing = [_STOPPED] * best.interrupted + [best.unsettled or "Nobody was moved without need; that is proven."]
+    standing = [_STOPPED] * best.interrupted + [
+        in_page_words(best.unsettled or "Nobody was moved without need; that is proven.")
+    ]
     return (option_of(BEST, _label(best), audit, standing),)
 
 
@@ -82,7 +85,7 @@ def _standing(best: "Solution") -> Iterator[str]:
         yield f"A longer search might find fewer, but it is proven that no {among} has fewer than {best.lower_bound:,}."
     else:
         yield "A longer search might find fewer."
-    yield from filter(None, [best.unsettled])
+    yield from map(in_page_words, filter(None, [best.unsettled]))
     if best.could_place > best.placed:
         yield f"Up to {best.could_place:,} could be placed."
     if best.without_rules is not None and best.without_rules < best.improvers and best.has_rules:

@@ -43,7 +43,7 @@ class Option:
 class Findings:
     """What a search found. It is shown only with the market, rules and wishes that have this `digest`.
 
-    `keywords`, `start` and `pins` were given to the search. `keywords` is None where they were not recorded.
+    `keywords`, `start` and `pins` were given to the search. `keywords` is None where no command would repeat it.
     """
 
     digest: str

@@ -33,7 +33,10 @@ class Shown:
         """What an action made, brought into line with its market: who is who now, and the user's own allocation."""
         read_instructions(project.inputs.stated)  # Refuses what is no reading.
         if project.fingerprint is not None and project.inputs.uploads != self.project.inputs.uploads:
-            former = project.inputs.former_names.union(project.fingerprint.lists, project.fingerprint.seats)
+            last = project.fingerprint
+            former = project.inputs.former_names | {
+                name: last.called.get(name, name) for name in last.lists | last.seats
+            }
             project = replace(project, inputs=replace(project.inputs, former_names=former))
         reading = understand(project.inputs, self.reading)
         if reading.as_read is None or reading.fingerprint is None:

@@ -115,7 +115,7 @@ def unpacked(index: Index, read: Callable[[str], bytes]) -> History:
 
     def project(stored: _StoredProject) -> Project:
         uploads = {file: Upload.of(name, part(content, bytes)) for file, (name, content) in stored.files.items()}
-        inputs = checked_inputs(uploads, stored, part(stored.former_names, frozenset[str]))
+        inputs = checked_inputs(uploads, stored, part(stored.former_names, dict[str, str]))
         own = stored.allocation
         return Project(
             inputs=replace(inputs, saved_reading=stored.saved_reading),
@@ -136,7 +136,7 @@ def unpacked(index: Index, read: Callable[[str], bytes]) -> History:
     return History(tuple(map(project, index.projects)), index.position)
 
 
-def checked_inputs(uploads: dict[str, Upload], stored: Any, former_names: frozenset[str]) -> Inputs:
+def checked_inputs(uploads: dict[str, Upload], stored: Any, former_names: dict[str, str]) -> Inputs:
     """From a stored project of any version."""
     if not uploads.keys() <= set(FILES):
         raise ValueError(INDEX)

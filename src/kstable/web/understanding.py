@@ -7,7 +7,8 @@ from typing import Any
 from kstable.formats.join.inspection import Inspection
 from kstable.formats.join.rules import with_more_rules, without_leavers
 from kstable.formats.read import inspect_later
-from kstable.market.errors import InputError
+from kstable.market.data import MarketData
+from kstable.market.errors import InputError, quoted
 from kstable.market.market import Market
 from kstable.market.matching import as_matching
 from kstable.market.previous import PreviousMatching
@@ -73,7 +74,7 @@ def _inspected(inputs: Inputs) -> Inspection:
     """The user's own allocation may be from before a late change, so what no longer fits is news and not an error."""
     sources = {file: upload.opened() for file, upload in inputs.uploads.items()}
     preferences = sources.pop("preferences")
-    return inspect_later(inputs.former_names, preferences, reading=inputs.stated, outdated=True, **sources)
+    return inspect_later(frozenset(inputs.former_names), preferences, reading=inputs.stated, outdated=True, **sources)
 
 
 def amended(market: Market, inputs: Inputs) -> tuple[Market, list[str]]:
@@ -90,5 +91,14 @@ def amended(market: Market, inputs: Inputs) -> tuple[Market, list[str]]:
             market.assigned = (
                 own.within(market.data) if isinstance(own, PreviousMatching) else as_matching(market.data, own)
             )
-    rules, notes = without_leavers(inputs.rules, inputs.former_names, market.data)
+    rules, _ = without_leavers(inputs.rules, frozenset(inputs.former_names), market.data)
+    notes = [
+        f"{quoted(inputs.former_names[name])} has gone, so no rule applies to them any more."
+        for name in leavers_in_rules(inputs, market.data)
+    ]
     return with_more_rules(market, rules) if rules else market, [*lapsed, *notes]
+
+
+def leavers_in_rules(inputs: Inputs, data: MarketData) -> list[str]:
+    named = dict.fromkeys(name for _, *names in inputs.rules for name in names if name in inputs.former_names)
+    return [name for name in named if max(data.agents.find(name), data.objects.find(name)) < 0]

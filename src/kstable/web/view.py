@@ -22,6 +22,7 @@ from kstable.web.corrections import called
 from kstable.web.roles import ROLES, column_rules, controls_of
 from kstable.web.runs import Run
 from kstable.web.shown import Shown
+from kstable.web.understanding import leavers_in_rules
 from kstable.web.wording import in_page_words
 from kstable.web.workspace import Workspace
 
@@ -94,6 +95,7 @@ def _file_reading(reading: FileReading, plainly: _Wording) -> dict[str, Any]:
 def _rules(shown: Shown, plainly: _Wording) -> dict[str, Any]:
     inputs, found = shown.project.inputs, shown.reading.found
     data = found.market.data if found and found.market else None
+    gone = {name: f"{inputs.former_names[name]} [gone]" for name in leavers_in_rules(inputs, data)} if data else {}
     return {
         "column_offers": [offer._asdict() for offer in found.offers] if found else [],
         "column_rules": column_rules(),
@@ -107,7 +109,9 @@ def _rules(shown: Shown, plainly: _Wording) -> dict[str, Any]:
             }
             for name, own in options_of(Wishes).items()
         },
-        "rules": [{"row": row, "names": [called(data, name) for name in row[1:]]} for row in inputs.rules],
+        "rules": [
+            {"row": row, "names": [gone.get(name) or called(data, name) for name in row[1:]]} for row in inputs.rules
+        ],
         "corrections": [{"kind": one.kind, "name": one.name, "words": one.words(data)} for one in inputs.corrections],
         "lapsed": list(map(plainly, shown.reading.lapsed)),
         "choices": inputs.choices,

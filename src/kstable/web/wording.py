@@ -43,6 +43,9 @@ _WORDS = {
     "market": "data",
     "improvers": "who could do better",
     "mean rank": "average choice",
+    "pairs are not acceptable": "places were not chosen",
+    "by the other end; such a pair is unacceptable": "by the other side; those two are never put together",
+    "there may be no blocking pair": "both sides' rankings must be respected",
     "blocking pairs": "pairs who would rather have each other",
     "blocking pair": "pair who would rather have each other",
 }

@@ -8,7 +8,7 @@ import numpy as np
 
 from kstable.market.matching import Matching
 from kstable.market.rows import Rows
-from kstable.market.timetable import BETWEEN_TIMES
+from kstable.market.timetable import BETWEEN_TIMES, Timetable
 
 
 def person_rows(matching: Matching, about_people: list[str], people: Sequence[Sequence[Any]]) -> Rows:
@@ -20,9 +20,15 @@ def person_rows(matching: Matching, about_people: list[str], people: Sequence[Se
         for column in (times.every[matching.seat[voter]].times or [None]) if times else [len(cells[agent])]:
             cells[agent][column].append(data.objects.texts[matching.partner[voter]])
     used = {column for own in cells.values() for column in own}
-    columns: list[Any] = [*times.labels, *[None] * (None in used)] if times else sorted(used)
+    columns: list[Any] = [*_in_order(times), *[None] * (None in used)] if times else sorted(used)
     heading = [
         ("no fixed time" if column is None else column) if times else f"place {column + 1}" for column in columns
     ]
     rows = ([*who, *(BETWEEN_TIMES.join(cells[one][c]) for c in columns)] for one, who in enumerate(people))
     return [["agent", *about_people, *heading], *rows]
+
+
+def _in_order(times: Timetable) -> list[str]:
+    """As the objects that run most often have them, so that one cancelled sitting moves no column."""
+    fullest_first = sorted(times.sittings, key=len, reverse=True)
+    return list(dict.fromkeys(label for own in fullest_first for sitting in own for label in sitting.times))

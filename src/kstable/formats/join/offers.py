@@ -68,9 +68,8 @@ def column_offers(data: MarketData, sheets: Mapping[str, Understood], terms: Ter
             label = f"Give each as many places as in {column.heading}"
             offers.append(column.offer("places", column.name, "say how many places each needs", label))
         elif not data.has_several_places and _names_friends(column, data):
-            offers.append(
-                column.offer("friends", column.name, "name friends", f"Keep people with their {column.heading}")
-            )
+            whom = f"their {column.heading}" if len(column.heading.split()) <= 2 else f"those in “{column.heading}”"
+            offers.append(column.offer("friends", column.name, "name friends", f"Keep people with {whom}"))
 
     return list({offer[:2]: offer for offer in offers}.values())
 

@@ -27,6 +27,8 @@ def recognise_limits(draft: Draft) -> None:
         _settle_group(draft)
     if draft.reading.seats is None:
         _settle_seats(draft)
+    if not draft.is_old:
+        _settle_sittings(draft)
     if not draft.reading.aliases:
         draft.take(aliases=tuple(column.at for column in draft.free if _is_other_name(draft, column)))
     _settle_sum(draft)
@@ -131,6 +133,25 @@ def _settle_seats(draft: Draft) -> None:
         )
 
 
+def _settle_sittings(draft: Draft) -> None:
+    """Rows of one object that differ in a column of times would otherwise count as one."""
+    if draft.reading.times or draft.context.file == "groups":
+        return
+    names = list(zip(*(own.cells for own in draft.at(draft.reading.id or ())), strict=True))
+    differing = [
+        column
+        for column in draft.free
+        if column.says(Hint.WHEN) and len(set(zip(names, column.cells, strict=True))) > len(set(names))
+    ]
+    if columns := tuple(column.at for column in differing):
+        text = f"{draft.sheet.body.name}: some rows have the same name, and differ in {draft.title(differing)}."
+        ways = [
+            Way("each row is a sitting, with its own seats", {"times": columns}),
+            Way("such rows count once", {"ignore": columns}),
+        ]
+        draft.ask(WHICH, text, ways, columns)
+
+
 def _is_other_name(draft: Draft, column: Column) -> bool:
     """A code beside a title. Both must stand for the same rows."""
     names = zip(*(own.cells for own in draft.at(draft.reading.id or ())), strict=True)
@@ -143,7 +164,7 @@ def _is_other_name(draft: Draft, column: Column) -> bool:
             not column.is_value
             and all(column.cells)
             and column.share_in(draft.context.owners) >= 0.5
-            and not column.says(Hint.REQUIRED, Hint.OPEN_TO, Hint.GROUP)
+            and not column.says(Hint.REQUIRED, Hint.OPEN_TO, Hint.GROUP, Hint.CHOICE)
         )
     )
 

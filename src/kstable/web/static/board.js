@@ -20,5 +20,6 @@ export function indexed(allocation) {
   return { ...allocation, people, places };
 }
 
-export const titled = ({ name, caption }) => (caption ? `${name} (${caption})` : name);
+/** A place goes by its name, and a person, where the rows go by number or address, by the caption. */
+export const titled = ({ name, caption, holds }) => (!caption ? name : holds ? `${caption} (${name})` : `${name} (${caption})`);
 export const held = ({ place, times }) => (times ? `${place.name}, ${times}` : place.name);

@@ -14,6 +14,7 @@ export function setUpNews() {
 export function drawNews({ allocation: board, lapsed, run }) {
   const [news, proposed] = [board?.news ?? [], board?.proposed ?? null];
   byId("news").hidden = news.length === 0;
+  byId("news-title").textContent = board?.is_yours ? "Your allocation does not fit these files. The figures are for as much of it as does." : "Things have changed since this was made.";
   byId("news-list").replaceChildren(...items([...news, ...lapsed]));
   byId("repair").hidden = !board?.has_seats;
   byId("mend").hidden = !board?.has_seats || board.broken_count === 0 || news.length > 0 || board.can_pin;

@@ -1,10 +1,11 @@
 import { plain, titled } from "./board.js";
-import { byId, element, shown, table } from "./dom.js";
+import { byId, element, items, shown, table } from "./dom.js";
 
 const FEW_CARDS = 32; // So many are shown whole.
 const FIRST_CARDS = 12;
 const MORE_CARDS = 60;
 const FIRST_MEMBERS = 8;
+const BY_NAME = new Intl.Collator(undefined, { numeric: true }).compare;
 const opened = new Set();
 let board = null;
 let more = 0;
@@ -16,8 +17,8 @@ function members(place, pairs, key) {
     redraw();
     byId(`place-${board.places.indexOf(place)}`).focus();
   };
-  const names = (isOpen ? pairs : pairs.slice(0, FIRST_MEMBERS)).map(({ person }) => element("li", {}, titled(person)));
-  return element("ul", { class: "members" }, names, !isOpen && element("li", {}, element("button", { class: "quiet", onclick: open }, `and ${shown(pairs.length - FIRST_MEMBERS)} more`)));
+  const names = pairs.map(({ person }) => titled(person)).sort(BY_NAME).slice(0, isOpen ? undefined : FIRST_MEMBERS);
+  return element("ul", { class: "members" }, items(names), !isOpen && element("li", {}, element("button", { class: "quiet", onclick: open }, `and ${shown(pairs.length - FIRST_MEMBERS)} more`)));
 }
 
 const free = (taken, seats) => `${shown(taken)} of ${shown(seats)}, ${taken < seats ? `${shown(seats - taken)} free` : "full"}`;

@@ -16,10 +16,13 @@ export function setUpResults() {
 
 function drawSpread(board) {
   byId("spread").replaceChildren(...board.spread.map(([title, count]) => element("p", {}, element("b", {}, shown(count)), ` ${title}`)));
-  const unplaced = board.people.filter((person) => person.holds.length === 0 && person.wants > 0);
-  const names = unplaced.slice(0, MOST_UNPLACED).map(titled).join(", ");
-  const more = unplaced.length > MOST_UNPLACED ? ` and ${shown(unplaced.length - MOST_UNPLACED)} more` : "";
-  byId("unplaced").textContent = [unplaced.length ? `Without a place: ${names}${more}.` : "Everyone has a place.", ...board.notes].join(" ");
+  const line = (title, people) => {
+    const more = people.length > MOST_UNPLACED ? ` and ${shown(people.length - MOST_UNPLACED)} more` : "";
+    return people.length ? [`${title}: ${people.slice(0, MOST_UNPLACED).map(titled).join(", ")}${more}.`] : [];
+  };
+  const short = board.people.filter(({ holds, wants }) => holds.length < wants);
+  const lines = [...line("Without a place", short.filter(({ holds }) => !holds.length)), ...line("With fewer places than they should have", short.filter(({ holds }) => holds.length))];
+  byId("unplaced").textContent = [...(lines.length ? lines : ["Everyone has a place."]), ...board.notes].join(" ");
 }
 
 /** Everyone who must be told. */
