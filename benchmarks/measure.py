@@ -19,7 +19,7 @@ Table = Iterator[tuple[Any, ...]]
 _REPORTING = (
     "import atexit, runpy, sys;"
     "atexit.register(lambda: print(open('/proc/self/status').read(), file=sys.stderr));"
-    "runpy.run_module(sys.argv.pop(1), run_name='__main__')"
+    "runpy.run_module(sys.argv.pop(1), run_name='__main__', alter_sys=True)"
 )
 
 

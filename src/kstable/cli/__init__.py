@@ -91,6 +91,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         sys.exit(_status(list(arguments)))
     # The process is ours. Collecting garbage during imports, and again at exit, would take up to a second.
     gc.set_threshold(500_000)
+    # Where SciPy is installed, Numba takes 0.25 s to load its linear algebra, which no kernel uses.
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
     status = _status(sys.argv[1:])
     for stream in filter(None, (sys.stdout, sys.stderr)):
         try:

@@ -34,7 +34,8 @@ class Task(NamedTuple):
 
 def minimise(programme: Programme, task: Task, hints: tuple[Array, Array], worker: Worker) -> Minimised:
     """`hints` holds variables, and their values in a good solution."""
-    from ortools.sat.python import cp_model_helper as cp  # `cp_model` wraps this, and loads pandas: a third of a run.
+    # `CpSolver` wraps this, and loads pandas. Measured, that takes 0.23 s more, and a whole class takes 0.6 s.
+    from ortools.sat.python import cp_model_helper as cp
 
     if programme.is_void:
         return Minimised(task.ceiling + 1, None)
