@@ -26,6 +26,7 @@ _EFFORT = 1.2
 
 
 def _large_files() -> None:
+    jit.nothing.compiled()
     with tempfile.TemporaryDirectory() as name:
         folder, market = Path(name), kstable.generate("house", _LARGE, seats=100, length=10)
         kstable.write(kstable.allocate(market, "serial-dictatorship"), folder / "matching.csv")

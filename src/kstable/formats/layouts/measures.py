@@ -87,6 +87,8 @@ def ascending(entries: Entries, word: Array, value: Array) -> tuple[Lists, Array
 def refused(words: Sequence[str], unacceptable: tuple[str, ...]) -> list[bool]:
     """Which words `unacceptable` names, in any spelling of the word or the number."""
     keys, numbers = set(folded(unacceptable)), {number(word) for word in unacceptable} - {None}
+    if (plain := _plain_counts(words)) is not None:
+        return list(np.isin(plain, np.array(list(numbers), np.float64)).tolist())
     return [
         key in keys or bool(numbers and value_of(word) in numbers)
         for word, key in zip(words, folded(words), strict=True)
@@ -128,12 +130,12 @@ def _plain_counts(words: Sequence[str]) -> Array | None:
     if len(text) - len(digits) != len(words) or not (digits.isascii() and digits.isdigit()):
         return None
     values = np.fromstring(text.replace("\0", " "), np.int64, sep=" ")  # It saturates, where a number is too long.
-    return values.astype(np.float64) if values.all() and values.max() < np.iinfo(np.int64).max else None
+    return values.astype(np.float64) if values.max() < np.iinfo(np.int64).max else None
 
 
 def _numbers(words: Sequence[str], reading: Reading[int], where: Callable[[int], str]) -> Array:
-    if not reading.unacceptable and (plain := _plain_counts(words)) is not None:
-        return plain
+    if (plain := _plain_counts(words)) is not None and (reading.unacceptable or plain.all()):
+        return np.where(refused(words, reading.unacceptable), np.nan, plain) if reading.unacceptable else plain
     values = []
     for position, (word, is_refused) in enumerate(zip(words, refused(words, reading.unacceptable), strict=True)):
         value = value_of(word)
