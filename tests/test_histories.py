@@ -81,7 +81,7 @@ def downloads_agree(page):
     assert board["verdict"] in report and ("proven" in report) == ("proven" in " ".join(board["standing"]))
     assert ("all of which it keeps" in report) <= (board["broken_count"] == 0)
     lists = page.download("lists.html").decode()
-    sections = re.findall(r"(?s)<section>\s*<h2>(\w+)(.*?)</section>", lists)
+    sections = re.findall(r"(?s)<section>\s*<h2[^>]*>(\w+)(.*?)</section>", lists)
     assert {(name, place) for place, text in sections for name in re.findall("Pupil .", text)} == {
         pair[:2] for pair in pairs
     }

@@ -10,7 +10,7 @@ SHEET_ROWS, SHEET_COLUMNS, CELL_LETTERS = 1 << 20, 1 << 14, 32_767
 LONG_SHEET_ROWS = 6_000
 _MEASURED_ROWS = 1000
 _NARROWEST, _WIDEST, _MARGIN = 6, 50, 2  # In letters.
-_PAGE_LETTERS = 110  # Across a sheet of A4 or Letter that lies on its side, also in a wide font.
+_PAGE_LETTERS = 90  # Across a sheet of A4 or Letter that lies on its side, also in a wide font.
 _SMALLEST_PERCENT = 40
 _MOST_PAGE_BREAKS = 1023  # Excel's limit.
 
