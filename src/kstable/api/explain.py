@@ -6,7 +6,6 @@ from kstable.api.given import given_matching
 from kstable.criteria.explain import Explanation, explanation
 from kstable.market.arguments import Readable
 from kstable.market.constraints import WITH_SEATS
-from kstable.market.errors import InputError
 from kstable.market.lookup import agent_called
 from kstable.market.market import Market
 
@@ -25,6 +24,5 @@ def explain(market: Market, matching: Readable | None, agent: Hashable) -> Expla
     ('full', 1, [('a', 'y', 'x'), ('b', 'x', 'y')])
     """
     given = given_matching(market, matching)
-    if given.data.model not in WITH_SEATS:
-        raise InputError(f"explain does not suit a {given.data.model} market. It is for: {', '.join(WITH_SEATS)}.")
+    given.data.require_model("explain", WITH_SEATS)
     return explanation(given, agent_called(given.data, agent))

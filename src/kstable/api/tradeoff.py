@@ -9,7 +9,6 @@ from kstable.formats.description.search import SearchOptions
 from kstable.formats.description.wishes import Wishes, WishKeywords
 from kstable.market.arguments import Readable
 from kstable.market.constraints import WITH_SEATS
-from kstable.market.errors import InputError
 from kstable.market.market import Market, require_market
 from kstable.market.progress import Listener
 from kstable.market.settings import whole_number
@@ -53,8 +52,7 @@ def tradeoff(
     [(1, 5)]
     """
     data, most = require_market(market), whole_number(points, "number of points", least=1)
-    if data.model not in WITH_SEATS:
-        raise InputError(f"tradeoff does not suit a {data.model} market. It is for: {', '.join(WITH_SEATS)}.")
+    data.require_model("tradeoff", WITH_SEATS)
     named, options = named_matchings(market, matchings), SearchOptions(time_limit=time_limit, seed=seed)
     settings = search_settings(market, options, Wishes.of(max_size=True, **wishes).asked, start, progress)
     return traced(data, settings, named, most, found)

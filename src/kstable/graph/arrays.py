@@ -249,3 +249,9 @@ def _blocks(start: Array) -> Iterator[tuple[Array, Array]]:
     for length in np.flatnonzero(np.diff(by_length)):
         rows = rows_by_length[by_length[length] : by_length[length + 1]]
         yield rows, start[rows, None] + np.arange(length)
+
+
+def positions_in(ascending: Array, wanted: Array) -> Array:
+    """Where each wanted key stands, or -1. No key is negative."""
+    at = np.searchsorted(ascending, wanted)
+    return np.where(np.append(ascending, -1)[at] == wanted, at, -1)

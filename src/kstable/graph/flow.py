@@ -144,9 +144,9 @@ def _auction(net: _Network, true_prices: bool) -> None:
             waiting += 1
     if waiting < len(net.seat):
         _reset_prices(net)
-    time_budget = (len(net.item) + len(net.seat) + len(net.price)) // 2
+    work_between_resets = (len(net.item) + len(net.seat) + len(net.price)) // 2
     while waiting > 0:
-        if work > time_budget:
+        if work > work_between_resets:
             _reset_prices(net)
             work = 0
         displaced = 0

@@ -141,6 +141,10 @@ class MarketData:
         held[voter[entry >= 0]] = self.stated.rank[entry[entry >= 0]]
         return held
 
+    def require_model(self, task: str, models: Sequence[str]) -> None:
+        if self.model not in models:
+            raise InputError(f"{task} does not suit a {self.model} market. It is for: {', '.join(models)}.")
+
     def with_one_place(self, what: str) -> "MarketData":
         """For all that is defined only there."""
         if self.has_several_places:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from kstable.graph.arrays import Array
+from kstable.graph.arrays import Array, positions_in
 from kstable.market.errors import InputError, quoted
 from kstable.market.names import Names
 
@@ -56,9 +56,7 @@ class Scores:
         return self._whole[1]
 
     def _find(self, agent: Array, place: Array) -> Array:
-        wanted = agent.astype(np.int64) << 32 | place
-        at = np.searchsorted(self._keys, wanted)
-        return np.where(np.append(self._keys, -1)[at] == wanted, at, -1)
+        return positions_in(self._keys, agent.astype(np.int64) << 32 | place)
 
     def whole(self, agent: Array, place: Array) -> Array:
         """In parts of which `scale` make 1. A pair with no score has 0."""

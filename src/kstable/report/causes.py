@@ -53,8 +53,7 @@ def causes_unplaced(matching: Matching) -> list[str]:
     data = matching.data
     if data.both_ends_vote or not data.rules:
         return []
-    causes, held = _Causes(matching), np.bincount(matching.numbered()[0], minlength=len(data.agents))
-    agents = np.flatnonzero((held == 0) & (np.diff(data.first_place) > 0))
+    causes, agents = _Causes(matching), matching.left_out()
     is_named = np.isin(agents, [agent for rule in data.rules_of(Together) for agent in rule.agents])
     agents = np.append(agents[is_named], agents[~is_named])[:_MOST_AGENTS]
     return _by_cause(matching, {agent: causes.of_rules(agent) for agent in agents.tolist()}, "No place for {}: {}.")

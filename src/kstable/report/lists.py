@@ -108,7 +108,7 @@ def rules_used(data: MarketData, wishes: tuple[Rule, ...], anonymous: bool) -> l
     return said + [f"{counted(count, 'rule')} of the kind {name}, not listed here." for name, count in left_out.items()]
 
 
-def timetables(matching: Matching) -> list[tuple[Member, list[Page]]]:
+def timetables(matching: Matching, of_sittings: list[Page]) -> list[tuple[Member, list[Page]]]:
     """Each person's sittings, in the order in which the sheet of seats first has their times."""
     data = matching.data
     if not data.has_several_places and matching.sitting is None:
@@ -116,7 +116,7 @@ def timetables(matching: Matching) -> list[tuple[Member, list[Page]]]:
     own: dict[int, list[Page]] = {agent: [] for agent in in_name_order(data)}
     turn = {time: number for number, time in enumerate(data.times.labels)} if data.times else {}
     first_moment = [min(map(turn.__getitem__, own.times), default=0) for own in data.times.every] if data.times else []
-    every = zip(meetings(matching), pages(matching, {}), strict=True)
+    every = zip(meetings(matching), of_sittings, strict=True)
     for meeting, page in sorted(every, key=lambda one: 0 if one[0].sitting is None else first_moment[one[0].sitting]):
         for agent in meeting.agents:
             own[agent].append(page)

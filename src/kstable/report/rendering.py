@@ -50,7 +50,8 @@ def load_tables(matching: Matching, objects: str) -> list[tuple[str, list[lists.
 
 def lists_bytes(matching: Matching, shown: Columns) -> bytes:
     """A printed page for each object or sitting. With several places or times, then a timetable for each person."""
-    return rendered("lists.html", {"pages": lists.pages(matching, shown), "timetables": lists.timetables(matching)})
+    pages = lists.pages(matching, shown)
+    return rendered("lists.html", {"pages": pages, "timetables": lists.timetables(matching, pages)})
 
 
 def shown_origins(origins: list[Origin], anonymous: bool) -> list[Origin]:

@@ -10,6 +10,7 @@ from kstable.market.rules.mean_rank import MeanRank
 from kstable.market.rules.place_all import PlaceAll
 from kstable.market.rules.stable import Stable
 from kstable.market.rules.total_score import TotalScore
+from kstable.search.defaults import is_stable_by_default
 from kstable.web.inputs import Row
 from kstable.web.pairs import Pairs
 from kstable.web.shown import Shown
@@ -44,7 +45,7 @@ def job_request(kind: str, shown: Shown) -> JobRequest:
         return JobRequest(kind, shown.digest, market, keywords | {Changes.name: "best"}, staying, pins)
     if kind == TRACE:
         keywords = {name: own for name, own in keywords.items() if name not in (MeanRank.name, TotalScore.name)}
-        keywords = {Stable.name: market.model == "admissions"} | keywords  # As in a run.
+        keywords = {Stable.name: is_stable_by_default(market.data)} | keywords  # As in a run.
         known = None if shown.editor is None or shown.editor.news else shown.editor.pairs
         return JobRequest(kind, shown.digest, market, keywords, shown.start, known=known)
     return JobRequest(kind, shown.digest, market, keywords, shown.start)

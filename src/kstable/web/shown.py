@@ -14,6 +14,7 @@ from kstable.market.market import Market
 from kstable.market.rules.rule import Wish
 from kstable.market.rules.stable import Stable
 from kstable.market.rules.table import binding_wishes
+from kstable.search.defaults import is_stable_by_default
 from kstable.web.editor import AllocationEditor
 from kstable.web.pairs import Pairs, differences, in_order, pairs_of
 from kstable.web.project import YOURS, Allocation, Findings, Option, Project
@@ -81,7 +82,7 @@ class Shown:
     @cached_property
     def wishes(self) -> tuple[Wish, ...]:
         """A wish that does not suit the market is left out here, and refused by Run."""
-        market, suiting = self.market, {Stable.name: self.market.model == "admissions"}
+        market, suiting = self.market, {Stable.name: is_stable_by_default(self.market.data)}
         for name, value in Wishes.of(**self.project.inputs.wishes).asked.items():
             with suppress(InputError):
                 binding_wishes(market.data, suiting | {name: value}, market.assigned)

@@ -17,6 +17,7 @@ from kstable.market.rules.stable import Stable
 from kstable.market.rules.table import ROW_RULES, WISHES, binding_wishes
 from kstable.market.rules.unplaced import Unplaced
 from kstable.report.allocation import nouns
+from kstable.search.defaults import is_stable_by_default
 from kstable.web.board import board
 from kstable.web.corrections import called
 from kstable.web.roles import ROLES, column_rules, controls_of
@@ -138,6 +139,6 @@ def _market(market: Market) -> dict[str, Any]:
         ],
         "lacks": ["people"] * (not data.has_several_places) + ["groups"] * (not len(data.groups)),  # To keep even.
         "has_seats": not data.both_ends_vote,
-        "defaults": {Stable.name: data.model == "admissions"},
+        "defaults": {Stable.name: is_stable_by_default(data)},
         "has_start": market.assigned is not None,
     }

@@ -68,10 +68,11 @@ def handouts(matching: Matching, shown: Columns, start: Matching | None) -> dict
     columns = _columns(data, "agents") | shown
     people = list(zip(data.agents.texts, *map(_as_numbers, columns.values()), strict=True))
     has_timetables = data.has_several_places or matching.sitting is not None
+    every = [] if data.both_ends_vote else meetings(matching)
     sheets = {
         "By person": person_rows(matching, list(columns), people) if has_timetables else None,
-        "By sitting": None if matching.sitting is None else _by_sitting(matching),
-        BY_OBJECT: None if data.both_ends_vote else _by_object(matching, list(columns), people),
+        "By sitting": None if matching.sitting is None else _by_sitting(matching, every),
+        BY_OBJECT: None if data.both_ends_vote else _by_object(matching, every, list(columns), people),
         "By group": _by_group(matching) if len(data.groups) else None,
         "Unplaced": _unplaced(matching, list(columns), people),
         "Waiting lists": waiting_rows(matching, list(columns), people) if data.model == "admissions" else None,
@@ -123,17 +124,18 @@ def _described(matching: Matching, every: list[Meeting]) -> Rows:
     return [heading, *rows]
 
 
-def _by_sitting(matching: Matching) -> Rows:
+def _by_sitting(matching: Matching, every: list[Meeting]) -> Rows:
     """A row for each sitting, with its members across."""
-    every, names = meetings(matching), matching.data.called
+    names = matching.data.called
     heading, *leads = _described(matching, every)
     rows = ([*lead, *map(names.__getitem__, one.agents)] for lead, one in zip(leads, every, strict=True))
     return [[*heading, "members"], *rows]
 
 
-def _by_object(matching: Matching, about_people: list[str], people: Sequence[Sequence[Any]]) -> Rows:
+def _by_object(
+    matching: Matching, every: list[Meeting], about_people: list[str], people: Sequence[Sequence[Any]]
+) -> Rows:
     """A row for each member, so that it can be filtered; and one for a meeting that has none."""
-    every = meetings(matching)
     heading, *leads = _described(matching, every)
     rows: Rows = [[*heading, MEMBER, *about_people]]
     for lead, one in zip(leads, every, strict=True):

@@ -86,13 +86,17 @@ def ascending(entries: Entries, word: Array, value: Array) -> tuple[Lists, Array
 
 def refused(words: Sequence[str], unacceptable: tuple[str, ...]) -> list[bool]:
     """Which words `unacceptable` names, in any spelling of the word or the number."""
-    keys, numbers = set(folded(unacceptable)), {number(word) for word in unacceptable} - {None}
+    keys, numbers = set(folded(unacceptable)), _numbers_among(unacceptable)
     if (plain := _plain_counts(words)) is not None:
-        return list(np.isin(plain, np.array(list(numbers), np.float64)).tolist())
+        return list(np.isin(plain, numbers).tolist())
     return [
         key in keys or bool(numbers and value_of(word) in numbers)
         for word, key in zip(words, folded(words), strict=True)
     ]
+
+
+def _numbers_among(words: Sequence[str]) -> list[float]:
+    return [value for value in map(number, words) if value is not None]
 
 
 def without_refusals(side: Rankings, unacceptable: tuple[str, ...]) -> Rankings:
@@ -135,7 +139,7 @@ def _plain_counts(words: Sequence[str]) -> Array | None:
 
 def _numbers(words: Sequence[str], reading: Reading[int], where: Callable[[int], str]) -> Array:
     if (plain := _plain_counts(words)) is not None and (reading.unacceptable or plain.all()):
-        return np.where(refused(words, reading.unacceptable), np.nan, plain) if reading.unacceptable else plain
+        return np.where(np.isin(plain, _numbers_among(reading.unacceptable)), np.nan, plain)
     values = []
     for position, (word, is_refused) in enumerate(zip(words, refused(words, reading.unacceptable), strict=True)):
         value = value_of(word)

@@ -141,8 +141,7 @@ def wishes_of(data: MarketData, keywords: Mapping[str, Any], start: Matching | N
         if value is None or value is False:
             continue
 
-        if data.model not in kind.models:
-            raise InputError(f"`{kind.name}` does not suit a {data.model} market. It is for: {', '.join(kind.models)}.")
+        data.require_model(f"`{kind.name}`", kind.models)
         if not kind.suits(data):
             raise InputError(f"`{kind.name}` has nothing to count here. Name the column of friends with `friends`.")
         wishes.append(kind.asked(value, start))

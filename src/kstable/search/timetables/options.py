@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from kstable.graph.arrays import Array, entries_of, filled, offsets, row_of_entry
+from kstable.graph.arrays import Array, entries_of, filled, offsets, positions_in, row_of_entry
 from kstable.search.timetables.plan import Plan
 
 
@@ -45,8 +45,7 @@ class Options(NamedTuple):
     def find(self, agent: Array, sitting: Array) -> Array:
         """Or -1."""
         keys, wanted = (one.astype(np.int64) << 32 | other for one, other in (self[:2], (agent, sitting)))
-        at = np.searchsorted(keys, wanted)
-        return np.where(np.append(keys, -1)[at] == wanted, at, -1)
+        return positions_in(keys, wanted)
 
     def of_each(self, agents: Array, size: int) -> tuple[Array, Array]:
         """Each position in `agents` beside each option of that agent. There are `size` agents in all."""
